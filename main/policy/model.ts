@@ -1,0 +1,34 @@
+import type { HeaderList } from '../../shared/headers.ts';
+import type { CacheMode } from '../../shared/reasons.ts';
+
+/** Whose rules apply: one user's cache, or a cache that serves many (RFC 9111 §1). */
+export type Scope = 'private' | 'shared';
+
+export interface CacheRequest {
+  method: string;
+  url: string;
+  /** Secret values are replaced by their fingerprints before the policy sees them. */
+  headers: HeaderList;
+  /** A fingerprint of the request's credentials, or `null` if it has none. */
+  identity: string | null;
+  mode: CacheMode;
+  scope: Scope;
+}
+
+/** A response with what the cache must remember of the request that brought it. */
+export interface CachedResponse {
+  method: string;
+  url: string;
+  requestHeaders: HeaderList;
+  identity: string | null;
+  /** The rules under which it was stored. */
+  scope: Scope;
+  status: number;
+  statusText: string;
+  httpVersion: string;
+  headers: HeaderList;
+  requestTimeMs: number;
+  responseTimeMs: number;
+  /** An expiry set by the user or by invalidation, which overrules the headers until the origin is next asked. */
+  expiryOverrideMs: number | null;
+}

@@ -1,0 +1,46 @@
+import type { Readable } from 'node:stream';
+import type { CacheStatus } from '../../shared/reasons.ts';
+import type { CachedResponse } from '../policy/model.ts';
+
+export type Awaitable<T> = T | Promise<T>;
+
+/** Bytes already in memory, or a stream that its receiver must read or destroy. */
+export type Body = Buffer | Readable;
+
+export interface NewEntry extends CachedResponse {
+  /** What requests look the entry up by. */
+  key: string;
+  /** Tells apart the entries under one key. A new entry replaces the one with the same key and variant. */
+  variant: string;
+}
+
+export interface Entry extends NewEntry {
+  /** Stays the same when the entry is replaced. */
+  id: string;
+  /** Differs each time that the entry is replaced, so that headers never meet another response's body. */
+  bodyId: string;
+  /** Bytes of the body as received, so still content-encoded. */
+  size: number;
+}
+
+/** Takes a body as it arrives. Nothing is visible to readers until `commit`. */
+export interface EntryWriter {
+  append(chunk: Buffer): Awaitable<void>;
+  commit(): Awaitable<Entry>;
+  discard(): Awaitable<void>;
+}
+
+/** What the request pipeline needs of a cache. Other processes may change it at any moment. */
+export interface Store {
+  /** The entries under `key`, without their bodies. Damaged ones are left out. */
+  lookup(key: string): Awaitable<readonly Entry[]>;
+  /** Gives `undefined` if the entry has been replaced or removed since it was looked up. */
+  readBody(entry: Entry): Awaitable<Body | undefined>;
+  write(entry: NewEntry): EntryWriter;
+  /** Saves new headers and times for the same body. Does nothing if the entry has been replaced or removed. */
+  update(entry: Entry): Awaitable<void>;
+  remove(entry: Entry): Awaitable<void>;
+  /** Counts a request, and the entry that answered it. */
+  recordUse(status: CacheStatus, entry: Entry | undefined, nowMs: number): void;
+  close(): Awaitable<void>;
+}

@@ -1,0 +1,41 @@
+export type Ability = 'expire' | 'delete' | 'undo' | 'fetch';
+
+export interface CacheInfo {
+  /** Names this cache in calls. */
+  id: string;
+  name: string;
+  location: string;
+  /** `Cachescope`, or the tool that wrote it. */
+  format: string;
+  role: 'default' | 'demo' | 'other';
+  /** What this cache cannot do, each with the reason. */
+  unable: Partial<Record<Ability, string>>;
+}
+
+export interface Session {
+  version: string;
+  /** The open caches, the most recently opened first. Empty only if `problem` is set. */
+  caches: CacheInfo[];
+  /** Locations of caches opened before. */
+  recent: string[];
+  /** Why the cache asked for at start-up could not be opened. */
+  problem: string | null;
+}
+
+export interface Pulse {
+  /** Differs from the last one whenever any process has changed the cache. */
+  revision: string;
+  count: number;
+  bytes: number;
+}
+
+export interface Change {
+  count: number;
+  /** Pass to `undo` to take the change back. */
+  undo: string | null;
+}
+
+export interface Progress {
+  done: number;
+  total: number;
+}

@@ -1,0 +1,105 @@
+import { z } from 'zod';
+import { CACHE_MODES, type CacheMode } from '../reasons.ts';
+import type { BodyInfo, BodyMatches, TextPage } from './bodies.ts';
+import type { CacheInfo, Change, Progress, Pulse, Session } from './caches.ts';
+import type { EntryDetail, EntryPage, Overview, RedirectChain, Share } from './entries.ts';
+import type { RefreshReport, RequestResult } from './requests.ts';
+
+/** One call: a schema for its input, and the types of its result and of its progress reports. */
+interface Call<Schema, Output, Report> {
+  schema: Schema;
+  types?: { output: Output; report: Report };
+}
+
+function call<Output, Report = never>() {
+  return <Shape extends z.ZodRawShape>(
+    shape: Shape,
+  ): Call<z.ZodObject<Shape, z.core.$strict>, Output, Report> => ({
+    schema: z.strictObject(shape),
+  });
+}
+
+const cache = z.string();
+const id = z.string();
+const filter = z.string();
+const natural = z.int().nonnegative();
+const pretty = z.boolean();
+
+const sort = z.object({
+  by: z.enum(['expiresAt', 'status', 'url', 'contentType', 'size', 'storedAt', 'hits']),
+  descending: z.boolean(),
+});
+
+/** Entries picked one by one, or all that match a filter. An empty filter matches everything. */
+const selection = z.union([z.strictObject({ ids: z.array(id) }), z.strictObject({ filter })]);
+
+export type Sort = z.infer<typeof sort>;
+export type Selection = z.infer<typeof selection>;
+
+/** Everything that a window or a command can ask of the inspector. */
+export const CALLS = {
+  session: call<Session>()({}),
+  /** Without `create`, a missing file is an error. */
+  openCache: call<CacheInfo>()({ location: z.string().min(1), create: z.boolean() }),
+  /** Starts the demo's origin, fills a cache of its own from it, and opens that cache. */
+  openDemo: call<CacheInfo>()({}),
+  /** Cheap enough to ask several times a second. */
+  pulse: call<Pulse>()({ cache }),
+
+  /** Progress is reported only by filters that have to read headers or bodies. */
+  list: call<EntryPage, Progress>()({ cache, filter, sort, offset: natural, limit: natural.max(10_000) }),
+  /** The ids of a run of rows, for a selection that reaches past the rows on screen. */
+  listIds: call<string[]>()({ cache, filter, sort, offset: natural, limit: natural }),
+  measure: call<{ count: number; bytes: number }>()({ cache, selection }),
+  /** The hosts with the most entries first. */
+  hosts: call<Share[]>()({ cache }),
+  overview: call<Overview>()({ cache }),
+  /** The first `limit` chains with a hop that matches, loops foremost. */
+  redirects: call<{ chains: RedirectChain[]; total: number }>()({ cache, filter, limit: natural }),
+  entry: call<EntryDetail>()({ cache, id, reveal: z.boolean() }),
+
+  bodyInfo: call<BodyInfo>()({ cache, id }),
+  bodyText: call<TextPage>()({ cache, id, pretty, page: natural }),
+  /** Decoded bytes, in base64. */
+  bodyBytes: call<string>()({ cache, id, offset: natural, length: natural.max(16 * 1024 * 1024) }),
+  /** Looks for plain text, in any letter case, on every page. */
+  bodySearch: call<BodyMatches>()({ cache, id, pretty, text: z.string().min(1) }),
+
+  /** Makes entries stale now, or sets when they expire. Bodies and validators stay. */
+  expire: call<Change, Progress>()({ cache, selection, at: z.int().optional() }),
+  remove: call<Change, Progress>()({ cache, selection }),
+  undo: call<{ count: number }>()({ cache, token: z.string() }),
+  nuke: call<{ count: number; freedBytes: number }>()({ cache }),
+
+  /** Asks the origin again, without following redirects. `revalidate` sends the stored validators. */
+  refresh: call<RefreshReport, Progress>()({ cache, selection, how: z.enum(['revalidate', 'refetch']) }),
+  request: call<RequestResult>()({
+    cache,
+    method: z.string(),
+    url: z.string(),
+    headers: z.array(z.tuple([z.string(), z.string()])),
+    body: z.string().optional(),
+    mode: z.enum(Object.keys(CACHE_MODES) as CacheMode[]),
+  }),
+};
+
+type Calls = typeof CALLS;
+export type CallName = keyof Calls;
+export type Input<Name extends CallName> = z.infer<Calls[Name]['schema']>;
+export type Output<Name extends CallName> = NonNullable<Calls[Name]['types']>['output'];
+export type Report<Name extends CallName> = NonNullable<Calls[Name]['types']>['report'];
+
+export interface CallOptions<Reported = unknown> {
+  signal?: AbortSignal;
+  onProgress?: (report: Reported) => void;
+}
+
+/** The inspector as its callers see it. A call that fails rejects with a CachescopeError. */
+export type Inspect = <Name extends CallName>(
+  name: Name,
+  input: Input<Name>,
+  options?: CallOptions<Report<Name>>,
+) => Promise<Output<Name>>;
+
+/** The same, as a carrier sees it: nothing about the call has been checked yet. */
+export type Relay = (name: string, input: unknown, options?: CallOptions) => Promise<unknown>;

@@ -1,0 +1,119 @@
+import type { HeaderList } from '../headers.ts';
+import type { Statement } from '../reasons.ts';
+
+// Times are Unix milliseconds. `null` stands for what a cache's format does not record.
+
+export type EntryState = 'fresh' | 'stale' | 'unknown';
+
+export interface EntryRow {
+  id: string;
+  url: string | null;
+  method: string | null;
+  status: number | null;
+  /** The whole header value. */
+  contentType: string | null;
+  /** Bytes of the body as stored, so before any decompression. */
+  size: number | null;
+  state: EntryState;
+  storedAt: number | null;
+  expiresAt: number | null;
+  hits: number | null;
+  /** The absolute target, if the entry is a redirect. */
+  redirectsTo: string | null;
+  /** Why the entry cannot be read, if it is damaged. */
+  problem: string | null;
+}
+
+export interface EntryPage {
+  rows: EntryRow[];
+  /** How many entries match, on all pages. */
+  total: number;
+}
+
+/** One line of the sum that gives an entry's age or lifetime. */
+export interface Term {
+  label: string;
+  ms: number;
+}
+
+export interface Explanation {
+  state: EntryState;
+  /** `Stale for 4 min.` */
+  verdict: string;
+  /** `max-age=60 ran out.` */
+  because: string;
+  /** What the policy decides for a request like the one that stored the entry. */
+  next: { action: 'serve' | 'revalidate' | 'fetch'; text: string; reason: Statement } | null;
+  /** The `terms` add up to `age`. The entry is fresh while `age` is under `lifetime`. */
+  arithmetic: { terms: Term[]; age: Term; lifetime: Term } | null;
+  timeline: {
+    /** When the response had age zero. */
+    generatedAt: number;
+    storedAt: number;
+    expiresAt: number;
+    /** Until when a stale copy may still be used, and by which directive. */
+    grace: { label: string; until: number }[];
+    now: number;
+  } | null;
+  advice: { level: 'note' | 'warning'; text: string }[];
+}
+
+export interface Variant {
+  row: EntryRow;
+  /** What a request must send to get this variant. A `null` value means that the header is absent. */
+  selectedBy: { name: string; value: string | null }[];
+}
+
+export interface EntryDetail {
+  row: EntryRow;
+  statusText: string;
+  httpVersion: string | null;
+  /** In received order. Secret values are masked unless the call asked to reveal them. */
+  headers: HeaderList;
+  requestHeaders: HeaderList;
+  hasSecrets: boolean;
+  explanation: Explanation;
+  /** Every entry for this URL, this one included. */
+  variants: Variant[];
+  /** A command for a POSIX shell that repeats the request. */
+  curl: string | null;
+}
+
+export interface RedirectHop {
+  id: string;
+  from: string | null;
+  to: string;
+  status: number | null;
+  state: EntryState;
+  storedAt: number | null;
+  expiresAt: number | null;
+}
+
+export interface RedirectChain {
+  hops: RedirectHop[];
+  /** The last hop leads back to an earlier one. */
+  loop: boolean;
+  /** The stored response that the chain ends at. */
+  destination: EntryRow | null;
+}
+
+/** A group of entries, with the filter that lists them. */
+export interface Share {
+  label: string;
+  filter: string;
+  count: number;
+  bytes: number;
+}
+
+export interface Overview {
+  count: number;
+  bytes: number;
+  /** The cache's size on disk. */
+  diskBytes: number | null;
+  /** The largest by bytes, in that order. */
+  hosts: Share[];
+  types: Share[];
+  states: Record<EntryState, number>;
+  /** Requests since the cache was made or nuked. `bytesSaved` counts bodies that were not downloaded again. */
+  usage: { hits: number; revalidations: number; misses: number; bytesSaved: number } | null;
+}

@@ -1,0 +1,40 @@
+const SECOND = 1000;
+const MINUTE = 60 * SECOND;
+const HOUR = 60 * MINUTE;
+const DAY = 24 * HOUR;
+const YEAR = 365 * DAY;
+
+export function formatCount(count: number): string {
+  return count.toLocaleString('en-US');
+}
+
+/** `1 entry`, `2,048 entries`. */
+export function plural(count: number, one: string, many = `${one}s`): string {
+  return `${formatCount(count)} ${count === 1 ? one : many}`;
+}
+
+/** A length of time as people say it: `45 s`, `4 min`, `3 days`. */
+export function formatDuration(ms: number): string {
+  const span = Math.abs(ms);
+  if (span < 2 * MINUTE) return `${Math.round(span / SECOND)} s`;
+  if (span < 59.5 * MINUTE) return `${Math.round(span / MINUTE)} min`;
+  if (span < 2 * DAY) return `${Math.round(span / HOUR)} h`;
+  if (span < YEAR - DAY / 2) return plural(Math.round(span / DAY), 'day');
+  return plural(Math.round(span / YEAR), 'year');
+}
+
+/** `4 min ago`, `in 2 h`. */
+export function formatRelative(atMs: number, nowMs: number): string {
+  const ahead = atMs - nowMs;
+  if (Math.abs(ahead) < SECOND) return 'just now';
+  return ahead > 0 ? `in ${formatDuration(ahead)}` : `${formatDuration(ahead)} ago`;
+}
+
+/** Decimal units, as file managers and browsers show them: `940 B`, `4.2 kB`, `13 MB`. */
+export function formatBytes(bytes: number): string {
+  const units = ['B', 'kB', 'MB', 'GB', 'TB'];
+  let amount = bytes;
+  let unit = 0;
+  for (; amount >= 999.5 && unit < units.length - 1; unit++) amount /= 1000;
+  return `${Number(amount.toFixed(unit > 0 && amount < 10 ? 1 : 0))} ${units[unit]}`;
+}

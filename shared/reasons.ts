@@ -1,0 +1,139 @@
+/**
+ * Every reason that the cache gives for a decision: its wording, and the rule behind it.
+ * `{name}` marks a fact that the decision supplies.
+ */
+export const REASONS = {
+  // Why a stored response was used.
+  fresh: { rule: 'RFC 9111 §4.2', text: 'The stored response is fresh.' },
+  'max-stale': {
+    rule: 'RFC 9111 §5.2.1.2',
+    text: 'It is stale, but the request accepts that with max-stale.',
+  },
+  'not-modified': {
+    rule: 'RFC 9111 §4.3.3',
+    text: 'The origin answered 304, so the stored body still holds.',
+  },
+  'stale-if-error': {
+    rule: 'RFC 5861 §4',
+    text: 'stale-if-error allows the stale copy, because the origin failed: {cause}',
+  },
+
+  // Why the origin was asked.
+  'not-cached': { rule: 'RFC 9111 §4', text: 'Nothing was stored for this URL.' },
+  'vary-mismatch': {
+    rule: 'RFC 9111 §4.1',
+    text: 'The response varies on {header}, which is {now} in this request and was {stored}.',
+  },
+  'other-credentials': { rule: 'Cachescope', text: 'What is stored was fetched with different credentials.' },
+  'private-entry': { rule: 'RFC 9111 §3', text: 'What is stored is for a private cache only.' },
+  stale: { rule: 'RFC 9111 §4.2', text: 'The stored response is stale.' },
+  expired: {
+    rule: 'RFC 9111 §4.4',
+    text: 'The stored response was expired by hand, or by a request that changed it.',
+  },
+  'response-no-cache': {
+    rule: 'RFC 9111 §5.2.2.4',
+    text: 'The response says no-cache, so each use is checked with the origin.',
+  },
+  'request-no-cache': { rule: 'RFC 9111 §5.2.1.4', text: 'The request asks for a check with the origin.' },
+  'request-max-age': {
+    rule: 'RFC 9111 §5.2.1.1',
+    text: 'The stored response is older than the request’s max-age={seconds}.',
+  },
+  'request-min-fresh': {
+    rule: 'RFC 9111 §5.2.1.3',
+    text: 'The stored response will not last the request’s min-fresh={seconds}.',
+  },
+  'origin-condition': {
+    rule: 'RFC 9111 §4.3.2',
+    text: 'The request has {header}, which is left to the origin.',
+  },
+  reload: { rule: 'Cachescope', text: 'The request asks for a new copy.' },
+  'only-if-cached': {
+    rule: 'RFC 9111 §5.2.1.7',
+    text: 'The request may not use the network, and nothing usable is stored.',
+  },
+
+  // Why the cache was not involved.
+  'no-cache-configured': { rule: 'Cachescope', text: 'This client has no cache.' },
+  bypassed: { rule: 'Cachescope', text: 'The request bypasses the cache.' },
+  method: { rule: 'RFC 9111 §4', text: '{method} requests always go to the origin.' },
+
+  // Why a response was stored.
+  'explicit-lifetime': {
+    rule: 'RFC 9111 §4.2.1',
+    text: 'Stored: the response gives a lifetime with {source}.',
+  },
+  'heuristic-lifetime': {
+    rule: 'RFC 9111 §4.2.2',
+    text: 'Stored: the response gives no lifetime, so one is estimated.',
+  },
+  'for-revalidation': {
+    rule: 'RFC 9111 §4.3',
+    text: 'Stored, but the response gives no lifetime, so each use asks the origin first.',
+  },
+
+  // Why a response was not stored.
+  'response-no-store': { rule: 'RFC 9111 §5.2.2.5', text: 'Not stored: the response says no-store.' },
+  'request-no-store': { rule: 'RFC 9111 §5.2.1.5', text: 'Not stored: the request says no-store.' },
+  private: {
+    rule: 'RFC 9111 §5.2.2.7',
+    text: 'Not stored: the response says private, and this cache is shared.',
+  },
+  authorized: {
+    rule: 'RFC 9111 §3.5',
+    text: 'Not stored: the request had credentials, and the response does not allow sharing.',
+  },
+  'vary-star': { rule: 'RFC 9111 §4.1', text: 'Not stored: Vary: * can never match a later request.' },
+  'uncacheable-method': { rule: 'RFC 9111 §3', text: 'Not stored: this is a response to {method}.' },
+  'uncacheable-status': { rule: 'RFC 9111 §3', text: 'Not stored: a {status} response is never kept.' },
+  'no-lifetime': {
+    rule: 'RFC 9111 §3',
+    text: 'Not stored: a {status} response needs max-age or Expires to be kept.',
+  },
+  incomplete: { rule: 'RFC 9111 §3.3', text: 'Not stored: the body did not arrive whole.' },
+  'store-failed': { rule: 'Cachescope', text: 'Not stored: {cause}' },
+} as const;
+
+export type ReasonCode = keyof typeof REASONS;
+
+type FactsIn<Text> = Text extends `${string}{${infer Name}}${infer Rest}`
+  ? Record<Name, string | number> & FactsIn<Rest>
+  : unknown;
+
+/** A reason code with the facts that its wording needs. */
+export type Reason = {
+  [Code in ReasonCode]: { code: Code } & FactsIn<(typeof REASONS)[Code]['text']>;
+}[ReasonCode];
+
+/** A reason in words. */
+export interface Statement {
+  code: ReasonCode;
+  text: string;
+  /** An RFC section, or `Cachescope` where the RFCs leave the choice to the cache. */
+  rule: string;
+}
+
+export function stateReason(reason: Reason): Statement {
+  const { rule, text } = REASONS[reason.code];
+  const facts: Record<string, string | number> = reason;
+  return {
+    code: reason.code,
+    rule,
+    text: text.replace(/\{(\w+)\}/g, (_, name: string) => String(facts[name])),
+  };
+}
+
+/** Where a response came from. `bypass` means that the cache was not consulted. */
+export type CacheStatus = 'miss' | 'hit' | 'revalidated' | 'stale' | 'bypass';
+
+/** How a request uses the cache. The names and meanings are those of `fetch`. */
+export const CACHE_MODES = {
+  default: 'Follow the HTTP caching rules.',
+  'no-cache': 'Check a stored response with the origin before using it.',
+  reload: 'Ignore what is stored, and store the new response.',
+  'no-store': 'Neither read nor write the cache.',
+  'only-if-cached': 'Never use the network: answer from the cache, or with 504.',
+} as const;
+
+export type CacheMode = keyof typeof CACHE_MODES;

@@ -1,0 +1,50 @@
+import type { HeaderList } from './headers.ts';
+
+export const MASK = '••••••';
+
+/** Request headers that say who is asking. Responses are kept apart by them. */
+export const CREDENTIAL_HEADERS: readonly string[] = [
+  'authorization',
+  'api-key',
+  'private-token',
+  'x-api-key',
+  'x-auth-token',
+];
+
+const SECRET_HEADERS = new Set([
+  ...CREDENTIAL_HEADERS,
+  'cookie',
+  'set-cookie',
+  'proxy-authorization',
+  'x-wsse',
+]);
+
+export function isSecretHeader(name: string): boolean {
+  const lowerName = name.toLowerCase();
+  return SECRET_HEADERS.has(lowerName) || /(?:^|-)(?:token|secret|password|api-?key)$/.test(lowerName);
+}
+
+/** Hides a secret value, and keeps what helps to debug it: the scheme, or a cookie's name and attributes. */
+export function maskHeaderValue(name: string, value: string): string {
+  if (!isSecretHeader(name)) return value;
+  switch (name.toLowerCase()) {
+    case 'set-cookie':
+      return value.replace(/^([^=;]*=)?[^;]*/, `$1${MASK}`);
+    case 'cookie':
+      return value.replace(/(^|;\s*)([^=;]*=)?[^;]+/g, `$1$2${MASK}`);
+    case 'authorization':
+    case 'proxy-authorization':
+      return `${/^[A-Za-z][\w-]{0,19} /.exec(value)?.[0] ?? ''}${MASK}`;
+    default:
+      return MASK;
+  }
+}
+
+export function maskHeaders(headers: HeaderList): HeaderList {
+  return headers.map(([name, value]) => [name, maskHeaderValue(name, value)]);
+}
+
+/** Hides the password of a URL, even of one that does not parse. */
+export function maskUrl(url: string): string {
+  return url.replace(/^((?:[a-z][a-z\d+.-]*:\/\/)[^:/@]*:)[^/]*@/i, `$1${MASK}@`);
+}
