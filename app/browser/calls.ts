@@ -1,0 +1,60 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Relay } from '../../shared/contract/calls.ts';
+import { answer, type Reply } from '../../shared/contract/channel.ts';
+import { formatBytes } from '../../shared/format.ts';
+import { SECURITY_HEADERS } from '../renderer-files.ts';
+
+export const MAX_INPUT_BYTES = 16_000_000;
+
+const REPLY_HEADERS = { ...SECURITY_HEADERS, 'content-type': 'application/x-ndjson' };
+
+function toLine(reply: Reply): string {
+  return `${JSON.stringify(reply)}\n`;
+}
+
+/** A refusal has the shape of any other failure, so the page can show it. */
+export function refuse(response: ServerResponse, status: number, message: string): void {
+  const code = status === 404 ? 'NOT_FOUND' : 'INVALID_INPUT';
+  response.writeHead(status, REPLY_HEADERS).end(toLine({ type: 'failure', failure: { code, message } }));
+}
+
+/** Gives `undefined` as soon as the input passes the limit. The rest is read and dropped. */
+function readInput(request: IncomingMessage): Promise<Buffer | undefined> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let bytes = 0;
+    request.on('data', (chunk: Buffer) => {
+      bytes += chunk.length;
+      if (bytes > MAX_INPUT_BYTES) resolve(undefined);
+      else chunks.push(chunk);
+    });
+    request.on('end', () => resolve(Buffer.concat(chunks)));
+    request.on('error', reject);
+  });
+}
+
+/** Answers with one reply a line. Closing the request cancels the call. */
+export async function serveCall(
+  relay: Relay,
+  name: string,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<void> {
+  const controller = new AbortController();
+  response.on('close', () => controller.abort());
+
+  const body = await readInput(request);
+  if (body === undefined) {
+    return refuse(response, 413, `The input is over the limit of ${formatBytes(MAX_INPUT_BYTES)}.`);
+  }
+  let input: unknown;
+  try {
+    input = JSON.parse(body.toString());
+  } catch {
+    return refuse(response, 400, 'The input is not JSON.');
+  }
+
+  response.writeHead(200, REPLY_HEADERS);
+  await answer(relay, { name, input, signal: controller.signal }, (reply) => response.write(toLine(reply)));
+  response.end();
+}

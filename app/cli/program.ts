@@ -1,0 +1,59 @@
+import { Command, CommanderError, InvalidArgumentError } from 'commander';
+import { codeOf, toFailure } from '../../shared/errors.ts';
+import { ROOT, versionOf } from '../installation.ts';
+import { examplesHelp, UsageError } from './command.ts';
+import { COMMANDS } from './commands/index.ts';
+import { printable, tell } from './terminal.ts';
+
+const EXIT = { done: 0, failed: 1, wrongUsage: 2 };
+
+const EXAMPLES = ['demo', 'fetch -v https://example.org/', 'ls host:example.org is:stale', 'help fetch'];
+
+function parseLocation(text: string): string {
+  if (text.trim() === '') throw new InvalidArgumentError('Give the path of a cache.');
+  return text;
+}
+
+function createProgram(): Command {
+  const program = new Command('cachescope')
+    .description('See what is in an HTTP cache, and why it was or was not used.')
+    .option('--cache <path>', 'the cache to use instead of the default one', parseLocation)
+    .option('--json', 'print JSON, for scripts')
+    .version(versionOf(ROOT), '--version', 'print the version')
+    .helpOption('-h, --help', 'show this help')
+    .helpCommand('help [command]', 'Show the options of a command, with examples')
+    .addHelpText('after', examplesHelp(EXAMPLES))
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ outputError: (text, write) => write(printable(text.replace(/^error/, 'cachescope'))) })
+    .exitOverride();
+  for (const command of COMMANDS) program.addCommand(command.copyInheritedSettings(program));
+  return program;
+}
+
+/** Commander's own default command would take a mistyped command for an argument of `open`. */
+function withDefaultCommand(args: string[]): string[] {
+  const namesCommand = args.some(
+    (arg, index) => !arg.startsWith('-') && !['--cache', '--port'].includes(args[index - 1] ?? ''),
+  );
+  return namesCommand || args.includes('--help') || args.includes('-h') ? args : ['open', ...args];
+}
+
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.wrongUsage;
+  if (codeOf(error) === 'EPIPE') return EXIT.done;
+  const { code, message } = toFailure(error);
+  tell(`cachescope: ${message}`);
+  return error instanceof UsageError || code === 'INVALID_FILTER' ? EXIT.wrongUsage : EXIT.failed;
+}
+
+/** Runs a command line, and gives the exit code. */
+export async function run(args: string[]): Promise<number> {
+  // A failed write also rejects the promise of whoever made it, and is reported from there.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+  try {
+    await createProgram().parseAsync(withDefaultCommand(args), { from: 'user' });
+    return EXIT.done;
+  } catch (error) {
+    return report(error);
+  }
+}

@@ -1,0 +1,47 @@
+import { styleText } from 'node:util';
+
+/** Control characters but tab and line feed, and the marks that reorder the text around them. */
+const UNSAFE = /[^\P{Cc}\t\n]|[\u202a-\u202e\u2066-\u2069]/gu;
+
+export type Style = 'bold' | 'dim' | 'green' | 'yellow' | 'red';
+
+function escaped(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
+
+/** Spells out whatever a terminal would obey rather than show. */
+export function printable(text: string): string {
+  return text.replace(UNSAFE, escaped);
+}
+
+/** For a cached value in a line of our own, where even a line break could forge output. */
+export function oneLine(text: string): string {
+  return printable(text).replace(/[\t\n]/g, escaped);
+}
+
+export function styled(style: Style | undefined, text: string): string {
+  const hasColors = process.stdout.isTTY && process.stdout.hasColors();
+  return style !== undefined && hasColors ? styleText(style, text) : text;
+}
+
+/** Writes to stdout as is, and waits until the reader has taken it. */
+export function write(data: string | Uint8Array): Promise<void> {
+  return new Promise((resolve, reject) => {
+    process.stdout.write(data, (error) => (error ? reject(error) : resolve()));
+  });
+}
+
+/** Data, on stdout. Cached text in `lines` must have been through `oneLine`. */
+export function print(lines: string[]): Promise<void> {
+  return write(lines.map((line) => `${line}\n`).join(''));
+}
+
+/** Our escapes are also JSON's, so the values survive. */
+export function printJson(value: unknown): Promise<void> {
+  return print([printable(JSON.stringify(value, null, process.stdout.isTTY ? 2 : undefined))]);
+}
+
+/** A message, on stderr. */
+export function tell(message: string): void {
+  process.stderr.write(`${printable(message)}\n`);
+}

@@ -1,0 +1,72 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { app, type BrowserWindow, dialog, session } from 'electron';
+import { cachescopeHome } from '../../main/home.ts';
+import type { Relay } from '../../shared/contract/calls.ts';
+import { messageOf } from '../../shared/errors.ts';
+import { builtFile, ROOT, versionOf } from '../installation.ts';
+import { InspectorThread } from '../worker/inspector-thread.ts';
+import { openGateway } from './gateway.ts';
+import { showMenu } from './menu.ts';
+import { PAGE_URL, registerScheme, servePage } from './page.ts';
+import { createWindow } from './window.ts';
+
+/** After these calls, the list of recent caches may have changed. */
+const OPENING_CALLS = ['session', 'openCache', 'openDemo'];
+
+// Not strict: Chromium's own switches are on the same command line.
+const { values } = parseArgs({
+  args: process.argv.slice(1),
+  options: { cache: { type: 'string' }, demo: { type: 'boolean' } },
+  strict: false,
+});
+const home = cachescopeHome();
+const version = versionOf(ROOT);
+const location = typeof values.cache === 'string' ? values.cache : undefined;
+const inspector = new InspectorThread({ home, version, location });
+
+function relayKeepingMenuCurrent(window: BrowserWindow): Relay {
+  const refreshMenu = async (): Promise<void> =>
+    showMenu(window, (await inspector.call('session', {})).recent);
+  return async (name, input, options) => {
+    const output = await inspector.relay(name, input, options);
+    // If the inspector has failed, the page hears of it from its own next call.
+    if (OPENING_CALLS.includes(name)) refreshMenu().catch(() => {});
+    return output;
+  };
+}
+
+async function start(): Promise<void> {
+  const userData = join(home, 'desktop');
+  mkdirSync(userData, { recursive: true, mode: 0o700 });
+  app.setPath('userData', userData);
+  registerScheme();
+  await app.whenReady();
+
+  app.setAboutPanelOptions({
+    applicationName: app.name,
+    applicationVersion: version,
+    iconPath: builtFile('icon.png'),
+  });
+  servePage(session.defaultSession);
+  if (values.demo) await inspector.call('openDemo', {});
+  const window = createWindow();
+  showMenu(window, []);
+  openGateway(window, relayKeepingMenuCurrent(window));
+  await window.loadURL(PAGE_URL).catch((error: unknown) => {
+    if (!window.isDestroyed()) throw error;
+  });
+}
+
+app.on('window-all-closed', () => app.quit());
+app.once('will-quit', (event) => {
+  event.preventDefault();
+  void inspector.close().finally(() => app.exit());
+});
+
+// Not awaited: Electron becomes ready only once this module has finished loading.
+start().catch((error: unknown) => {
+  dialog.showErrorBox('Cachescope could not start', messageOf(error));
+  app.exit(1);
+});

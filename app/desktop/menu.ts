@@ -1,0 +1,95 @@
+import { app, type BrowserWindow, type MenuItemConstructorOptions as Item, Menu } from 'electron';
+import type { MenuCommand } from '../../shared/contract/desktop.ts';
+import { pickCache } from './dialogs.ts';
+import { sendCommand } from './gateway.ts';
+
+const IS_MAC = process.platform === 'darwin';
+const SEPARATOR: Item = { type: 'separator' };
+
+const VIEWS = [
+  ['entries', 'Entries'],
+  ['redirects', 'Redirects'],
+  ['request', 'Request'],
+  ['overview', 'Overview'],
+] as const;
+
+const IS_TYPING = `document.activeElement?.matches(':read-write') ?? false`;
+
+function item(window: BrowserWindow, label: string, command: MenuCommand, accelerator?: string): Item {
+  return { label, accelerator, click: () => sendCommand(window, command) };
+}
+
+function fileMenu(window: BrowserWindow, recent: string[]): Item[] {
+  const pick = async (purpose: 'open' | 'create'): Promise<void> => {
+    const location = await pickCache(window, purpose);
+    if (location !== null)
+      sendCommand(window, { type: 'open-cache', location, create: purpose === 'create' });
+  };
+  // A single & in a label marks an access key.
+  const reopen = (location: string): Item =>
+    item(window, location.replaceAll('&', '&&'), { type: 'open-cache', location, create: false });
+  return [
+    { label: 'New Cache…', accelerator: 'CmdOrCtrl+N', click: () => pick('create') },
+    { label: 'Open Cache…', accelerator: 'CmdOrCtrl+O', click: () => pick('open') },
+    { label: 'Open Recent', enabled: recent.length > 0, submenu: recent.map(reopen) },
+    item(window, 'Open the Demo', { type: 'open-demo' }),
+    SEPARATOR,
+    item(window, 'Nuke Cache…', { type: 'nuke' }),
+    SEPARATOR,
+    { role: IS_MAC ? 'close' : 'quit' },
+  ];
+}
+
+function editMenu(window: BrowserWindow): Item[] {
+  const undo = async (): Promise<void> => {
+    if (await window.webContents.executeJavaScript(IS_TYPING)) window.webContents.undo();
+    else sendCommand(window, { type: 'undo' });
+  };
+  return [
+    { label: 'Undo', accelerator: 'CmdOrCtrl+Z', click: undo },
+    { role: 'redo' },
+    SEPARATOR,
+    { role: 'cut' },
+    { role: 'copy' },
+    { role: 'paste' },
+    { role: 'selectAll' },
+    SEPARATOR,
+    item(window, 'Filter Entries', { type: 'focus-filter' }, 'CmdOrCtrl+F'),
+  ];
+}
+
+function viewMenu(window: BrowserWindow): Item[] {
+  return [
+    ...VIEWS.map(([view, label], index) =>
+      item(window, label, { type: 'show-view', view }, `CmdOrCtrl+${index + 1}`),
+    ),
+    SEPARATOR,
+    { role: 'resetZoom' },
+    { role: 'zoomIn' },
+    { role: 'zoomOut' },
+    { role: 'togglefullscreen' },
+    SEPARATOR,
+    { role: 'reload' },
+    { role: 'toggleDevTools' },
+  ];
+}
+
+function helpMenu(window: BrowserWindow): Item[] {
+  const shortcuts = item(window, 'Keyboard Shortcuts', { type: 'show-shortcuts' }, 'CmdOrCtrl+/');
+  return IS_MAC
+    ? [shortcuts]
+    : [shortcuts, { label: `About ${app.name}`, click: () => app.showAboutPanel() }];
+}
+
+export function showMenu(window: BrowserWindow, recent: string[]): void {
+  const own: Item[] = [
+    { label: '&File', submenu: fileMenu(window, recent) },
+    { label: '&Edit', submenu: editMenu(window) },
+    { label: '&View', submenu: viewMenu(window) },
+  ];
+  const help: Item = { label: '&Help', role: 'help', submenu: helpMenu(window) };
+  const template: Item[] = IS_MAC
+    ? [{ role: 'appMenu' }, ...own, { role: 'windowMenu' }, help]
+    : [...own, help];
+  Menu.setApplicationMenu(Menu.buildFromTemplate(template));
+}

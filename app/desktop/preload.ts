@@ -1,0 +1,13 @@
+import { contextBridge, ipcRenderer } from 'electron';
+import type { DesktopBridge } from '../../shared/contract/desktop.ts';
+import { CHANNELS } from './channels.ts';
+
+// Listeners get the message alone: Electron's event would hand the page all of ipcRenderer.
+const bridge: DesktopBridge = {
+  send: (message) => ipcRenderer.send(CHANNELS.call, message),
+  onReply: (listener) => void ipcRenderer.on(CHANNELS.reply, (_event, message) => listener(message)),
+  onCommand: (listener) => void ipcRenderer.on(CHANNELS.command, (_event, command) => listener(command)),
+  pickCache: (purpose) => ipcRenderer.invoke(CHANNELS.pickCache, purpose),
+};
+
+contextBridge.exposeInMainWorld('cachescope', bridge);

@@ -1,0 +1,64 @@
+import { Worker } from 'node:worker_threads';
+import type { Inspect, Relay } from '../../shared/contract/calls.ts';
+import { CallClient } from '../../shared/contract/channel.ts';
+import { CachescopeError, messageOf } from '../../shared/errors.ts';
+import { builtFile } from '../installation.ts';
+
+const CLOSE_GRACE_MS = 3000;
+
+interface InspectorOptions {
+  home: string;
+  version: string;
+  location?: string;
+}
+
+/** The inspector, in a worker thread. The first call starts it, and so does the first after a crash. */
+export class InspectorThread {
+  readonly #options: InspectorOptions;
+  readonly #script: string;
+  readonly #client = new CallClient((message) => this.#running().postMessage(message));
+  #worker: Worker | undefined;
+  #isClosed = false;
+
+  readonly relay: Relay = this.#client.call;
+  /** The worker checks each call against the contract, so its results have the contract's types. */
+  readonly call = this.relay as Inspect;
+
+  constructor(options: InspectorOptions, script = builtFile('worker.js')) {
+    this.#options = options;
+    this.#script = script;
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    const worker = this.#worker;
+    if (worker === undefined) return;
+    const deadline = setTimeout(() => worker.terminate(), CLOSE_GRACE_MS);
+    worker.postMessage('close');
+    await new Promise((resolve) => worker.once('exit', resolve));
+    clearTimeout(deadline);
+  }
+
+  #running(): Worker {
+    if (this.#worker !== undefined) return this.#worker;
+    if (this.#isClosed) throw this.#failure('it was closed');
+
+    const worker = new Worker(this.#script, { workerData: this.#options });
+    let cause: string | undefined;
+    worker.on('message', (reply) => this.#client.receive(reply));
+    worker.on('error', (error) => {
+      cause = messageOf(error);
+    });
+    worker.on('exit', (code) => {
+      this.#worker = undefined;
+      this.#client.failAll(this.#failure(cause ?? `exit code ${code}`));
+    });
+    this.#worker = worker;
+    return worker;
+  }
+
+  #failure(cause: string): CachescopeError {
+    if (this.#isClosed) return new CachescopeError('CANCELLED', 'Cachescope is closing.');
+    return new CachescopeError('INTERNAL', `The inspector stopped (${cause}). Try again to restart it.`);
+  }
+}
