@@ -28,8 +28,8 @@ export const REASONS = {
   'private-entry': { rule: 'RFC 9111 §3', text: 'What is stored is for a private cache only.' },
   stale: { rule: 'RFC 9111 §4.2', text: 'The stored response is stale.' },
   expired: {
-    rule: 'RFC 9111 §4.4',
-    text: 'The stored response was expired by hand, or by a request that changed it.',
+    rule: 'Cachescope',
+    text: 'The stored response was expired by hand.',
   },
   'response-no-cache': {
     rule: 'RFC 9111 §5.2.2.4',
@@ -57,6 +57,7 @@ export const REASONS = {
   // Why the cache was not involved.
   'no-cache-configured': { rule: 'Cachescope', text: 'This client has no cache.' },
   bypassed: { rule: 'Cachescope', text: 'The request bypasses the cache.' },
+  'request-no-store': { rule: 'RFC 9111 §5.2.1.5', text: 'The request says no-store.' },
   method: { rule: 'RFC 9111 §4', text: '{method} requests always go to the origin.' },
 
   // Why a response was stored.
@@ -75,7 +76,6 @@ export const REASONS = {
 
   // Why a response was not stored.
   'response-no-store': { rule: 'RFC 9111 §5.2.2.5', text: 'Not stored: the response says no-store.' },
-  'request-no-store': { rule: 'RFC 9111 §5.2.1.5', text: 'Not stored: the request says no-store.' },
   private: {
     rule: 'RFC 9111 §5.2.2.7',
     text: 'Not stored: the response says private, and this cache is shared.',
@@ -90,6 +90,10 @@ export const REASONS = {
   'no-lifetime': {
     rule: 'RFC 9111 §3',
     text: 'Not stored: a {status} response needs max-age or Expires to be kept.',
+  },
+  'keeps-stored': {
+    rule: 'RFC 9111 §4.3.3',
+    text: 'Not stored: a {status} does not replace a good response.',
   },
   incomplete: { rule: 'RFC 9111 §3.3', text: 'Not stored: the body did not arrive whole.' },
   'store-failed': { rule: 'Cachescope', text: 'Not stored: {cause}' },

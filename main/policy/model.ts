@@ -29,6 +29,6 @@ export interface CachedResponse {
   headers: HeaderList;
   requestTimeMs: number;
   responseTimeMs: number;
-  /** An expiry set by the user or by invalidation, which overrules the headers until the origin is next asked. */
+  /** An expiry set by the user, which overrules the headers until the origin is next asked. */
   expiryOverrideMs: number | null;
 }

@@ -1,0 +1,138 @@
+import { type HeaderList, hasHeader, tokenList, withoutHeaders } from '../../shared/headers.ts';
+import type { Reason } from '../../shared/reasons.ts';
+import { type Directives, deltaMs, directivesOf, requestDirectivesOf } from './cache-control.ts';
+import { ageMs, type Freshness, freshnessOf, isFresh } from './freshness.ts';
+import type { CachedResponse, CacheRequest, Scope } from './model.ts';
+import { staleForbiddenBy } from './staleness.ts';
+import { refusalToShare } from './storability.ts';
+import { conditionsFor } from './validation.ts';
+import { varyMismatch } from './variants.ts';
+
+export type Decision<Stored> =
+  | { action: 'serve'; entry: Stored; stale: boolean; reason: Reason }
+  | { action: 'revalidate'; entry: Stored; conditions: HeaderList; reason: Reason }
+  /** `entry` is what a new response will replace. */
+  | { action: 'fetch'; entry?: Stored; reason: Reason }
+  | { action: 'refuse'; reason: Reason };
+
+const LEFT_TO_ORIGIN = ['If-Match', 'If-Unmodified-Since', 'If-None-Match', 'If-Modified-Since', 'Range'];
+
+/** Why `request` neither reads nor writes the cache, if that is so. */
+export function bypassReason(request: CacheRequest): Reason | undefined {
+  const { method, mode } = request;
+  if (mode === 'only-if-cached') return undefined;
+  if (method !== 'GET' && method !== 'HEAD') return { code: 'method', method };
+  if (mode === 'no-store') return { code: 'bypassed' };
+  return directivesOf(request.headers).has('no-store') ? { code: 'request-no-store' } : undefined;
+}
+
+/** What to do with `request`, given what is stored for its URL (RFC 9111 §4). */
+export function decide<Stored extends CachedResponse>(
+  request: CacheRequest,
+  stored: readonly Stored[],
+  nowMs: number,
+): Decision<Stored> {
+  const asked = requestDirectivesOf(request.headers);
+  const decision = decideWithNetwork(request, asked, stored, nowMs);
+  const networkAllowed = request.mode !== 'only-if-cached' && !asked.has('only-if-cached');
+  if (decision.action === 'serve' || networkAllowed) return decision;
+  return { action: 'refuse', reason: { code: 'only-if-cached' } };
+}
+
+function decideWithNetwork<Stored extends CachedResponse>(
+  request: CacheRequest,
+  asked: Directives,
+  stored: readonly Stored[],
+  nowMs: number,
+): Decision<Stored> {
+  const newestFirst = stored.toSorted((a, b) => b.responseTimeMs - a.responseTimeMs);
+  const entry = newestFirst.find((candidate) => mismatch(request, candidate) === undefined);
+  if (entry === undefined) {
+    const [nearest] = newestFirst;
+    return { action: 'fetch', reason: (nearest && mismatch(request, nearest)) ?? { code: 'not-cached' } };
+  }
+  if (request.mode === 'reload') return { action: 'fetch', entry, reason: { code: 'reload' } };
+  const header = LEFT_TO_ORIGIN.find((name) => hasHeader(request.headers, name.toLowerCase()));
+  if (header !== undefined) return { action: 'fetch', entry, reason: { code: 'origin-condition', header } };
+
+  const freshness = freshnessOf(entry, request.scope);
+  const objection = requestObjection(request, asked, freshness, nowMs);
+  if (objection === undefined) {
+    if (isFresh(freshness, nowMs)) return { action: 'serve', entry, stale: false, reason: { code: 'fresh' } };
+    if (acceptsStale(request, asked, freshness, nowMs)) {
+      return { action: 'serve', entry, stale: true, reason: { code: 'max-stale' } };
+    }
+  }
+
+  const reason = objection ?? staleReason(freshness);
+  const conditions = conditionsFor(entry);
+  return conditions.length > 0
+    ? { action: 'revalidate', entry, conditions, reason }
+    : { action: 'fetch', entry, reason };
+}
+
+/** Why `stored` cannot answer `request` at any age. */
+function mismatch(request: CacheRequest, stored: CachedResponse): Reason | undefined {
+  const { method } = request;
+  if (method !== stored.method && method !== 'HEAD') return { code: 'method', method };
+  if (request.scope === 'shared') {
+    if (refusalToShare(stored, directivesOf(stored.headers))) return { code: 'private-entry' };
+  } else if (request.identity !== stored.identity) {
+    return { code: 'other-credentials' };
+  }
+  return varyMismatch(request.headers, stored);
+}
+
+/** What the request's own directives hold against the stored response (RFC 9111 §5.2.1). */
+function requestObjection(
+  request: CacheRequest,
+  asked: Directives,
+  freshness: Freshness,
+  nowMs: number,
+): Reason | undefined {
+  if (request.mode === 'no-cache' || asked.has('no-cache')) return { code: 'request-no-cache' };
+  const maxAgeMs = deltaMs(asked.get('max-age'));
+  if (maxAgeMs !== undefined && ageMs(freshness, nowMs) >= maxAgeMs) {
+    return { code: 'request-max-age', seconds: maxAgeMs / 1000 };
+  }
+  const minFreshMs = deltaMs(asked.get('min-fresh'));
+  if (minFreshMs !== undefined && freshness.expiresAtMs - nowMs < minFreshMs) {
+    return { code: 'request-min-fresh', seconds: minFreshMs / 1000 };
+  }
+  return undefined;
+}
+
+/** max-stale without a number accepts any staleness (RFC 9111 §5.2.1.2). */
+function acceptsStale(
+  request: CacheRequest,
+  asked: Directives,
+  freshness: Freshness,
+  nowMs: number,
+): boolean {
+  const maxStale = asked.get('max-stale');
+  const limitMs = maxStale === '' ? Infinity : deltaMs(maxStale);
+  if (limitMs === undefined || staleForbiddenBy(freshness, request.scope) !== undefined) return false;
+  return nowMs - freshness.expiresAtMs <= limitMs;
+}
+
+function staleReason({ lifetime }: Freshness): Reason {
+  if (lifetime.source === 'override') return { code: 'expired' };
+  return { code: lifetime.source === 'no-cache' ? 'response-no-cache' : 'stale' };
+}
+
+/**
+ * The headers of a response that is reused without asking the origin: with its Age (RFC 9111 §4),
+ * and without those that `no-cache` or, for a shared cache, `private` name.
+ */
+export function headersForReuse(stored: CachedResponse, scope: Scope, nowMs: number): HeaderList {
+  const freshness = freshnessOf(stored, scope);
+  const withheld = [
+    'age',
+    ...tokenList(freshness.directives.get('no-cache')),
+    ...(scope === 'shared' ? tokenList(freshness.directives.get('private')) : []),
+  ];
+  return [
+    ...withoutHeaders(stored.headers, withheld),
+    ['Age', String(Math.floor(ageMs(freshness, nowMs) / 1000))],
+  ];
+}

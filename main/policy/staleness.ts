@@ -1,0 +1,35 @@
+import { deltaMs, isUnqualified, requestDirectivesOf } from './cache-control.ts';
+import { type Freshness, freshnessOf } from './freshness.ts';
+import type { CachedResponse, CacheRequest, Scope } from './model.ts';
+
+/** The directive that forbids any use of the response once it is stale (RFC 9111 §4.2.4). */
+export function staleForbiddenBy({ directives }: Freshness, scope: Scope): string | undefined {
+  if (isUnqualified(directives, 'no-cache')) return 'no-cache';
+  const forbidding =
+    scope === 'shared' ? ['must-revalidate', 'proxy-revalidate', 's-maxage'] : ['must-revalidate'];
+  return forbidding.find((name) => directives.has(name));
+}
+
+/** Until when one of RFC 5861's directives lets the response be used stale. */
+export function graceEndMs(
+  freshness: Freshness,
+  scope: Scope,
+  directive: 'stale-if-error',
+): number | undefined {
+  const graceMs = deltaMs(freshness.directives.get(directive));
+  if (graceMs === undefined || staleForbiddenBy(freshness, scope) !== undefined) return undefined;
+  return freshness.expiresAtMs + graceMs;
+}
+
+/** Whether `stored` may stand in for an origin that has failed (RFC 5861 §4). */
+export function mayServeOnError(request: CacheRequest, stored: CachedResponse, nowMs: number): boolean {
+  const asked = requestDirectivesOf(request.headers);
+  if (request.mode !== 'default' || asked.has('no-cache')) return false;
+
+  const freshness = freshnessOf(stored, request.scope);
+  const askedMs = deltaMs(asked.get('stale-if-error'));
+  if (askedMs !== undefined && staleForbiddenBy(freshness, request.scope) === undefined) {
+    return nowMs <= freshness.expiresAtMs + askedMs;
+  }
+  return nowMs <= (graceEndMs(freshness, request.scope, 'stale-if-error') ?? -Infinity);
+}

@@ -1,0 +1,82 @@
+import { getHeader, type HeaderList, tokenList, withoutHeaders } from '../../shared/headers.ts';
+import type { Reason } from '../../shared/reasons.ts';
+import { type Directives, directivesOf, isUnqualified } from './cache-control.ts';
+import { freshnessOf } from './freshness.ts';
+import type { CachedResponse, Scope } from './model.ts';
+import { isFailedAttempt, isHeuristicallyCacheable, isRequestSpecific, isUnderstood } from './statuses.ts';
+import { varyNames } from './variants.ts';
+
+export interface StorageDecision {
+  /** `drop` also removes what was stored for the request, which the response has outdated. */
+  action: 'store' | 'skip' | 'drop';
+  reason: Reason;
+}
+
+/** Whether to store `response`, given the response that it would replace (RFC 9111 §3). */
+export function decideStorage(response: CachedResponse, replaced?: CachedResponse): StorageDecision {
+  const { method, status } = response;
+  if (method !== 'GET') return { action: 'skip', reason: { code: 'uncacheable-method', method } };
+  if (isRequestSpecific(status)) return { action: 'skip', reason: { code: 'uncacheable-status', status } };
+  if (replaced !== undefined && isFailedAttempt(status) && !isFailedAttempt(replaced.status)) {
+    return { action: 'skip', reason: { code: 'keeps-stored', status } };
+  }
+
+  const { directives, lifetime } = freshnessOf(response);
+  const refusal = refusalToStore(response, directives);
+  if (refusal !== undefined) return { action: 'drop', reason: refusal };
+
+  switch (lifetime.source) {
+    case 's-maxage':
+    case 'max-age':
+    case 'Expires':
+      return { action: 'store', reason: { code: 'explicit-lifetime', source: lifetime.source } };
+    case 'Last-Modified':
+    case 'permanent-redirect':
+      return { action: 'store', reason: { code: 'heuristic-lifetime' } };
+    default:
+      return isHeuristicallyCacheable(status) || directives.has('public')
+        ? { action: 'store', reason: { code: 'for-revalidation' } }
+        : { action: 'drop', reason: { code: 'no-lifetime', status } };
+  }
+}
+
+function refusalToStore(response: CachedResponse, directives: Directives): Reason | undefined {
+  // must-understand lifts no-store for a cache that knows the status (RFC 9111 §5.2.2.3).
+  if (directives.has('must-understand')) {
+    if (!isUnderstood(response.status)) return { code: 'uncacheable-status', status: response.status };
+  } else if (directives.has('no-store')) {
+    return { code: 'response-no-store' };
+  }
+  if (varyNames(response.headers).includes('*')) return { code: 'vary-star' };
+  return response.scope === 'shared' ? refusalToShare(response, directives) : undefined;
+}
+
+/** Why a shared cache may not hold `response` (RFC 9111 §3.5, §5.2.2.7). */
+export function refusalToShare(response: CachedResponse, directives: Directives): Reason | undefined {
+  if (isUnqualified(directives, 'private')) return { code: 'private' };
+  const allowsSharing = ['public', 's-maxage', 'must-revalidate'].some((name) => directives.has(name));
+  return response.identity !== null && !allowsSharing ? { code: 'authorized' } : undefined;
+}
+
+const HOP_BY_HOP = [
+  'connection',
+  'keep-alive',
+  'proxy-authenticate',
+  'proxy-authentication-info',
+  'proxy-authorization',
+  'proxy-connection',
+  'te',
+  'transfer-encoding',
+  'upgrade',
+];
+
+/** Without the headers that describe one connection (RFC 9110 §7.6.1). */
+export function endToEndHeaders(headers: HeaderList): HeaderList {
+  return withoutHeaders(headers, [...HOP_BY_HOP, ...tokenList(getHeader(headers, 'connection'))]);
+}
+
+/** RFC 9111 §3.1. */
+export function headersToStore(headers: HeaderList, scope: Scope): HeaderList {
+  const privateNames = scope === 'shared' ? tokenList(directivesOf(headers).get('private')) : [];
+  return withoutHeaders(endToEndHeaders(headers), privateNames);
+}

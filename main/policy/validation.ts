@@ -1,0 +1,58 @@
+import { firstHeader, type Header, type HeaderList, withoutHeaders } from '../../shared/headers.ts';
+import type { CachedResponse } from './model.ts';
+import { headersToStore } from './storability.ts';
+
+/** These describe the stored bytes, which a 304 does not replace (RFC 9111 §3.2). */
+const BOUND_TO_BODY = ['content-encoding', 'content-length', 'content-range'];
+
+/** The headers that ask the origin whether `stored` still holds (RFC 9111 §4.3.1). */
+export function conditionsFor(stored: CachedResponse): HeaderList {
+  const conditions: Header[] = [];
+  const etag = firstHeader(stored.headers, 'etag');
+  const modified = firstHeader(stored.headers, 'last-modified');
+  if (etag) conditions.push(['If-None-Match', etag]);
+  if (modified) conditions.push(['If-Modified-Since', modified]);
+  return conditions;
+}
+
+/** An entity tag without its weakness mark, for the weak comparison of RFC 9110 §8.8.3.2. */
+function opaqueTag(etag: string): string {
+  return etag.replace(/^W\//, '');
+}
+
+/** Whether a 304 speaks of `stored`, and not of some other version (RFC 9111 §4.3.4). */
+export function confirms(notModified: HeaderList, stored: CachedResponse): boolean {
+  const confirmed = firstHeader(notModified, 'etag');
+  const held = firstHeader(stored.headers, 'etag');
+  if (confirmed === undefined || held === undefined) return true;
+  // Apache marks a compressed response's tag with its coding, and leaves the mark off the 304.
+  return [held, held.replace(/-(?:gzip|br)"$/, '"')].map(opaqueTag).includes(opaqueTag(confirmed));
+}
+
+type Confirmation = Pick<CachedResponse, 'headers' | 'requestTimeMs' | 'responseTimeMs'>;
+
+/** `stored` with a 304's headers in place of its own, and its age started again (RFC 9111 §3.2). */
+export function freshen<Stored extends CachedResponse>(stored: Stored, notModified: Confirmation): Stored {
+  const updates = withoutHeaders(headersToStore(notModified.headers, stored.scope), BOUND_TO_BODY);
+  return {
+    ...stored,
+    headers: replaceInPlace(stored.headers, updates),
+    requestTimeMs: notModified.requestTimeMs,
+    responseTimeMs: notModified.responseTimeMs,
+    expiryOverrideMs: null,
+  };
+}
+
+/** Keeps the order of the stored headers. The old Age and Date always go, or the age would not restart. */
+function replaceInPlace(stored: HeaderList, updates: HeaderList): HeaderList {
+  const pending = new Map<string, Header[]>([
+    ['age', []],
+    ['date', []],
+  ]);
+  for (const header of updates) {
+    const name = header[0].toLowerCase();
+    pending.set(name, [...(pending.get(name) ?? []), header]);
+  }
+  const kept = stored.flatMap((header) => pending.get(header[0].toLowerCase())?.splice(0) ?? [header]);
+  return [...kept, ...[...pending.values()].flat()];
+}

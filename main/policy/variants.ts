@@ -1,0 +1,49 @@
+import { getHeader, type HeaderList, tokenList } from '../../shared/headers.ts';
+import type { Reason } from '../../shared/reasons.ts';
+import { isSecretHeader } from '../../shared/secrets.ts';
+import type { CachedResponse } from './model.ts';
+
+/** Headers whose members mean the same in any order and letter case. */
+const UNORDERED_LISTS = new Set(['accept-charset', 'accept-encoding', 'accept-language']);
+
+export function varyNames(responseHeaders: HeaderList): string[] {
+  return tokenList(getHeader(responseHeaders, 'vary'));
+}
+
+/** A request header without the differences that carry no meaning (RFC 9111 §4.1). `null` if absent. */
+function normalValue(requestHeaders: HeaderList, name: string): string | null {
+  const value = getHeader(requestHeaders, name);
+  if (value === undefined) return null;
+  if (UNORDERED_LISTS.has(name)) return tokenList(value.replace(/[ \t]/g, '')).sort().join(',');
+  if (value.includes('"')) return value.trim();
+  return value
+    .split(',')
+    .map((member) => member.trim())
+    .join(',');
+}
+
+/** The same for two responses exactly when they answer the same requests. */
+export function variantOf(response: CachedResponse): string {
+  const names = [...new Set(varyNames(response.headers))].sort();
+  if (names.length === 0 && response.identity === null) return '';
+  return JSON.stringify([
+    response.identity,
+    names.map((name) => [name, normalValue(response.requestHeaders, name)]),
+  ]);
+}
+
+/** The first header in Vary that keeps `stored` from answering a request with these headers. */
+export function varyMismatch(requestHeaders: HeaderList, stored: CachedResponse): Reason | undefined {
+  const header = varyNames(stored.headers).find(
+    (name) => name === '*' || normalValue(requestHeaders, name) !== normalValue(stored.requestHeaders, name),
+  );
+  if (header === undefined) return undefined;
+  const now = describeValue(requestHeaders, header);
+  return { code: 'vary-mismatch', header, now, stored: describeValue(stored.requestHeaders, header) };
+}
+
+function describeValue(headers: HeaderList, name: string): string {
+  const value = getHeader(headers, name);
+  if (value === undefined) return 'absent';
+  return isSecretHeader(name) ? `a secret (${value})` : `“${value}”`;
+}

@@ -1,0 +1,42 @@
+import type { CachedResponse } from '../policy/model.ts';
+
+/** What every store keeps of a response as JSON. */
+export type Head = Omit<CachedResponse, 'expiryOverrideMs'>;
+
+export function encodeHead(response: CachedResponse): string {
+  const { method, url, requestHeaders, identity, scope, status, statusText, httpVersion, headers } = response;
+  const { requestTimeMs, responseTimeMs } = response;
+  const request = { method, url, requestHeaders, identity, scope, requestTimeMs };
+  return JSON.stringify({
+    ...request,
+    status,
+    statusText,
+    httpVersion,
+    headers,
+    responseTimeMs,
+  } satisfies Head);
+}
+
+/** Gives `undefined` for a damaged record. Checked by hand: a schema library would slow every start. */
+export function decodeHead(json: unknown): Head | undefined {
+  try {
+    const head: Head = JSON.parse(String(json));
+    const isSound =
+      [head.method, head.url, head.statusText, head.httpVersion].every(isText) &&
+      [head.status, head.requestTimeMs, head.responseTimeMs].every(Number.isFinite) &&
+      [head.headers, head.requestHeaders].every(isHeaderList);
+    return isSound ? head : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function isText(value: unknown): boolean {
+  return typeof value === 'string';
+}
+
+function isHeaderList(value: unknown): boolean {
+  return (
+    Array.isArray(value) && value.every((line) => Array.isArray(line) && isText(line[0]) && isText(line[1]))
+  );
+}

@@ -1,0 +1,121 @@
+import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { CachescopeError, codeOf, messageOf } from '../../../shared/errors.ts';
+import { connect, type Database } from './driver.ts';
+import { APPLICATION_ID, MIGRATIONS } from './schema.ts';
+
+const BUSY_TIMEOUT_MS = 5000;
+
+/** Opens a cache file and brings it to the current format. A file that is refused stays as it was. */
+export function openDatabase(location: string, { create }: { create: boolean }): Database {
+  const path = resolve(location);
+  try {
+    if (create) createPrivately(path);
+    checkIsFile(path);
+    // A writer would replay a leftover log into a file that may turn out not to be ours.
+    if (existsSync(`${path}-wal`)) checkReadOnly(path, create);
+    return prepare(connect(path, { fileMustExist: true, timeout: BUSY_TIMEOUT_MS }), create);
+  } catch (error) {
+    throw explainFailure(error, path);
+  }
+}
+
+/** SQLite gives its side files the mode of the database, so they are private too. */
+function createPrivately(path: string): void {
+  if (existsSync(path)) return;
+  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+  writeFileSync(path, '', { flag: 'a', mode: 0o600 });
+}
+
+function checkIsFile(path: string): void {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (stats === undefined)
+    throw new CachescopeError('NOT_FOUND', `There is no cache at ${path}. Check the path.`);
+  if (!stats.isFile()) throw notACache(path, 'it is not a file');
+}
+
+function checkReadOnly(path: string, create: boolean): void {
+  const db = connect(path, { readonly: true, timeout: BUSY_TIMEOUT_MS });
+  try {
+    formatVersion(db, create);
+  } finally {
+    db.close();
+  }
+}
+
+function prepare(db: Database, create: boolean): Database {
+  try {
+    if (formatVersion(db, create) < MIGRATIONS.length) db.transaction(() => migrate(db)).immediate();
+    useWriteAheadLog(db);
+    // In WAL mode a power cut can then lose the last writes, but cannot damage the file.
+    db.pragma('synchronous = NORMAL');
+    return db;
+  } catch (error) {
+    db.close();
+    throw error;
+  }
+}
+
+/** 0 for a file that is still empty. Throws for a file that this version must not touch. */
+function formatVersion(db: Database, mayBeEmpty: boolean): number {
+  const file = db
+    .prepare<[], { owner: number; version: number; objects: number }>(
+      `SELECT application_id AS owner, user_version AS version, (SELECT count(*) FROM sqlite_schema) AS objects
+       FROM pragma_application_id, pragma_user_version`,
+    )
+    .get();
+  if (file?.owner !== APPLICATION_ID) {
+    const isEmpty = file?.owner === 0 && file.objects === 0;
+    if (isEmpty && mayBeEmpty) return 0;
+    throw notACache(db.name, isEmpty ? 'it is empty' : 'it is another program’s SQLite database');
+  }
+  if (file.version > MIGRATIONS.length) {
+    throw new CachescopeError(
+      'CACHE_TOO_NEW',
+      `${db.name} was written by a newer Cachescope (format ${file.version}; this one reads up to ${MIGRATIONS.length}). Update Cachescope to open it.`,
+    );
+  }
+  return file.version;
+}
+
+function migrate(db: Database): void {
+  // Read again under the write lock: another process may have migrated meanwhile.
+  for (const migration of MIGRATIONS.slice(formatVersion(db, true))) db.exec(migration);
+  db.pragma(`application_id = ${APPLICATION_ID}`);
+  db.pragma(`user_version = ${MIGRATIONS.length}`);
+}
+
+/** The switch ignores the busy timeout, and so fails when several processes create one cache at once. */
+function useWriteAheadLog(db: Database): void {
+  const pauseMs = 10;
+  for (let waitedMs = 0; ; waitedMs += pauseMs) {
+    try {
+      db.pragma('journal_mode = WAL');
+      return;
+    } catch (error) {
+      if (codeOf(error) !== 'SQLITE_BUSY' || waitedMs >= BUSY_TIMEOUT_MS) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pauseMs);
+    }
+  }
+}
+
+function notACache(path: string, why: string): CachescopeError {
+  return new CachescopeError(
+    'NOT_A_CACHE',
+    `${path} is not a Cachescope cache: ${why}. Choose another file.`,
+  );
+}
+
+function explainFailure(cause: unknown, path: string): CachescopeError {
+  if (cause instanceof CachescopeError) return cause;
+  if (codeOf(cause) === 'SQLITE_NOTADB') return notACache(path, 'it is not a SQLite database');
+  const remedy =
+    codeOf(cause) === 'SQLITE_CORRUPT'
+      ? 'Move it away to start afresh'
+      : 'Check the path and its permissions';
+  return new CachescopeError(
+    'CACHE_UNAVAILABLE',
+    `The cache ${path} cannot be opened: ${messageOf(cause)}. ${remedy}.`,
+    { cause },
+  );
+}

@@ -1,0 +1,42 @@
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import type BetterSqlite3 from 'better-sqlite3';
+import { CachescopeError, messageOf } from '../../../shared/errors.ts';
+
+export type Database = BetterSqlite3.Database;
+
+const require = createRequire(import.meta.url);
+let driver: typeof BetterSqlite3 | undefined;
+
+/** better-sqlite3 13's prebuilt binary needs Node-API 10. An older Node does not refuse it: it crashes. */
+export function driverWouldCrash(): boolean {
+  if (Number(process.versions.napi) >= 10) return false;
+  const manifest = require.resolve('better-sqlite3/package.json');
+  const { version }: { version: string } = require(manifest);
+  const isBuiltHere = existsSync(join(dirname(manifest), 'build', 'Release', 'better_sqlite3.node'));
+  return Number.parseInt(version, 10) >= 13 && !isBuiltHere;
+}
+
+/** Loads the native module on first use, so that a program without a SQLite cache never needs it. */
+export function connect(path: string, options?: BetterSqlite3.Options): Database {
+  driver ??= loadDriver();
+  return new driver(path, options);
+}
+
+function loadDriver(): typeof BetterSqlite3 {
+  try {
+    if (driverWouldCrash()) throw new Error('the installed better-sqlite3 needs Node 22.14 or later');
+    const loaded: typeof BetterSqlite3 = require('better-sqlite3');
+    // The binary loads with the first connection.
+    new loaded(':memory:').close();
+    return loaded;
+  } catch (cause) {
+    const problem = messageOf(cause).split('\n', 1)[0];
+    throw new CachescopeError(
+      'CACHE_UNAVAILABLE',
+      `SQLite does not load in Node ${process.versions.node}: ${problem}. Use a newer Node, or install Cachescope again with this one.`,
+      { cause },
+    );
+  }
+}

@@ -1,0 +1,82 @@
+/** Marks the file as ours in SQLite's header: "CScp". */
+export const APPLICATION_ID = 0x43536370;
+
+/**
+ * Migration N takes a file from format version N-1 to N, in one transaction.
+ * A released migration never changes: add another.
+ */
+export const MIGRATIONS: readonly string[] = [
+  `
+  -- What lists show, sort and filter by. Kept narrow, so that a scan reads no headers and no bodies.
+  CREATE TABLE entries (
+    id              INTEGER PRIMARY KEY AUTOINCREMENT,
+    key             TEXT NOT NULL,
+    variant         TEXT NOT NULL,
+    response_id     INTEGER NOT NULL,
+    url             TEXT NOT NULL,
+    host            TEXT NOT NULL,   -- with the port, unless it is the default
+    method          TEXT NOT NULL,
+    status          INTEGER NOT NULL,
+    content_type    TEXT,
+    media_type      TEXT NOT NULL,   -- lower case, without parameters; empty if unknown
+    redirects_to    TEXT,
+    size            INTEGER NOT NULL,
+    stored_at       INTEGER NOT NULL,
+    expires_at      INTEGER NOT NULL,
+    expiry_override INTEGER,
+    used_at         INTEGER NOT NULL,
+    hits            INTEGER NOT NULL DEFAULT 0
+  );
+  CREATE UNIQUE INDEX entries_by_key ON entries (key, variant);
+  CREATE INDEX entries_by_url ON entries (url);
+  CREATE INDEX entries_by_host ON entries (host);
+  CREATE INDEX entries_by_stored_at ON entries (stored_at);
+  CREATE INDEX entries_by_expires_at ON entries (expires_at);
+  CREATE INDEX entries_by_target ON entries (redirects_to) WHERE redirects_to IS NOT NULL;
+
+  -- Ids are never reused, so that a reader cannot get another response's body.
+  CREATE TABLE responses (
+    id            INTEGER PRIMARY KEY AUTOINCREMENT,
+    head          TEXT,              -- JSON: headers and times
+    pending_since INTEGER            -- set while a large body is still arriving
+  );
+  CREATE INDEX responses_pending ON responses (pending_since) WHERE pending_since IS NOT NULL;
+
+  CREATE TABLE chunks (
+    response_id INTEGER NOT NULL,
+    position    INTEGER NOT NULL,
+    data        BLOB NOT NULL,
+    PRIMARY KEY (response_id, position)
+  );
+
+  -- Entries as they were before a change that can be taken back.
+  CREATE TABLE undo (
+    change_id   TEXT NOT NULL,
+    changed_at  INTEGER NOT NULL,
+    kind        TEXT NOT NULL CHECK (kind IN ('expire', 'delete')),
+    response_id INTEGER NOT NULL,
+    entry       TEXT NOT NULL        -- JSON: the row of entries
+  );
+  CREATE INDEX undo_by_change ON undo (change_id);
+  CREATE INDEX undo_by_response ON undo (response_id) WHERE kind = 'delete';
+
+  CREATE TABLE usage (
+    hits          INTEGER NOT NULL,
+    revalidations INTEGER NOT NULL,
+    misses        INTEGER NOT NULL,
+    bytes_saved   INTEGER NOT NULL
+  );
+  INSERT INTO usage VALUES (0, 0, 0, 0);
+
+  CREATE TRIGGER entry_deleted AFTER DELETE ON entries
+  WHEN NOT EXISTS (SELECT 1 FROM undo WHERE kind = 'delete' AND response_id = old.response_id)
+  BEGIN DELETE FROM responses WHERE id = old.response_id; END;
+
+  CREATE TRIGGER entry_replaced AFTER UPDATE OF response_id ON entries
+  WHEN new.response_id <> old.response_id
+  BEGIN DELETE FROM responses WHERE id = old.response_id; END;
+
+  CREATE TRIGGER response_deleted AFTER DELETE ON responses
+  BEGIN DELETE FROM chunks WHERE response_id = old.id; END;
+  `,
+];

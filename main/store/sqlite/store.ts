@@ -1,0 +1,138 @@
+import type { Statement } from 'better-sqlite3';
+import { CachescopeError } from '../../../shared/errors.ts';
+import type { CacheStatus } from '../../../shared/reasons.ts';
+import { decodeHead, encodeHead } from '../head.ts';
+import type { Body, Entry, EntryWriter, NewEntry, Store } from '../store.ts';
+import { summarise } from '../summary.ts';
+import { Bodies } from './bodies.ts';
+import { openDatabase } from './database.ts';
+import type { Database } from './driver.ts';
+import { UsageLog } from './usage.ts';
+import { type ArrivedBody, ChunkedWriter } from './writer.ts';
+
+interface Row {
+  id: number;
+  key: string;
+  variant: string;
+  response_id: number;
+  size: number;
+  expiry_override: number | null;
+  head: unknown;
+}
+
+const SELECT_ENTRY = `
+  SELECT entries.id, key, variant, response_id, size, expiry_override, head
+  FROM entries LEFT JOIN responses ON responses.id = response_id`;
+
+const SET_SUMMARY = `
+  url = :url, method = :method, status = :status, content_type = :contentType, media_type = :mediaType,
+  redirects_to = :redirectsTo, stored_at = :storedAt, expires_at = :expiresAt, expiry_override = :expiryOverride`;
+
+const UPSERT_ENTRY = `
+  INSERT INTO entries (key, variant, response_id, url, host, method, status, content_type, media_type,
+                       redirects_to, size, stored_at, expires_at, expiry_override, used_at)
+  VALUES (:key, :variant, :responseId, :url, :host, :method, :status, :contentType, :mediaType,
+          :redirectsTo, :size, :storedAt, :expiresAt, :expiryOverride, :storedAt)
+  ON CONFLICT (key, variant) DO UPDATE SET response_id = :responseId, size = :size, used_at = :storedAt, ${SET_SUMMARY}
+  RETURNING id`;
+
+/** The default store: one SQLite file, which any number of processes may use at once. */
+export class SqliteStore implements Store {
+  readonly #db: Database;
+  readonly #bodies: Bodies;
+  readonly #usage: UsageLog;
+  readonly #byKey: Statement<[string], Row>;
+  readonly #byId: Statement<[string], Row>;
+  readonly #delete: Statement<[string, string]>;
+  readonly #save: (entry: NewEntry, body: ArrivedBody) => Entry;
+  readonly update: (entry: Entry) => void;
+
+  /** Opens the cache at `path`, creating it if there is none. */
+  static open(path: string): SqliteStore {
+    return new SqliteStore(openDatabase(path, { create: true }));
+  }
+
+  /** Takes `db` over: `close()` closes it. */
+  constructor(db: Database) {
+    this.#db = db;
+    this.#bodies = new Bodies(db);
+    this.#usage = new UsageLog(db);
+    this.#byKey = db.prepare(`${SELECT_ENTRY} WHERE key = ?`);
+    this.#byId = db.prepare(`${SELECT_ENTRY} WHERE entries.id = ?`);
+    this.#delete = db.prepare('DELETE FROM entries WHERE id = ? AND response_id = ?');
+
+    const addHead = db.prepare('INSERT INTO responses (head) VALUES (?)');
+    const setHead = db.prepare('UPDATE responses SET head = ?, pending_since = NULL WHERE id = ?');
+    const upsert = db.prepare<[object], number>(UPSERT_ENTRY).pluck();
+    const setSummary = db.prepare(
+      `UPDATE entries SET ${SET_SUMMARY} WHERE id = :id AND response_id = :bodyId`,
+    );
+
+    this.#save = db.transaction((entry: NewEntry, { responseId, tail, size }: ArrivedBody): Entry => {
+      if (responseId === undefined) {
+        responseId = Number(addHead.run(encodeHead(entry)).lastInsertRowid);
+      } else if (setHead.run(encodeHead(entry), responseId).changes === 0) {
+        throw new CachescopeError('CACHE_UNAVAILABLE', 'The cache was cleared while the body was arriving.');
+      }
+      this.#bodies.addChunk(responseId, size - tail.length, tail);
+      const id = upsert.get({
+        ...summarise(entry),
+        key: entry.key,
+        variant: entry.variant,
+        responseId,
+        size,
+      });
+      return { ...entry, id: String(id), bodyId: String(responseId), size };
+    }).immediate;
+
+    this.update = db.transaction((entry: Entry): void => {
+      const { changes } = setSummary.run({ ...summarise(entry), id: entry.id, bodyId: entry.bodyId });
+      if (changes > 0) setHead.run(encodeHead(entry), entry.bodyId);
+    }).immediate;
+  }
+
+  lookup(key: string): Entry[] {
+    return this.#byKey.all(key).flatMap((row) => toEntry(row) ?? []);
+  }
+
+  /** Gives `undefined` if there is no such entry, or if it is damaged. */
+  entry(id: string): Entry | undefined {
+    const row = this.#byId.get(id);
+    return row && toEntry(row);
+  }
+
+  readBody(entry: Entry): Body | undefined {
+    return this.#bodies.read(Number(entry.bodyId), entry.size);
+  }
+
+  write(entry: NewEntry): EntryWriter {
+    return new ChunkedWriter(entry, this.#bodies, this.#save);
+  }
+
+  remove(entry: Entry): void {
+    this.#delete.run(entry.id, entry.bodyId);
+  }
+
+  recordUse(status: CacheStatus, entry: Entry | undefined, nowMs: number): void {
+    this.#usage.record(status, entry, nowMs);
+  }
+
+  close(): void {
+    this.#usage.flush();
+    this.#db.close();
+  }
+}
+
+function toEntry({ id, key, variant, response_id, size, expiry_override, head }: Row): Entry | undefined {
+  const response = decodeHead(head);
+  if (response === undefined) return undefined;
+  return {
+    ...response,
+    expiryOverrideMs: expiry_override,
+    id: String(id),
+    bodyId: String(response_id),
+    key,
+    variant,
+    size,
+  };
+}

@@ -1,0 +1,69 @@
+import type { CacheStatus } from '../../../shared/reasons.ts';
+import type { Entry } from '../store.ts';
+import type { Database } from './driver.ts';
+
+const FLUSH_AFTER_MS = 250;
+
+interface Tally {
+  totals: { hits: number; revalidations: number; misses: number; bytesSaved: number };
+  entries: Map<string, { hits: number; usedAt: number }>;
+}
+
+/** Logs with counts in memory. One exit hook saves them for a program that never calls `close()`. */
+const unsaved = new Set<UsageLog>();
+
+function flushAll(): void {
+  for (const log of unsaved) log.flush();
+}
+
+/** Counts requests in memory and saves them in batches, so that a hit costs no write. */
+export class UsageLog {
+  readonly #save: (tally: Tally) => void;
+  #tally: Tally | undefined;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(db: Database) {
+    const addTotals = db.prepare(
+      `UPDATE usage SET hits = hits + :hits, revalidations = revalidations + :revalidations,
+         misses = misses + :misses, bytes_saved = bytes_saved + :bytesSaved`,
+    );
+    const addHits = db.prepare('UPDATE entries SET hits = hits + ?, used_at = ? WHERE id = ?');
+    this.#save = db.transaction(({ totals, entries }: Tally) => {
+      addTotals.run(totals);
+      for (const [id, { hits, usedAt }] of entries) addHits.run(hits, usedAt, id);
+    }).immediate;
+  }
+
+  record(status: CacheStatus, entry: Entry | undefined, nowMs: number): void {
+    if (status === 'bypass') return;
+    const { totals, entries } = this.#tally ?? this.#begin();
+    if (status === 'miss') totals.misses++;
+    else if (status === 'revalidated') totals.revalidations++;
+    else totals.hits++;
+    if (entry === undefined) return;
+    totals.bytesSaved += entry.size;
+    entries.set(entry.id, { hits: (entries.get(entry.id)?.hits ?? 0) + 1, usedAt: nowMs });
+  }
+
+  #begin(): Tally {
+    if (unsaved.size === 0) process.on('exit', flushAll);
+    unsaved.add(this);
+    this.#timer = setTimeout(() => this.flush(), FLUSH_AFTER_MS).unref();
+    this.#tally = { totals: { hits: 0, revalidations: 0, misses: 0, bytesSaved: 0 }, entries: new Map() };
+    return this.#tally;
+  }
+
+  flush(): void {
+    const tally = this.#tally;
+    if (tally === undefined) return;
+    this.#tally = undefined;
+    clearTimeout(this.#timer);
+    unsaved.delete(this);
+    if (unsaved.size === 0) process.off('exit', flushAll);
+    try {
+      this.#save(tally);
+    } catch {
+      // Statistics are not worth failing a program for, when the file is locked or read-only.
+    }
+  }
+}
