@@ -1,11 +1,12 @@
 import { Command, CommanderError, InvalidArgumentError } from 'commander';
-import { codeOf, toFailure } from '../../shared/errors.ts';
+import { codeOf, type ErrorCode, toFailure } from '../../shared/errors.ts';
 import { ROOT, versionOf } from '../installation.ts';
 import { examplesHelp, UsageError } from './command.ts';
 import { COMMANDS } from './commands/index.ts';
 import { printable, tell } from './terminal.ts';
 
 const EXIT = { done: 0, failed: 1, wrongUsage: 2 };
+const USAGE_CODES: ErrorCode[] = ['INVALID_FILTER', 'INVALID_URL', 'RELATIVE_URI'];
 
 const EXAMPLES = ['demo', 'fetch -v https://example.org/', 'ls host:example.org is:stale', 'help fetch'];
 
@@ -43,7 +44,7 @@ function report(error: unknown): number {
   if (codeOf(error) === 'EPIPE') return EXIT.done;
   const { code, message } = toFailure(error);
   tell(`cachescope: ${message}`);
-  return error instanceof UsageError || code === 'INVALID_FILTER' ? EXIT.wrongUsage : EXIT.failed;
+  return error instanceof UsageError || USAGE_CODES.includes(code) ? EXIT.wrongUsage : EXIT.failed;
 }
 
 /** Runs a command line, and gives the exit code. */

@@ -45,3 +45,8 @@ export function printJson(value: unknown): Promise<void> {
 export function tell(message: string): void {
   process.stderr.write(`${printable(message)}\n`);
 }
+
+/** Progress, on a line that the next one overwrites. Only a terminal gets it. */
+export function showStatus(text: string): void {
+  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${oneLine(text)}`);
+}

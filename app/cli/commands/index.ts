@@ -1,5 +1,15 @@
+import { cat } from './cat.ts';
 import { demo } from './demo.ts';
+import { expire } from './expire.ts';
+import { explain } from './explain.ts';
+import { fetch } from './fetch.ts';
+import { ls } from './ls.ts';
+import { nuke } from './nuke.ts';
 import { open } from './open.ts';
+import { redirects } from './redirects.ts';
+import { refetch } from './refetch.ts';
+import { rm } from './rm.ts';
+import { stats } from './stats.ts';
 
 /** In the order of the help. */
-export const COMMANDS = [open, demo];
+export const COMMANDS = [open, demo, fetch, ls, cat, explain, expire, rm, refetch, nuke, redirects, stats];

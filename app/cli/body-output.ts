@@ -1,0 +1,52 @@
+import { createWriteStream } from 'node:fs';
+import { realpath, rename, rm, stat } from 'node:fs/promises';
+import type { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { CachescopeError, messageOf } from '../../shared/errors.ts';
+import { printable, write } from './terminal.ts';
+
+async function showBody(body: Readable): Promise<void> {
+  const decoder = new TextDecoder();
+  let endsLine = true;
+  let heldBack = '';
+  for await (const chunk of body) {
+    if (chunk.includes(0)) {
+      throw new CachescopeError(
+        'NOT_SUPPORTED',
+        'The body is binary. Pipe it, or save it with --output FILE.',
+      );
+    }
+    const text = heldBack + decoder.decode(chunk, { stream: true });
+    // A CRLF may be split between two chunks.
+    heldBack = text.endsWith('\r') ? '\r' : '';
+    await write(printable(text.replace(/\r(?=\n|$)/g, '')));
+    if (text !== '') endsLine = text.endsWith('\n');
+  }
+  const rest = decoder.decode();
+  if (rest !== '' || !endsLine) await write(`${rest}\n`);
+}
+
+/** Byte for byte into a pipe or file; as harmless text on a terminal. */
+export async function printBody(body: Readable): Promise<void> {
+  if (process.stdout.isTTY) return showBody(body);
+  for await (const chunk of body) await write(chunk);
+}
+
+/** A file that is already there is replaced only by a body that arrived whole. */
+export async function saveBody(body: Readable, path: string): Promise<void> {
+  // The body may fail while the file is being looked at. `pipeline` still reports that.
+  body.on('error', () => {});
+  const target = await realpath(path).catch(() => path);
+  const existing = await stat(target).catch(() => undefined);
+  const partial = `${target}.${process.pid}.part`;
+  try {
+    if (existing?.isFile() === false) return await pipeline(body, createWriteStream(path));
+    await pipeline(body, createWriteStream(partial, { mode: existing?.mode }));
+    await rename(partial, target);
+  } catch (cause) {
+    await rm(partial, { force: true }).catch(() => {});
+    if (!(cause instanceof Error && 'syscall' in cause)) throw cause;
+    const [why] = messageOf(cause).split(',');
+    throw new CachescopeError('INVALID_INPUT', `Cannot write ${path}: ${why}.`, { cause });
+  }
+}

@@ -1,0 +1,103 @@
+import { readFile } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
+import { finished } from 'node:stream/promises';
+import { InvalidArgumentError, Option } from 'commander';
+import { defaultCachePath } from '../../../main/home.ts';
+import { CachescopeError, messageOf } from '../../../shared/errors.ts';
+import { type HeaderList, hasHeader, isToken } from '../../../shared/headers.ts';
+import { CACHE_MODES, type CacheMode } from '../../../shared/reasons.ts';
+import { printBody, saveBody } from '../body-output.ts';
+import { defineCommand, type Invocation, UsageError } from '../command.ts';
+import { headLines, journeyLines, responseJson } from '../fetch-output.ts';
+import { print, printJson, tell } from '../terminal.ts';
+
+interface FetchOptions {
+  request?: string;
+  header?: string[];
+  data?: string;
+  cacheMode?: CacheMode;
+  include?: boolean;
+  output?: string;
+  verbose?: boolean;
+  reveal?: boolean;
+}
+
+const MODES_HELP = Object.entries(CACHE_MODES).map(([mode, meaning]) => `  ${mode.padEnd(16)}${meaning}`);
+
+function parseMethod(text: string): string {
+  if (!isToken(text)) throw new InvalidArgumentError('A method is one word, such as POST.');
+  return text.toUpperCase();
+}
+
+/** The message never repeats the line, which may hold a secret. */
+function readHeaders({ header: lines = [], data }: FetchOptions): HeaderList {
+  const headers = lines.map((line, index): [string, string] => {
+    const [, name = '', value = ''] = /^([^:]*):(.*)$/.exec(line) ?? [];
+    if (!isToken(name))
+      throw new UsageError(`Header ${index + 1} is not one line of the form "Name: value".`);
+    return [name, value.trim()];
+  });
+  const needsType = data !== undefined && !hasHeader(headers, 'content-type');
+  return needsType ? [...headers, ['Content-Type', 'application/x-www-form-urlencoded']] : headers;
+}
+
+async function readData(data: string | undefined): Promise<Buffer | string | undefined> {
+  if (!data?.startsWith('@')) return data;
+  if (data === '@-') return buffer(process.stdin);
+  return readFile(data.slice(1)).catch((cause: unknown) => {
+    throw new CachescopeError('NOT_FOUND', `Cannot read the request body: ${messageOf(cause)}.`, { cause });
+  });
+}
+
+async function run({ args: [url = ''], options, signal }: Invocation<FetchOptions>): Promise<void> {
+  const { json, output = '-', reveal = false, cacheMode } = options;
+  const headers = readHeaders(options);
+  const body = await readData(options.data);
+  const method = options.request ?? (body === undefined ? 'GET' : 'POST');
+
+  const { Http } = await import('../../../main/client/http.ts');
+  const http = new Http({ cache: options.cache ?? defaultCachePath() });
+  try {
+    const response = await http.stream(url, { method, headers, body, cacheMode, signal });
+    // A failure while the head is being printed surfaces when the body is read.
+    response.body.on('error', () => {});
+    if (options.include && !json) await print(headLines(response, reveal));
+    if (output !== '-') await saveBody(response.body, output);
+    else if (json) await finished(response.body.resume());
+    else await printBody(response.body);
+
+    // Whether the response was stored is known only once its body has arrived.
+    if (options.verbose) tell(journeyLines(response).join('\n'));
+    if (json) await printJson(responseJson(response, reveal));
+  } finally {
+    await http.close();
+  }
+}
+
+export const fetch = defineCommand<FetchOptions>({
+  name: 'fetch',
+  summary: 'Request a URL through the cache, and write the body',
+  details: 'Redirects are followed. Any HTTP status counts as success.',
+  examples: [
+    'fetch -v https://example.org/',
+    "fetch https://api.example.org/items -H 'Accept: application/json' --json",
+    'fetch https://api.example.org/items/1 -X PUT -d @item.json',
+    'fetch https://example.org/logo.png --cache-mode reload -o logo.png',
+  ],
+  configure: (command) =>
+    command
+      .argument('<url>', 'an http or https URL')
+      .option('-X, --request <method>', 'the method (default: GET, or POST with --data)', parseMethod)
+      .option('-H, --header <line>', '"Name: value"; may be repeated', (line, lines: string[] = []) => [
+        ...lines,
+        line,
+      ])
+      .option('-d, --data <body>', 'the body: text, @FILE, or @- for stdin')
+      .addOption(new Option('--cache-mode <mode>', 'how to use the cache').choices(Object.keys(CACHE_MODES)))
+      .option('-i, --include', 'print the status line and headers first')
+      .option('-o, --output <file>', 'write the body to a file')
+      .option('-v, --verbose', 'tell where each hop came from, and why')
+      .option('--reveal', 'do not mask cookies and tokens')
+      .addHelpText('after', ['\nCache modes:', ...MODES_HELP].join('\n')),
+  run,
+});

@@ -1,0 +1,58 @@
+import type { Overview, Share } from '../../../shared/contract/entries.ts';
+import { formatBytes, formatCount } from '../../../shared/format.ts';
+import { defineCommand } from '../command.ts';
+import { type Column, table } from '../table.ts';
+import { oneLine, print, printJson } from '../terminal.ts';
+import { withCache } from '../with-cache.ts';
+
+const TOP_SHARES = 10;
+
+function shareLines(title: string, shares: Share[]): string[] {
+  const columns: Column<Share>[] = [
+    { title: 'SIZE', text: ({ bytes }) => formatBytes(bytes).padStart(7), alignRight: true },
+    { title: 'ENTRIES', text: ({ count }) => formatCount(count), alignRight: true },
+    { title, text: ({ label }) => label, elastic: true },
+  ];
+  return shares.length === 0 ? [] : ['', ...table(columns, shares.slice(0, TOP_SHARES))];
+}
+
+function counted(counts: Record<string, number>): string {
+  const parts = Object.entries(counts).flatMap(([name, count]) =>
+    count > 0 ? `${formatCount(count)} ${name}` : [],
+  );
+  return parts.length === 0 ? '' : ` (${parts.join(', ')})`;
+}
+
+function usageLines({ usage }: Overview): string[] {
+  if (usage === null) return [];
+  const { hits, revalidations, misses, bytesSaved } = usage;
+  const requests = hits + revalidations + misses;
+  if (requests === 0) return [];
+  return [
+    `Requests  ${formatCount(requests)}${counted({ hit: hits, revalidated: revalidations, missed: misses })}`,
+    `Saved     ${formatBytes(bytesSaved)}; ${Math.round((100 * (hits + revalidations)) / requests)}% of requests used the cache`,
+  ];
+}
+
+function overviewLines(location: string, overview: Overview): string[] {
+  const { count, states, bytes, diskBytes } = overview;
+  return [
+    `Cache     ${oneLine(location)}`,
+    `Entries   ${formatCount(count)}${counted(states)}`,
+    `Size      ${formatBytes(bytes)}${diskBytes === null ? '' : ` (${formatBytes(diskBytes)} on disk)`}`,
+    ...usageLines(overview),
+    ...shareLines('HOST', overview.hosts),
+    ...shareLines('TYPE', overview.types),
+  ];
+}
+
+export const stats = defineCommand({
+  name: 'stats',
+  summary: 'Sum up the cache: size, freshness, hit rate, hosts and types',
+  examples: ['stats', 'stats --json --cache scraper.db'],
+  run: ({ options, signal }) =>
+    withCache(options, async ({ call }, cache) => {
+      const overview = await call('overview', { cache }, { signal });
+      return options.json ? printJson({ cache, ...overview }) : print(overviewLines(cache, overview));
+    }),
+});
