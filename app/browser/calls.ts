@@ -1,21 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Relay } from '../../shared/contract/calls.ts';
-import { answer, type Reply } from '../../shared/contract/channel.ts';
+import { answer } from '../../shared/contract/channel.ts';
 import { formatBytes } from '../../shared/format.ts';
 import { SECURITY_HEADERS } from '../renderer-files.ts';
 
 export const MAX_INPUT_BYTES = 16_000_000;
 
-const REPLY_HEADERS = { ...SECURITY_HEADERS, 'content-type': 'application/x-ndjson' };
-
-function toLine(reply: Reply): string {
-  return `${JSON.stringify(reply)}\n`;
-}
-
-/** A refusal has the shape of any other failure, so the page can show it. */
 export function refuse(response: ServerResponse, status: number, message: string): void {
-  const code = status === 404 ? 'NOT_FOUND' : 'INVALID_INPUT';
-  response.writeHead(status, REPLY_HEADERS).end(toLine({ type: 'failure', failure: { code, message } }));
+  response
+    .writeHead(status, { ...SECURITY_HEADERS, 'content-type': 'text/plain; charset=utf-8' })
+    .end(message);
 }
 
 /** Gives `undefined` as soon as the input passes the limit. The rest is read and dropped. */
@@ -54,7 +48,9 @@ export async function serveCall(
     return refuse(response, 400, 'The input is not JSON.');
   }
 
-  response.writeHead(200, REPLY_HEADERS);
-  await answer(relay, { name, input, signal: controller.signal }, (reply) => response.write(toLine(reply)));
+  response.writeHead(200, { ...SECURITY_HEADERS, 'content-type': 'application/x-ndjson' });
+  await answer(relay, { name, input, signal: controller.signal }, (reply) =>
+    response.write(`${JSON.stringify(reply)}\n`),
+  );
   response.end();
 }

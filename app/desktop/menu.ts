@@ -54,7 +54,7 @@ function editMenu(window: BrowserWindow): Item[] {
     { role: 'paste' },
     { role: 'selectAll' },
     SEPARATOR,
-    item(window, 'Filter Entries', { type: 'focus-filter' }, 'CmdOrCtrl+F'),
+    item(window, 'Filter Entries', { type: 'focus-filter' }, 'CmdOrCtrl+L'),
   ];
 }
 

@@ -49,7 +49,7 @@ export function createWindow(): BrowserWindow {
     minHeight: MINIMUM_SIZE.height,
     title: app.name,
     icon: builtFile('icon.png'),
-    backgroundColor: nativeTheme.shouldUseDarkColors ? '#16181d' : '#ffffff',
+    backgroundColor: nativeTheme.shouldUseDarkColors ? '#17191d' : '#ffffff',
     webPreferences: {
       preload: builtFile('preload.cjs'),
       sandbox: true,
