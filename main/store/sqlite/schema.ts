@@ -1,6 +1,14 @@
 /** Marks the file as ours in SQLite's header: "CScp". */
 export const APPLICATION_ID = 0x43536370;
 
+const TALLY_NEW = `
+  INSERT INTO tallies VALUES (new.host, new.media_type, 1, new.size)
+  ON CONFLICT DO UPDATE SET count = count + 1, bytes = bytes + new.size;`;
+
+const UNTALLY_OLD = `
+  UPDATE tallies SET count = count - 1, bytes = bytes - old.size WHERE host = old.host AND media_type = old.media_type;
+  DELETE FROM tallies WHERE host = old.host AND media_type = old.media_type AND count = 0;`;
+
 /**
  * Migration N takes a file from format version N-1 to N, in one transaction.
  * A released migration never changes: add another.
@@ -32,7 +40,20 @@ export const MIGRATIONS: readonly string[] = [
   CREATE INDEX entries_by_host ON entries (host);
   CREATE INDEX entries_by_stored_at ON entries (stored_at);
   CREATE INDEX entries_by_expires_at ON entries (expires_at);
+  CREATE INDEX entries_by_status ON entries (status);
+  CREATE INDEX entries_by_media_type ON entries (media_type);
+  CREATE INDEX entries_by_size ON entries (size);
+  CREATE INDEX entries_by_hits ON entries (hits);
   CREATE INDEX entries_by_target ON entries (redirects_to) WHERE redirects_to IS NOT NULL;
+
+  -- Running totals of entries, kept by triggers, so that counts and charts need no scan.
+  CREATE TABLE tallies (
+    host       TEXT NOT NULL,
+    media_type TEXT NOT NULL,
+    count      INTEGER NOT NULL,
+    bytes      INTEGER NOT NULL,
+    PRIMARY KEY (host, media_type)
+  ) WITHOUT ROWID;
 
   -- Ids are never reused, so that a reader cannot get another response's body.
   CREATE TABLE responses (
@@ -75,6 +96,17 @@ export const MIGRATIONS: readonly string[] = [
   CREATE TRIGGER entry_replaced AFTER UPDATE OF response_id ON entries
   WHEN new.response_id <> old.response_id
   BEGIN DELETE FROM responses WHERE id = old.response_id; END;
+
+  CREATE TRIGGER undo_dropped AFTER DELETE ON undo
+  WHEN old.kind = 'delete'
+    AND NOT EXISTS (SELECT 1 FROM entries WHERE id = old.entry ->> 'id' AND response_id = old.response_id)
+  BEGIN DELETE FROM responses WHERE id = old.response_id; END;
+
+  CREATE TRIGGER tally_insert AFTER INSERT ON entries BEGIN ${TALLY_NEW} END;
+  CREATE TRIGGER tally_delete AFTER DELETE ON entries BEGIN ${UNTALLY_OLD} END;
+  CREATE TRIGGER tally_update AFTER UPDATE OF host, media_type, size ON entries
+  WHEN (new.host, new.media_type, new.size) <> (old.host, old.media_type, old.size)
+  BEGIN ${UNTALLY_OLD} ${TALLY_NEW} END;
 
   CREATE TRIGGER response_deleted AFTER DELETE ON responses
   BEGIN DELETE FROM chunks WHERE response_id = old.id; END;
