@@ -1,0 +1,172 @@
+import { messageOf } from '../../../shared/errors.ts';
+import type { HeaderList } from '../../../shared/headers.ts';
+import type { CacheStatus, Reason } from '../../../shared/reasons.ts';
+import { bypassReason, decide, headersForReuse } from '../../policy/decide.ts';
+import { invalidatedUrls } from '../../policy/invalidation.ts';
+import type { CachedResponse, CacheRequest, Scope } from '../../policy/model.ts';
+import { mayServeOnError } from '../../policy/staleness.ts';
+import { isServerError } from '../../policy/statuses.ts';
+import { decideStorage, headersToStore } from '../../policy/storability.ts';
+import { confirms, freshen } from '../../policy/validation.ts';
+import { variantOf } from '../../policy/variants.ts';
+import type { Entry, Store } from '../../store/store.ts';
+import { discard, drain, EMPTY_BODY } from '../body.ts';
+import type { PipelineRequest } from '../request.ts';
+import type { CacheOutcome, CacheResponse, Send, WireResponse } from '../response.ts';
+import { toCacheRequest } from './cache-request.ts';
+import { record } from './recording.ts';
+
+export interface CacheContext {
+  store: Store;
+  scope: Scope;
+  now: () => number;
+  next: Send<WireResponse>;
+}
+
+/** An origin's response, and the same as the policy sees it. */
+interface Received {
+  wire: WireResponse;
+  response: CachedResponse;
+}
+
+/** One request's way through the cache. The policy decides; this carries the decisions out. */
+export class Exchange {
+  readonly #context: CacheContext;
+  readonly #store: Store;
+  readonly #request: PipelineRequest;
+  readonly #asked: CacheRequest;
+
+  constructor(context: CacheContext, request: PipelineRequest) {
+    this.#context = context;
+    this.#store = context.store;
+    this.#request = request;
+    this.#asked = toCacheRequest(request, context.scope);
+  }
+
+  async run(): Promise<CacheResponse> {
+    const reason = bypassReason(this.#asked);
+    if (reason !== undefined) return this.#bypass(reason);
+    return this.#answerFrom(await this.#store.lookup(this.#asked.url));
+  }
+
+  async #answerFrom(stored: readonly Entry[]): Promise<CacheResponse> {
+    const decision = decide(this.#asked, stored, this.#context.now());
+    const { reason } = decision;
+    if (decision.action === 'refuse') return gatewayTimeout(reason);
+    const response =
+      decision.action === 'serve'
+        ? await this.#serve(decision.entry, decision.stale ? 'stale' : 'hit', reason)
+        : await this.#askOrigin(
+            reason,
+            decision.entry,
+            decision.action === 'revalidate' ? decision.conditions : [],
+          );
+    // No response means that the entry proved useless, as when another process has just deleted it.
+    return response ?? this.#answerFrom(stored.filter((entry) => entry !== decision.entry));
+  }
+
+  async #bypass(reason: Reason): Promise<CacheResponse> {
+    const { wire, response } = await this.#send([]);
+    for (const url of invalidatedUrls(response)) {
+      for (const entry of await this.#store.lookup(url)) await this.#store.remove(entry);
+    }
+    return { ...wire, outcome: { status: 'bypass', reason } };
+  }
+
+  async #serve(entry: Entry, status: CacheStatus, reason: Reason): Promise<CacheResponse | undefined> {
+    const body = this.#asked.method === 'HEAD' ? EMPTY_BODY : await this.#store.readBody(entry);
+    if (body === undefined) return undefined;
+    const headers =
+      status === 'revalidated'
+        ? entry.headers
+        : headersForReuse(entry, this.#asked.scope, this.#context.now());
+    const { statusText, httpVersion } = entry;
+    return {
+      status: entry.status,
+      statusText,
+      httpVersion,
+      headers,
+      body,
+      outcome: { status, reason, entry },
+    };
+  }
+
+  async #askOrigin(
+    reason: Reason,
+    entry: Entry | undefined,
+    conditions: HeaderList,
+  ): Promise<CacheResponse | undefined> {
+    let received: Received;
+    try {
+      received = await this.#send(conditions);
+    } catch (error) {
+      const stale = this.#request.signal?.aborted ? undefined : await this.#standIn(entry, messageOf(error));
+      if (stale === undefined) throw error;
+      return stale;
+    }
+
+    const { status, body } = received.wire;
+    if (status === 304 && entry !== undefined && conditions.length > 0) return this.#renew(entry, received);
+    const stale = isServerError(status) ? await this.#standIn(entry, `It answered ${status}.`) : undefined;
+    if (stale === undefined) return this.#keep(received, entry, reason);
+    discard(body);
+    return stale;
+  }
+
+  async #send(conditions: HeaderList): Promise<Received> {
+    const { next, now } = this.#context;
+    const { method, url, headers: requestHeaders, identity, scope } = this.#asked;
+    const requestTimeMs = now();
+    const wire = await next({ ...this.#request, headers: [...this.#request.headers, ...conditions] });
+    const { body: _, ...head } = wire;
+    const times = { requestTimeMs, responseTimeMs: now(), expiryOverrideMs: null };
+    return { wire, response: { ...head, ...times, method, url, requestHeaders, identity, scope } };
+  }
+
+  async #standIn(entry: Entry | undefined, cause: string): Promise<CacheResponse | undefined> {
+    if (entry === undefined || !mayServeOnError(this.#asked, entry, this.#context.now())) return undefined;
+    return this.#serve(entry, 'stale', { code: 'stale-if-error', cause });
+  }
+
+  async #renew(entry: Entry, { wire, response }: Received): Promise<CacheResponse | undefined> {
+    await drain(wire.body);
+    if (!confirms(response.headers, entry)) {
+      await this.#store.remove(entry);
+      return undefined;
+    }
+    const renewed = freshen(entry, response);
+    const served = await this.#serve(renewed, 'revalidated', { code: 'not-modified' });
+    if (decideStorage(renewed).action === 'store') await this.#store.update(renewed);
+    else await this.#store.remove(entry);
+    return served;
+  }
+
+  async #keep(
+    { wire, response }: Received,
+    replaced: Entry | undefined,
+    reason: Reason,
+  ): Promise<CacheResponse> {
+    const storage = decideStorage(response, replaced);
+    const outcome: CacheOutcome = { status: 'miss', reason, storage: storage.reason };
+    if (storage.action === 'drop' && replaced !== undefined) await this.#store.remove(replaced);
+    if (storage.action !== 'store') return { ...wire, outcome };
+
+    const headers = headersToStore(response.headers, response.scope);
+    const writer = this.#store.write({
+      ...response,
+      headers,
+      key: response.url,
+      variant: variantOf(response),
+    });
+    const body = record(wire.body, writer, outcome, async ({ variant }) => {
+      if (replaced !== undefined && replaced.variant !== variant) await this.#store.remove(replaced);
+    });
+    return { ...wire, body, outcome };
+  }
+}
+
+/** RFC 9111 §5.2.1.7. */
+function gatewayTimeout(reason: Reason): CacheResponse {
+  const head = { status: 504, statusText: 'Gateway Timeout', httpVersion: '1.1', headers: [] };
+  return { ...head, body: EMPTY_BODY, outcome: { status: 'miss', reason } };
+}

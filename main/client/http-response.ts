@@ -1,0 +1,87 @@
+import type { Readable } from 'node:stream';
+import { firstHeader, type HeaderList } from '../../shared/headers.ts';
+import { type CacheStatus, type Statement, stateReason } from '../../shared/reasons.ts';
+import { decodeText } from '../content/charset.ts';
+import { EMPTY_BODY } from './body.ts';
+import type { CacheOutcome, PipelineResponse } from './response.ts';
+
+/** All of a response but its body. */
+abstract class ResponseHead {
+  readonly status: number;
+  /** The reason phrase, such as `Not Found`. */
+  readonly reason: string;
+  /** 11 for HTTP/1.x, 20 for HTTP/2. */
+  readonly version: number;
+  /** The URL that gave this response. */
+  readonly url: string;
+  /** The headers as received: in order, with their letter case and repeats. */
+  readonly rawHeaders: HeaderList;
+  readonly cache: CacheStatus;
+  /** Whether the body came from the cache, with or without a check with the origin. */
+  readonly fromCache: boolean;
+  /** The redirect that led here, with an empty body. */
+  readonly previous: HttpResponse | undefined;
+  readonly #outcome: CacheOutcome;
+  #headers: Headers | undefined;
+
+  constructor({ status, statusText, httpVersion, url, headers, outcome, previous }: PipelineResponse) {
+    this.status = status;
+    this.reason = statusText;
+    this.version = Number(httpVersion) * 10;
+    this.url = url;
+    this.rawHeaders = headers;
+    this.cache = outcome.status;
+    this.fromCache = outcome.status !== 'miss' && outcome.status !== 'bypass';
+    this.previous = previous && new HttpResponse(previous, EMPTY_BODY);
+    this.#outcome = outcome;
+  }
+
+  /** Whether the status is 2xx. */
+  get ok(): boolean {
+    return this.status >= 200 && this.status < 300;
+  }
+
+  get headers(): Headers {
+    this.#headers ??= new Headers(this.rawHeaders.map(([name, value]) => [name, value]));
+    return this.#headers;
+  }
+
+  /** Why the cache answered, or why it asked the origin. */
+  get cacheReason(): Statement {
+    return stateReason(this.#outcome.reason);
+  }
+
+  /** Why the origin's response was stored or not. `undefined` if the cache saw none. */
+  get storage(): Statement | undefined {
+    return this.#outcome.storage && stateReason(this.#outcome.storage);
+  }
+}
+
+export class HttpResponse extends ResponseHead {
+  /** The bytes, decompressed. */
+  readonly body: Buffer;
+
+  constructor(response: PipelineResponse, body: Buffer) {
+    super(response);
+    this.body = body;
+  }
+
+  /** The body in its charset: by its byte-order mark, Content-Type, or its own declaration. */
+  text(): string {
+    return decodeText(this.body, firstHeader(this.rawHeaders, 'content-type'));
+  }
+
+  json<Value = unknown>(): Value {
+    return JSON.parse(this.text());
+  }
+}
+
+export class StreamedResponse extends ResponseHead {
+  /** The bytes, decompressed. Read it to its end, which stores the response, or destroy it. */
+  readonly body: Readable;
+
+  constructor(response: PipelineResponse, body: Readable) {
+    super(response);
+    this.body = body;
+  }
+}

@@ -1,0 +1,103 @@
+import { CachescopeError } from '../../shared/errors.ts';
+import { firstHeader, withoutHeaders } from '../../shared/headers.ts';
+import { isSecretHeader } from '../../shared/secrets.ts';
+import { isHttp, resolveReference } from '../../shared/urls.ts';
+import { isRedirect } from '../policy/statuses.ts';
+import { discard, drain, EMPTY_BODY } from './body.ts';
+import type { PipelineRequest } from './request.ts';
+import type { CacheResponse, PipelineResponse, Send } from './response.ts';
+
+const BODY_HEADERS = [
+  'content-encoding',
+  'content-language',
+  'content-length',
+  'content-location',
+  'content-type',
+];
+
+/** Follows redirects. It stands outside the cache, so that each hop is an entry of its own. */
+export function redirectStage(next: Send<CacheResponse>): Send<PipelineResponse> {
+  return async (first) => {
+    let request = first;
+    let previous: PipelineResponse | undefined;
+    for (let followed = 0; ; followed++) {
+      const startedMs = performance.now();
+      const answer = await next(request);
+      const { method, url } = request;
+      const response = { ...answer, method, url: url.href, ms: performance.now() - startedMs, previous };
+      request.onHop?.(response);
+      if (!shouldFollow(request, response.status)) return response;
+
+      request = redirected(request, response);
+      await drain(response.body);
+      previous = { ...response, body: EMPTY_BODY };
+      if (followed >= request.maxRedirects) throw tooManyRedirects(previous, request);
+    }
+  };
+}
+
+/** The responses that led to `last`, first to last. */
+export function chainOf(last: PipelineResponse): PipelineResponse[] {
+  return last.previous === undefined ? [last] : [...chainOf(last.previous), last];
+}
+
+function shouldFollow(request: PipelineRequest, status: number): boolean {
+  return (
+    request.followRedirects &&
+    isRedirect(status) &&
+    ['GET', 'HEAD'].includes(methodAfter(status, request.method))
+  );
+}
+
+/** RFC 9110 §15.4: a 303 leads to a GET, and by long custom so does a 301 or 302 after a POST. */
+function methodAfter(status: number, method: string): string {
+  const becomesGet = status === 303 ? method !== 'HEAD' : status <= 302 && method === 'POST';
+  return becomesGet ? 'GET' : method;
+}
+
+function redirected(request: PipelineRequest, response: PipelineResponse): PipelineRequest {
+  const url = targetOf(response);
+  const method = methodAfter(response.status, request.method);
+  let { headers, body } = request;
+  if (method !== request.method) {
+    headers = withoutHeaders(headers, BODY_HEADERS);
+    body = undefined;
+  }
+  if (url.origin !== request.url.origin) {
+    headers = withoutHeaders(headers, ['host']).filter(([name]) => !isSecretHeader(name));
+  }
+  return { ...request, url, method, headers, body };
+}
+
+function targetOf({ status, headers, url, body }: PipelineResponse): URL {
+  const location = firstHeader(headers, 'location');
+  const target = resolveReference(location, url);
+  if (target !== undefined && isHttp(target)) {
+    target.username = '';
+    target.password = '';
+    return target;
+  }
+  discard(body);
+  const problem =
+    location === undefined
+      ? 'no Location'
+      : `the Location ${JSON.stringify(location)}, which is not an HTTP URL`;
+  throw new CachescopeError(
+    'REDIRECT_MISSING_LOCATION',
+    `${url} answered ${status} with ${problem}. Turn off following redirects to see that response.`,
+  );
+}
+
+function tooManyRedirects(last: PipelineResponse, { url, maxRedirects }: PipelineRequest): CachescopeError {
+  const hops = chainOf(last);
+  const route = hops.map(
+    (hop) => `${hop.url} (${hop.status}${hop.outcome.status === 'hit' ? ', cached' : ''})`,
+  );
+  const remedy = hops.some((hop) => hop.url === url.href)
+    ? 'They form a loop. If the origin has been mended, delete the stored redirects or reload.'
+    : 'Raise the limit to follow more.';
+  return new CachescopeError(
+    'REDIRECT_LIMIT',
+    `More than ${maxRedirects} redirects: ${[...route, url.href].join(' → ')}. ${remedy}`,
+  );
+}

@@ -1,0 +1,112 @@
+import { Readable } from 'node:stream';
+import type { Dispatcher } from 'undici';
+import type { Header, HeaderList } from '../../../shared/headers.ts';
+import type { PipelineRequest } from '../request.ts';
+import type { WireResponse } from '../response.ts';
+import { networkFailure, timedOut } from './failures.ts';
+
+type Controller = Dispatcher.DispatchController;
+type HeaderRecord = Record<string, string | string[] | undefined>;
+
+/** Turns undici's callbacks for one request into a response with a body stream, and keeps the request's time. */
+export class Receiver implements Dispatcher.DispatchHandler {
+  readonly #request: PipelineRequest;
+  readonly #resolve: (response: WireResponse) => void;
+  readonly #reject: (error: unknown) => void;
+  readonly #silence: NodeJS.Timeout;
+  #controller: Controller | undefined;
+  #body: Readable | undefined;
+  #isOver = false;
+
+  constructor(
+    request: PipelineRequest,
+    resolve: (response: WireResponse) => void,
+    reject: (error: unknown) => void,
+  ) {
+    this.#request = request;
+    this.#resolve = resolve;
+    this.#reject = reject;
+    this.#silence = setTimeout(this.#onSilence, request.timeoutMs);
+    request.signal?.addEventListener('abort', this.#onAbort);
+  }
+
+  onRequestStart(controller: Controller): void {
+    this.#controller = controller;
+    if (this.#isOver) controller.abort(new Error('given up before it was sent'));
+    else this.#silence.refresh();
+  }
+
+  onResponseStart(controller: Controller, status: number, parsed: HeaderRecord, statusText = ''): void {
+    if (status < 200) return;
+    this.#silence.refresh();
+    this.#body = new Readable({
+      read: () => {
+        if (!this.#isOver) this.#silence.refresh();
+        controller.resume();
+      },
+      destroy: (error, done) => {
+        this.#stop();
+        done(error);
+      },
+    });
+    // The failure waits in the stream for its reader. Unheard, it would end the process.
+    this.#body.on('error', () => {});
+    const headers = orderedHeaders(controller.rawHeaders ?? parsed);
+    this.#resolve({ status, statusText, httpVersion: '1.1', headers, body: this.#body });
+  }
+
+  onResponseData(controller: Controller, chunk: Buffer): void {
+    this.#silence.refresh();
+    if (!this.#body?.push(chunk)) controller.pause();
+  }
+
+  onResponseEnd(): void {
+    this.#finish();
+    this.#body?.push(null);
+  }
+
+  onResponseError(_: Controller | undefined, error: Error): void {
+    this.#controller = undefined;
+    this.#fail(networkFailure(error, this.#request.url));
+  }
+
+  readonly #onSilence = (): void => {
+    // A paused response waits for our reader, not for the server.
+    if (!this.#controller?.paused) this.#fail(timedOut(this.#request.url, this.#request.timeoutMs));
+  };
+
+  readonly #onAbort = (): void => this.#fail(this.#request.signal?.reason);
+
+  #fail(error: Error): void {
+    if (this.#isOver) return;
+    this.#stop();
+    this.#reject(error);
+    this.#body?.destroy(error);
+  }
+
+  #stop(): void {
+    if (this.#isOver) return;
+    this.#finish();
+    this.#controller?.abort(new Error('no longer wanted'));
+  }
+
+  #finish(): void {
+    this.#isOver = true;
+    clearTimeout(this.#silence);
+    this.#request.signal?.removeEventListener('abort', this.#onAbort);
+  }
+}
+
+/** undici gives names and values in turn, as bytes. An interceptor may give a record instead. */
+function orderedHeaders(raw: readonly (Buffer | string)[] | HeaderRecord): HeaderList {
+  if (!Array.isArray(raw)) {
+    return Object.entries(raw).flatMap(([name, values = []]) =>
+      [values].flat().map((value): Header => [name, String(value)]),
+    );
+  }
+  const headers: Header[] = [];
+  for (let index = 0; index < raw.length; index += 2) {
+    headers.push([raw[index].toString('latin1'), raw[index + 1].toString('latin1').trim()]);
+  }
+  return headers;
+}
