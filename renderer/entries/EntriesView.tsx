@@ -1,0 +1,137 @@
+import './entries.css';
+import { SearchX } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { Sort } from '../../shared/contract/calls.ts';
+import { formatCount } from '../../shared/format.ts';
+import { countEntries } from '../actions/changes.ts';
+import { actionsOn, copyActions, handlersOf } from '../actions/entry-actions.tsx';
+import { type CommandHandlers, useCommands } from '../commands/use-commands.ts';
+import { FilterBox, FilterMistake } from '../filter/FilterBox.tsx';
+import { useFilter } from '../filter/use-filter.ts';
+import { useWorkspace } from '../shell/context.ts';
+import { Button } from '../ui/Button.tsx';
+import { Empty, Failed, Loading, ProgressBar } from '../ui/states.tsx';
+import { Welcome } from '../welcome/Welcome.tsx';
+import { EntryTable } from './EntryTable.tsx';
+import { SelectionBar } from './SelectionBar.tsx';
+import { type RowWindow, useRowWindow } from './use-row-window.ts';
+import { type Rows, useRows } from './use-rows.ts';
+import { type PickMode, type RowSelection, useSelection } from './use-selection.ts';
+
+export const ENTRY_FILTER_ID = 'entry-filter';
+
+function movesOf(selection: RowSelection, view: RowWindow, total: number): CommandHandlers {
+  const goTo = (wanted: number, mode: PickMode = 'only'): void => {
+    const index = Math.max(0, Math.min(wanted, total - 1));
+    view.reveal(index);
+    view.focus();
+    void selection.pick(index, mode);
+  };
+  const { cursor, lastCursor } = selection;
+  const step = (rows: number, mode?: PickMode) => (): void =>
+    goTo(cursor === undefined ? (lastCursor ?? view.firstVisible) : cursor + rows, mode);
+  return {
+    'next-entry': step(1),
+    'previous-entry': step(-1),
+    'extend-down': step(1, 'extend'),
+    'extend-up': step(-1, 'extend'),
+    'next-page': step(view.rowsOnScreen),
+    'previous-page': step(-view.rowsOnScreen),
+    'first-entry': () => goTo(0),
+    'last-entry': () => goTo(total - 1),
+    'select-all': selection.all,
+    'select-none': selection.none,
+  };
+}
+
+function Tally({ rows, filtered }: { rows: Rows; filtered: boolean }): ReactNode {
+  const { pulse } = useWorkspace();
+  if (rows.outdated && rows.progress) return <ProgressBar progress={rows.progress} />;
+  if (rows.total === undefined) return null;
+  return (
+    <span className="muted numeric" role="status">
+      {filtered && pulse
+        ? `${formatCount(rows.total)} of ${formatCount(pulse.count)}`
+        : countEntries(rows.total)}
+    </span>
+  );
+}
+
+function EntryList(): ReactNode {
+  const { cache, filter, showEntries, openId } = useWorkspace();
+  const { applied, mistake } = useFilter(filter);
+  const [sort, setSort] = useState<Sort>({ by: 'storedAt', descending: true });
+  const [total, setTotal] = useState(0);
+  const view = useRowWindow(total, `${sort.by} ${sort.descending} ${applied}`);
+  const rows = useRows({ cache: cache.id, filter: applied, sort }, view.first, view.end);
+  if (rows.total !== undefined && rows.total !== total) setTotal(rows.total);
+
+  const selection = useSelection(rows, applied);
+  const frozen = rows.outdated || filter !== applied;
+  const { count } = selection;
+  const target = { cache, selection: selection.value, count, onDeleted: selection.none };
+  const actions = frozen || count === 0 ? [] : actionsOn(target);
+  const openRow = rows.locate(openId)?.row;
+  const copies = openRow && count === 1 ? copyActions(cache, openRow, false) : [];
+  useCommands(frozen || total === 0 ? {} : { ...movesOf(selection, view, total), ...handlersOf(actions) });
+
+  function body(): ReactNode {
+    if (rows.error)
+      return <Failed title="Could not list the entries" error={rows.error} onRetry={rows.retry} />;
+    if (rows.total === undefined) return <Loading />;
+    if (total === 0) {
+      return (
+        <Empty
+          icon={SearchX}
+          title="No entries match"
+          text="Words match the URL, a space means “and”, and a leading - leaves matches out."
+        >
+          <Button onClick={() => showEntries('')}>Show all entries</Button>
+        </Empty>
+      );
+    }
+    const menu = [
+      { name: 'Actions', items: actions },
+      { name: 'Copy', items: copies },
+    ];
+    return (
+      <>
+        <EntryTable
+          rows={rows}
+          view={view}
+          selection={selection}
+          menu={menu}
+          frozen={frozen}
+          sort={sort}
+          onSort={setSort}
+        />
+        <SelectionBar selection={selection} total={total} actions={actions} />
+      </>
+    );
+  }
+
+  return (
+    <div className="view">
+      <h1 className="visually-hidden">Entries</h1>
+      <div className="bar filter-bar">
+        <FilterBox
+          id={ENTRY_FILTER_ID}
+          label="Filter entries"
+          text={filter}
+          mistake={mistake}
+          onChange={showEntries}
+          onDone={view.focus}
+        />
+        {mistake === null && <Tally rows={rows} filtered={applied.trim() !== ''} />}
+      </div>
+      <FilterMistake id={ENTRY_FILTER_ID} text={filter} mistake={mistake} />
+      {body()}
+    </div>
+  );
+}
+
+export function EntriesView(): ReactNode {
+  const { pulse } = useWorkspace();
+  if (pulse === undefined) return <Loading />;
+  return pulse.count === 0 ? <Welcome /> : <EntryList />;
+}

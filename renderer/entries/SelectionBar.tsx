@@ -1,0 +1,41 @@
+import type { ReactNode } from 'react';
+import { formatBytes, formatCount } from '../../shared/format.ts';
+import { ActionButtons } from '../actions/ActionButtons.tsx';
+import type { Action } from '../actions/entry-actions.tsx';
+import { useCall } from '../inspector/queries.ts';
+import { useWorkspace } from '../shell/context.ts';
+import { Button } from '../ui/Button.tsx';
+import type { RowSelection } from './use-selection.ts';
+
+interface SelectionBarProps {
+  selection: RowSelection;
+  total: number;
+  actions: Action[];
+}
+
+export function SelectionBar({ selection, total, actions }: SelectionBarProps): ReactNode {
+  const { cache, openId } = useWorkspace();
+  const { count } = selection;
+  // The detail pane has the buttons for a single entry.
+  const bulk = count > (openId === null ? 0 : 1);
+  const { data: size } = useCall(
+    'measure',
+    { cache: cache.id, selection: selection.value },
+    { enabled: bulk, keepPrevious: true },
+  );
+  return (
+    <div className="bar bottom selection-bar">
+      <span className={bulk ? 'numeric truncate' : 'numeric truncate muted'} role="status">
+        {count === 0 ? 'Nothing selected' : `${formatCount(count)} selected`}
+        {bulk && size && `, ${formatBytes(size.bytes)}`}
+      </span>
+      {count < total && (
+        <Button look="quiet" onClick={selection.all}>
+          Select all {formatCount(total)}
+        </Button>
+      )}
+      <span className="grow" />
+      {bulk && <ActionButtons label="Selected entries" actions={actions} />}
+    </div>
+  );
+}

@@ -1,0 +1,57 @@
+import './shell.css';
+import { FileX } from 'lucide-react';
+import { type ReactNode, useEffect } from 'react';
+import { Button } from '../ui/Button.tsx';
+import { DialogHost } from '../ui/Dialog.tsx';
+import { Empty, ErrorBoundary, Loaded } from '../ui/states.tsx';
+import { showToast, ToastHost } from '../ui/toasts.tsx';
+import { openCache, openDemo, useSession } from './caches.ts';
+import { useMenuCommands } from './menu-commands.ts';
+import { pickCache } from './PathDialog.tsx';
+import { Workspace } from './Workspace.tsx';
+
+function NoCache({ problem }: { problem: string | null }): ReactNode {
+  return (
+    <main className="view">
+      <Empty icon={FileX} title="The cache could not be opened" text={problem ?? undefined}>
+        <Button look="primary" onClick={() => pickCache('open')}>
+          Open a cache…
+        </Button>
+        <Button onClick={() => pickCache('create')}>New cache…</Button>
+        <Button onClick={openDemo}>Try the demo</Button>
+      </Empty>
+    </main>
+  );
+}
+
+export function App(): ReactNode {
+  const { query, cache } = useSession();
+  useMenuCommands((command) => {
+    if (command.type === 'open-cache') void openCache(command.location, command.create);
+    if (command.type === 'open-demo') void openDemo();
+  });
+
+  // Where another cache stands in for the one that was asked for, the user has to hear of it.
+  const problemAtStart = cache?.role === 'default' ? query.data?.problem : null;
+  useEffect(() => {
+    if (problemAtStart) showToast('failed', problemAtStart);
+  }, [problemAtStart]);
+
+  return (
+    <div className="app">
+      <ErrorBoundary>
+        <Loaded query={query} what="Cachescope">
+          {(session) =>
+            cache ? (
+              <Workspace key={cache.id} cache={cache} session={session} />
+            ) : (
+              <NoCache problem={session.problem} />
+            )
+          }
+        </Loaded>
+        <DialogHost />
+      </ErrorBoundary>
+      <ToastHost />
+    </div>
+  );
+}

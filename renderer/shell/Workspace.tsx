@@ -1,0 +1,88 @@
+import { Activity, type ReactNode, useEffect, useState } from 'react';
+import { flushSync } from 'react-dom';
+import type { CacheInfo, Session } from '../../shared/contract/caches.ts';
+import { undo } from '../actions/changes.ts';
+import { askToNuke } from '../actions/NukeDialog.tsx';
+import { ShortcutsDialog } from '../commands/ShortcutsDialog.tsx';
+import { type CommandHandlers, isTextField, useCommands } from '../commands/use-commands.ts';
+import { DetailPane } from '../detail/DetailPane.tsx';
+import { ENTRY_FILTER_ID } from '../entries/EntriesView.tsx';
+import { usePulse } from '../inspector/queries.ts';
+import { showDialog } from '../ui/Dialog.tsx';
+import { ErrorBoundary, Notice } from '../ui/states.tsx';
+import { type ViewId, WorkspaceContext, type WorkspaceState } from './context.ts';
+import { useMenuCommands } from './menu-commands.ts';
+import { Sidebar } from './Sidebar.tsx';
+import { VIEWS } from './views.ts';
+
+function useWorkspaceCommands({ cache, showView, openEntry, view }: WorkspaceState): void {
+  const handlers = {
+    'focus-filter': () => {
+      flushSync(() => showView('entries'));
+      document.getElementById(ENTRY_FILTER_ID)?.focus();
+    },
+    // The native menu's Undo also arrives while the user is typing.
+    undo: () => (isTextField(document.activeElement) ? document.execCommand('undo') : undo(cache)),
+    'show-shortcuts': () => showDialog(<ShortcutsDialog />),
+  } satisfies CommandHandlers;
+
+  useCommands({
+    ...handlers,
+    ...Object.fromEntries(VIEWS.map(({ id }) => [`show-${id}`, () => showView(id)])),
+    'select-none': view === 'entries' ? undefined : () => openEntry(null),
+  });
+  useMenuCommands((command) => {
+    if (command.type === 'show-view') showView(command.view);
+    else if (command.type === 'nuke') askToNuke(cache);
+    else if (command.type !== 'open-cache' && command.type !== 'open-demo') handlers[command.type]();
+  });
+}
+
+/** The window's contents for one cache. Views keep their state while they are hidden. */
+export function Workspace({ cache, session }: { cache: CacheInfo; session: Session }): ReactNode {
+  const { pulse, error } = usePulse(cache.id);
+  const [view, showView] = useState<ViewId>('entries');
+  const [filter, setFilter] = useState('');
+  const [openIds, setOpenIds] = useState<Partial<Record<ViewId, string | null>>>({});
+  const openId = pulse?.count === 0 ? null : (openIds[view] ?? null);
+
+  const workspace: WorkspaceState = {
+    cache,
+    pulse,
+    view,
+    showView,
+    filter,
+    showEntries(text) {
+      setFilter(text);
+      showView('entries');
+      if (text !== filter) setOpenIds((ids) => ({ ...ids, entries: null }));
+    },
+    openId,
+    openEntry: (id) => setOpenIds((ids) => ({ ...ids, [view]: id })),
+  };
+  useWorkspaceCommands(workspace);
+  useEffect(() => {
+    document.title = `${cache.name} – Cachescope`;
+  }, [cache.name]);
+
+  return (
+    <WorkspaceContext value={workspace}>
+      <Sidebar session={session} />
+      <main className="view">
+        {error && <Notice tone="bad">{error.message}</Notice>}
+        <div className="panes">
+          <div className="view main-pane">
+            {VIEWS.map(({ id, Content }) => (
+              <Activity key={id} mode={id === view ? 'visible' : 'hidden'}>
+                <ErrorBoundary>
+                  <Content />
+                </ErrorBoundary>
+              </Activity>
+            ))}
+          </div>
+          {openId !== null && <DetailPane id={openId} />}
+        </div>
+      </main>
+    </WorkspaceContext>
+  );
+}

@@ -1,0 +1,22 @@
+import { ChartBar, List, type LucideIcon, Route, Send } from 'lucide-react';
+import type { ComponentType } from 'react';
+import { EntriesView } from '../entries/EntriesView.tsx';
+import { OverviewView } from '../overview/OverviewView.tsx';
+import { RedirectsView } from '../redirects/RedirectsView.tsx';
+import { RequestView } from '../request/RequestView.tsx';
+import type { ViewId } from './context.ts';
+
+interface View {
+  id: ViewId;
+  title: string;
+  icon: LucideIcon;
+  Content: ComponentType;
+}
+
+/** The views, in the sidebar's order. Each has a `show-ID` command. */
+export const VIEWS: readonly View[] = [
+  { id: 'entries', title: 'Entries', icon: List, Content: EntriesView },
+  { id: 'redirects', title: 'Redirects', icon: Route, Content: RedirectsView },
+  { id: 'request', title: 'Request', icon: Send, Content: RequestView },
+  { id: 'overview', title: 'Overview', icon: ChartBar, Content: OverviewView },
+];
