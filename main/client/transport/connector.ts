@@ -3,6 +3,7 @@ import net, { type LookupFunction, type Socket } from 'node:net';
 import tls from 'node:tls';
 import type { buildConnector } from 'undici';
 import { tlsFailure } from './failures.ts';
+import { systemLookup } from './lookup.ts';
 
 /** Requests keep their own time. This only frees a socket that all of them have given up on. */
 const ABANDON_AFTER_MS = 5 * 60 * 1000;
@@ -36,7 +37,7 @@ export class Connector {
   }
 
   async #open(host: string, port: number, isSecure: boolean): Promise<Socket> {
-    const { lookup, caCerts: ca } = this.#options;
+    const { lookup = systemLookup, caCerts: ca } = this.#options;
     const socket = await this.#ready(
       net.connect({ host, port, lookup, noDelay: true, keepAlive: true }),
       'connect',

@@ -1,0 +1,71 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import { Pipeline } from '../../client/pipeline.ts';
+import { createRequest } from '../../client/request.ts';
+import { openDatabase } from '../../store/sqlite/database.ts';
+import { SqliteStore } from '../../store/sqlite/store.ts';
+import { serveResource } from './origin.ts';
+import { RESOURCES } from './resources.ts';
+
+export interface Demo {
+  /** The demo's own cache. */
+  location: string;
+  /** Stops the origin. */
+  close(): Promise<void>;
+}
+
+/** The time that the demo's origin and client share. It runs behind while the cache is being filled. */
+class DemoClock {
+  minutesBehind = 0;
+  readonly now = (): number => Date.now() - this.minutesBehind * 60_000;
+}
+
+/** Starts an origin on loopback, and fills a cache from it through the real client. */
+export async function startDemo(home: string): Promise<Demo> {
+  const clock = new DemoClock();
+  const server = createServer((request, response) => serveResource(request, response, clock.now()));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const close = async (): Promise<void> => {
+    server.close().closeAllConnections();
+    await once(server, 'close');
+  };
+
+  const location = join(home, 'demo.db');
+  try {
+    await fill(location, (server.address() as AddressInfo).port, clock);
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  return { location, close };
+}
+
+async function fill(location: string, port: number, clock: DemoClock): Promise<void> {
+  const db = openDatabase(location, { create: true });
+  // An earlier demo's entries name a port on which nothing listens now.
+  db.exec('DELETE FROM entries; UPDATE usage SET hits = 0, revalidations = 0, misses = 0, bytes_saved = 0');
+  const store = new SqliteStore(db);
+  const pipeline = new Pipeline({ store, now: clock.now });
+  const visits = RESOURCES.flatMap((resource) =>
+    resource.visits.map((minutesAgo) => ({ ...resource, minutesAgo })),
+  );
+  try {
+    for (const { site, path, languages = ['en'], minutesAgo } of visits.sort(
+      (a, b) => b.minutesAgo - a.minutesAgo,
+    )) {
+      clock.minutesBehind = minutesAgo;
+      for (const language of languages) {
+        const options = { headers: { 'Accept-Language': language }, followRedirects: false };
+        await pipeline.read(
+          await pipeline.send(createRequest(`http://${site}.localhost:${port}${path}`, options)),
+        );
+      }
+    }
+  } finally {
+    clock.minutesBehind = 0;
+    await pipeline.close();
+    store.close();
+  }
+}
