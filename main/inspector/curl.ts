@@ -1,0 +1,24 @@
+import { type HeaderList, hasHeader, isToken } from '../../shared/headers.ts';
+import { isSecretHeader } from '../../shared/secrets.ts';
+import { shellQuote } from '../../shared/shell.ts';
+
+/** A secret is left for the user to fill in: the cache holds only its fingerprint. */
+export function curlCommand(method: string, url: string, headers: HeaderList): string {
+  const words = ['curl'];
+  if (method === 'HEAD') words.push('--head');
+  else if (method !== 'GET') words.push('-X', method);
+  // curl reads brackets and braces as a range of URLs, and a leading dash as an option.
+  if (/[[\]{}]/.test(url)) words.push('--globoff');
+  if (url.startsWith('-')) words.push('--url');
+  words.push(url);
+
+  for (const [name, value] of headers) {
+    // curl asks for the codings that it can undo. `-H @name` would read a file.
+    if (name.toLowerCase() === 'accept-encoding' || !isToken(name)) continue;
+    const shown = isSecretHeader(name) ? '<secret>' : value;
+    words.push('-H', shown === '' ? `${name};` : `${name}: ${shown}`);
+  }
+  if (hasHeader(headers, 'accept-encoding')) words.push('--compressed');
+  // A control character would act on the terminal as it is pasted, even between quotes.
+  return words.map((word) => shellQuote(word.replace(/\p{Cc}/gu, ' '))).join(' ');
+}

@@ -1,0 +1,63 @@
+import type { EntryRow, Explanation, Variant } from '../../../shared/contract/entries.ts';
+import { getHeader, type HeaderList, hasHeader } from '../../../shared/headers.ts';
+import { CREDENTIAL_HEADERS, isSecretHeader, MASK, maskHeaders } from '../../../shared/secrets.ts';
+import type { CachedResponse } from '../../policy/model.ts';
+import { varyNames } from '../../policy/variants.ts';
+import type { CacheSource, SourceEntry } from '../../sources/source.ts';
+import { curlCommand } from '../curl.ts';
+import { explain } from '../explain/explain.ts';
+import { allMatching, type Handlers, urlIs } from './handler.ts';
+
+const MAX_VARIANTS = 200;
+
+export const detailHandlers: Handlers<'entry'> = {
+  async entry(workspace, { cache, id, reveal }) {
+    const open = workspace.cache(cache);
+    const entry = await open.entry(id);
+    const { row, response } = entry;
+    const { headers = [], requestHeaders = [] } = response ?? {};
+    const show = (list: HeaderList): HeaderList => (reveal ? list : maskHeaders(list));
+    return {
+      row,
+      statusText: response?.statusText ?? '',
+      httpVersion: response?.httpVersion ?? null,
+      headers: show(headers),
+      requestHeaders: show(requestHeaders),
+      hasSecrets: [...headers, ...requestHeaders].some(([name]) => isSecretHeader(name)),
+      explanation: response ? explain(response, workspace.options.now()) : explainDamage(row),
+      variants: await variantsOf(entry, open.source, reveal),
+      curl: row.url === null ? null : curlCommand(row.method ?? 'GET', row.url, requestHeaders),
+    };
+  },
+};
+
+function explainDamage({ problem }: EntryRow): Explanation {
+  return {
+    state: 'unknown',
+    verdict: 'Damaged.',
+    because: problem ?? '',
+    next: null,
+    arithmetic: null,
+    timeline: null,
+    advice: [{ level: 'warning', text: 'It is never served. Re-fetch it or delete it.' }],
+  };
+}
+
+async function variantsOf(entry: SourceEntry, source: CacheSource, reveal: boolean): Promise<Variant[]> {
+  const { id, url } = entry.row;
+  const ids =
+    url === null ? [] : await source.listIds({ ...allMatching(urlIs(url)), limit: MAX_VARIANTS }, {});
+  const entries = await Promise.all([...new Set([...ids, id])].map((each) => source.entry(each)));
+  return entries
+    .filter((each) => each !== undefined)
+    .map(({ row, response }) => ({ row, selectedBy: response ? selectors(response, reveal) : [] }));
+}
+
+/** Credentials keep responses apart even where Vary does not name them. */
+function selectors({ headers, requestHeaders }: CachedResponse, reveal: boolean): Variant['selectedBy'] {
+  const credentials = CREDENTIAL_HEADERS.filter((name) => hasHeader(requestHeaders, name));
+  return [...new Set([...varyNames(headers), ...credentials])].map((name) => {
+    const value = getHeader(requestHeaders, name) ?? null;
+    return { name, value: value !== null && !reveal && isSecretHeader(name) ? MASK : value };
+  });
+}

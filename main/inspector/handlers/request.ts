@@ -1,0 +1,59 @@
+import type { Hop, RequestResult } from '../../../shared/contract/requests.ts';
+import { type Failure, toFailure } from '../../../shared/errors.ts';
+import { firstHeader } from '../../../shared/headers.ts';
+import { stateReason } from '../../../shared/reasons.ts';
+import { maskHeaders } from '../../../shared/secrets.ts';
+import { createRequest } from '../../client/request.ts';
+import type { PipelineResponse } from '../../client/response.ts';
+import { Content } from '../../content/content.ts';
+import { describeBody } from './bodies.ts';
+import type { Handlers } from './handler.ts';
+
+const PREVIEW_CHARS = 200_000;
+
+export const requestHandlers: Handlers<'request'> = {
+  async request(workspace, { cache, url, mode, ...options }, { signal }) {
+    const pipeline = workspace.cache(cache).pipeline();
+    const responses: PipelineResponse[] = [];
+    const onHop = (response: PipelineResponse): void => void responses.push(response);
+    let body: RequestResult['body'] = null;
+    let failure: Failure | null = null;
+    try {
+      const response = await pipeline.send(
+        createRequest(url, { ...options, cacheMode: mode, signal, onHop }),
+      );
+      body = await preview(response, await pipeline.read(response));
+    } catch (error) {
+      failure = toFailure(error);
+    }
+    // Described last, because whether a response was stored is settled only once its body has been read.
+    return { hops: responses.map(toHop), body, failure };
+  },
+};
+
+async function preview(
+  { url, headers, outcome }: PipelineResponse,
+  bytes: Buffer,
+): Promise<RequestResult['body']> {
+  const content = new Content(bytes, firstHeader(headers, 'content-type'));
+  const size = outcome.entry?.size ?? (Number(firstHeader(headers, 'content-length')) || null);
+  const info = await describeBody(content, { url, headers, size: bytes.length === 0 ? 0 : size });
+  if (content.charset === null) return { info, text: bytes.length === 0 ? '' : null, truncated: false };
+  const text = (await content.pretty()) ?? content.text;
+  return { info, text: text.slice(0, PREVIEW_CHARS), truncated: text.length > PREVIEW_CHARS };
+}
+
+function toHop({ method, url, status, statusText, headers, outcome, ms }: PipelineResponse): Hop {
+  return {
+    method,
+    url,
+    status,
+    statusText,
+    headers: maskHeaders(headers),
+    cache: outcome.status,
+    reason: stateReason(outcome.reason),
+    storage: outcome.storage ? stateReason(outcome.storage) : null,
+    entryId: outcome.entry?.id ?? null,
+    ms,
+  };
+}

@@ -1,0 +1,110 @@
+import { basename, resolve } from 'node:path';
+import type { CacheInfo, Session } from '../../shared/contract/caches.ts';
+import { toFailure } from '../../shared/errors.ts';
+import { defaultCachePath } from '../home.ts';
+import type { SourceOptions } from '../sources/source.ts';
+import { SqliteSource } from '../sources/sqlite/source.ts';
+import { OpenCache } from './open-cache.ts';
+import { recentCaches, rememberCache } from './recent-caches.ts';
+
+export interface WorkspaceOptions extends SourceOptions {
+  home: string;
+  version: string;
+  location?: string;
+}
+
+interface Demo {
+  location: string;
+  close(): Promise<void>;
+}
+
+/** The caches that an inspector has open. A cache's id is its absolute location. */
+export class Workspace {
+  readonly options: WorkspaceOptions;
+  readonly #defaultId: string;
+  /** In the order of opening. */
+  readonly #caches = new Map<string, OpenCache>();
+  #demo: Demo | undefined;
+  #startingDemo: Promise<Demo> | undefined;
+
+  constructor(options: WorkspaceOptions) {
+    this.options = options;
+    this.#defaultId = resolve(defaultCachePath(options.home));
+  }
+
+  /** Opens the cache if need be, so that ids outlive the inspector. Only the default cache is created unasked. */
+  cache(location: string, create = false): OpenCache {
+    const id = resolve(location);
+    let cache = this.#caches.get(id);
+    if (cache === undefined) {
+      const { now, maxDecodedBytes } = this.options;
+      const source = new SqliteSource(id, { create: create || id === this.#defaultId, now, maxDecodedBytes });
+      cache = new OpenCache(source, { now, maxDecodedBytes });
+      this.#caches.set(id, cache);
+    }
+    return cache;
+  }
+
+  session(): Session {
+    const { version, home, location = this.#defaultId } = this.options;
+    let problem: string | null = null;
+    try {
+      if (this.#caches.size === 0) this.cache(location);
+    } catch (error) {
+      problem = toFailure(error).message;
+    }
+    const caches = [...this.#caches].reverse().map(([id, cache]) => this.#describe(id, cache));
+    return { version, caches, recent: recentCaches(home), problem };
+  }
+
+  openAndRemember(location: string, create: boolean): CacheInfo {
+    const info = this.#bringToFront(location, create);
+    if (info.role === 'other') rememberCache(this.options.home, info.location);
+    return info;
+  }
+
+  async openDemo(): Promise<CacheInfo> {
+    this.#startingDemo ??= this.#startDemo().finally(() => {
+      this.#startingDemo = undefined;
+    });
+    return this.#bringToFront((await this.#startingDemo).location, false);
+  }
+
+  async close(): Promise<void> {
+    const caches = [...this.#caches.values()];
+    this.#caches.clear();
+    await Promise.all(caches.map((cache) => cache.close()));
+    await this.#demo?.close();
+    this.#demo = undefined;
+  }
+
+  /** A demo that is running stays as the user left it, unless it has been emptied. */
+  async #startDemo(): Promise<Demo> {
+    if (this.#demo !== undefined) {
+      const cache = this.cache(this.#demo.location);
+      if ((await cache.source.pulse()).count > 0) return this.#demo;
+      this.#caches.delete(resolve(this.#demo.location));
+      await cache.close();
+      await this.#demo.close();
+      this.#demo = undefined;
+    }
+    const { startDemo } = await import('./demo/demo.ts');
+    this.#demo = await startDemo(this.options.home);
+    return this.#demo;
+  }
+
+  #bringToFront(location: string, create: boolean): CacheInfo {
+    const id = resolve(location);
+    const cache = this.cache(id, create);
+    this.#caches.delete(id);
+    this.#caches.set(id, cache);
+    return this.#describe(id, cache);
+  }
+
+  #describe(id: string, { source: { format, unable } }: OpenCache): CacheInfo {
+    const isDemo = this.#demo !== undefined && id === resolve(this.#demo.location);
+    const role = isDemo ? 'demo' : id === this.#defaultId ? 'default' : 'other';
+    const name = { demo: 'Demo', default: 'Default cache', other: basename(id) }[role];
+    return { id, name, location: id, format, role, unable };
+  }
+}

@@ -1,0 +1,120 @@
+import type { Comparison, RowCondition, RowTerm, Trait } from '../../../shared/filter/model.ts';
+
+/** SQL with its parameters. Text from a filter is only ever a parameter. */
+export interface Clause {
+  sql: string;
+  values: (string | number)[];
+}
+
+const DEFAULT_PORT_SCHEMES = new Map([
+  [80, 'http:'],
+  [443, 'https:'],
+]);
+
+const MIRRORED: Record<Comparison, Comparison> = { '<': '>', '<=': '>=', '=': '=', '>=': '<=', '>': '<' };
+
+export function whereClause(terms: readonly RowTerm[], nowMs: number): Clause {
+  if (terms.length === 0) return clause('TRUE');
+  return join(
+    'AND',
+    terms.map(({ negated, anyOf }) => {
+      const { sql, values } = anyOfClause(anyOf, nowMs);
+      // NOT would drop the rows whose column is NULL from both a term and its negation.
+      return { sql: negated ? `(${sql}) IS NOT TRUE` : sql, values };
+    }),
+  );
+}
+
+export function hasIds(ids: readonly number[]): Clause {
+  return clause('id IN (SELECT value FROM json_each(?))', JSON.stringify(ids));
+}
+
+/** SQLite would also take `1.0` or ` 1` for row 1. */
+export function toRowIds(ids: readonly string[]): number[] {
+  return ids.filter((id) => /^[1-9]\d{0,14}$/.test(id)).map(Number);
+}
+
+export function dependsOnTime(terms: readonly RowTerm[]): boolean {
+  return terms.some(({ anyOf }) => anyOf.some(({ kind }) => ['is', 'age', 'expires'].includes(kind)));
+}
+
+function anyOfClause(conditions: readonly RowCondition[], nowMs: number): Clause {
+  // A selection can have more ids than a statement can have parameters.
+  const ids = conditions.flatMap((condition) => (condition.kind === 'id' ? condition.text : []));
+  if (ids.length === conditions.length) return hasIds(toRowIds(ids));
+  return join(
+    'OR',
+    conditions.map((condition) => conditionClause(condition, nowMs)),
+  );
+}
+
+function conditionClause(condition: RowCondition, nowMs: number): Clause {
+  switch (condition.kind) {
+    case 'url-contains':
+      return clause("url LIKE ? ESCAPE '\\'", `%${condition.text.replace(/[\\%_]/g, '\\$&')}%`);
+    case 'url-starts':
+      return clause('url >= ? AND url < ?', condition.text, `${condition.text}\u{10ffff}`);
+    case 'url-is':
+      return clause('url = ?', condition.text);
+    case 'id':
+      return hasIds(toRowIds([condition.text]));
+    case 'method':
+      return clause('method = ?', condition.text);
+    case 'host':
+      return hostClause(condition.pattern, condition.port);
+    case 'type':
+      return globClause('media_type', [condition.pattern]);
+    case 'status':
+      return clause('status BETWEEN ? AND ?', condition.min, condition.max);
+    case 'is':
+      return traitClause(condition.trait, nowMs);
+    case 'size':
+    case 'hits':
+      return clause(`${condition.kind} ${condition.comparison} ?`, condition.amount);
+    case 'age':
+      return clause(`stored_at ${MIRRORED[condition.comparison]} ?`, nowMs - condition.amount);
+    case 'expires':
+      return clause(`expires_at ${condition.comparison} ?`, nowMs + condition.amount);
+  }
+}
+
+function traitClause(trait: Trait, nowMs: number): Clause {
+  switch (trait) {
+    case 'fresh':
+      return clause('expires_at > ?', nowMs);
+    case 'stale':
+      return clause('expires_at <= ?', nowMs);
+    case 'unknown':
+      return clause('expires_at IS NULL');
+    case 'redirect':
+      return clause('redirects_to IS NOT NULL');
+  }
+}
+
+function hostClause(pattern: string, port: number | null): Clause {
+  if (port === null) return globClause('host', [pattern, `${pattern}:*`]);
+  const withPort = globClause('host', [`${pattern}:${port}`]);
+  const scheme = DEFAULT_PORT_SCHEMES.get(port);
+  if (scheme === undefined) return withPort;
+  // The host column leaves out a default port, so the scheme stands for it.
+  const implied = clause("url GLOB ? AND host NOT GLOB '*:*[0-9]'", `${scheme}*`);
+  return join('OR', [withPort, join('AND', [globClause('host', [pattern]), implied])]);
+}
+
+/** The patterns are tried on the few distinct values, so that the index then finds the rows. */
+function globClause(column: 'host' | 'media_type', patterns: string[]): Clause {
+  const matches = patterns.map(() => `${column} GLOB ?`).join(' OR ');
+  const globs = patterns.map((pattern) => pattern.replace(/[[?]/g, '[$&]'));
+  return clause(`${column} IN (SELECT ${column} FROM tallies WHERE ${matches})`, ...globs);
+}
+
+function clause(sql: string, ...values: Clause['values']): Clause {
+  return { sql, values };
+}
+
+function join(operator: 'AND' | 'OR', clauses: Clause[]): Clause {
+  return {
+    sql: clauses.map(({ sql }) => `(${sql})`).join(` ${operator} `),
+    values: clauses.flatMap(({ values }) => values),
+  };
+}

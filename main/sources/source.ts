@@ -1,0 +1,64 @@
+import type { CacheInfo, Change, Progress, Pulse } from '../../shared/contract/caches.ts';
+import type { CallOptions, Sort } from '../../shared/contract/calls.ts';
+import type { EntryPage, EntryRow, Overview, RedirectHop, Share } from '../../shared/contract/entries.ts';
+import type { Filter } from '../../shared/filter/model.ts';
+import type { CachedResponse } from '../policy/model.ts';
+import type { Body, Store } from '../store/store.ts';
+
+/** How long work is watched and cancelled. */
+export type Work = CallOptions<Progress>;
+
+export interface Query {
+  filter: Filter;
+  sort: Sort;
+  offset: number;
+  limit: number;
+}
+
+export interface Amount {
+  count: number;
+  bytes: number;
+}
+
+export interface SourceEntry {
+  row: EntryRow;
+  /** Missing if the entry is damaged, in which case `row.problem` says how. */
+  response: CachedResponse | undefined;
+  /** Differs whenever the entry holds another response. */
+  version: string;
+  /** The body as stored, so still content-encoded. */
+  readBody(): Promise<Body>;
+}
+
+export interface SourceOptions {
+  now(): number;
+  /** The largest decoded body that is read into memory. */
+  maxDecodedBytes: number;
+}
+
+/** A cache of any format, as every view and command sees it. Reading changes nothing in it. */
+export interface CacheSource {
+  readonly format: string;
+  /** A method that needs one of these abilities is not called. */
+  readonly unable: CacheInfo['unable'];
+  /** Where new responses go. Missing exactly if the source is unable to fetch. */
+  readonly store: Store | undefined;
+
+  pulse(): Promise<Pulse>;
+  list(query: Query, work: Work): Promise<EntryPage>;
+  listIds(query: Query, work: Work): Promise<string[]>;
+  measure(filter: Filter, work: Work): Promise<Amount>;
+  hosts(): Promise<Share[]>;
+  overview(): Promise<Overview>;
+  /** Every stored redirect, the newest first. */
+  redirects(): Promise<RedirectHop[]>;
+  entry(id: string): Promise<SourceEntry | undefined>;
+
+  /** Without `atMs`, entries expire now. Like `remove`, it returns what it has done when it is cancelled. */
+  expire(filter: Filter, atMs: number | undefined, work: Work): Promise<Change>;
+  remove(filter: Filter, work: Work): Promise<Change>;
+  /** Gives the number of entries restored, which leaves out those that have a newer response. */
+  undo(token: string): Promise<number>;
+  nuke(): Promise<{ count: number; freedBytes: number }>;
+  close(): Promise<void>;
+}

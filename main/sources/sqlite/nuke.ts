@@ -1,0 +1,36 @@
+import { statSync } from 'node:fs';
+import { codeOf } from '../../../shared/errors.ts';
+import type { Database } from '../../store/sqlite/driver.ts';
+
+/** The database with its write-ahead log. */
+export function diskBytes(db: Database): number {
+  const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+  return sizeOf(db.name) + sizeOf(`${db.name}-wal`);
+}
+
+/** Empties the cache in place, so that other processes can go on using the file. */
+export function nuke(db: Database): { count: number; freedBytes: number } {
+  const bytesBefore = diskBytes(db);
+  const count = db.transaction(emptyTables).immediate(db);
+  try {
+    db.exec('VACUUM');
+    db.pragma('wal_checkpoint(TRUNCATE)');
+  } catch (error) {
+    // The entries are gone either way, and the result says how little was freed.
+    if (codeOf(error) !== 'SQLITE_BUSY') throw error;
+  }
+  return { count, freedBytes: Math.max(0, bytesBefore - diskBytes(db)) };
+}
+
+function emptyTables(db: Database): number {
+  // SQLite empties a table in one step, rather than row by row, only while it has no triggers.
+  const triggers = db
+    .prepare<[], { name: string; sql: string }>("SELECT name, sql FROM sqlite_schema WHERE type = 'trigger'")
+    .all();
+  for (const { name } of triggers) db.exec(`DROP TRIGGER "${name.replaceAll('"', '""')}"`);
+  const { changes } = db.prepare('DELETE FROM entries').run();
+  for (const table of ['tallies', 'undo', 'responses', 'chunks']) db.exec(`DELETE FROM ${table}`);
+  db.exec('UPDATE usage SET hits = 0, revalidations = 0, misses = 0, bytes_saved = 0');
+  for (const { sql } of triggers) db.prepare(sql).run();
+  return changes;
+}

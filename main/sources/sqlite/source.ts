@@ -1,0 +1,126 @@
+import type { Change, Pulse } from '../../../shared/contract/caches.ts';
+import type { EntryPage, EntryRow, Overview, RedirectHop, Share } from '../../../shared/contract/entries.ts';
+import { CachescopeError } from '../../../shared/errors.ts';
+import type { Filter } from '../../../shared/filter/model.ts';
+import { openDatabase } from '../../store/sqlite/database.ts';
+import type { Database } from '../../store/sqlite/driver.ts';
+import { SqliteStore } from '../../store/sqlite/store.ts';
+import type { Body, Entry } from '../../store/store.ts';
+import { Catalog } from '../catalog/catalog.ts';
+import type { Amount, CacheSource, Query, SourceEntry, SourceOptions, Work } from '../source.ts';
+import { Changes } from './changes.ts';
+import { diskBytes, nuke } from './nuke.ts';
+
+const DAMAGED_HEAD = 'The stored headers cannot be read.';
+
+/** Cachescope's own cache file. */
+export class SqliteSource implements CacheSource {
+  readonly format = 'Cachescope';
+  readonly unable = {};
+  readonly store: SqliteStore;
+  readonly #db: Database;
+  readonly #now: () => number;
+  readonly #catalog: Catalog;
+  readonly #changes: Changes;
+  #pulse: Pulse | undefined;
+
+  constructor(path: string, { create, now, maxDecodedBytes }: SourceOptions & { create: boolean }) {
+    this.#db = openDatabase(path, { create });
+    this.#now = now;
+    try {
+      this.store = new SqliteStore(this.#db);
+      this.#catalog = new Catalog(this.#db, now, { entry: (id) => this.entry(id), maxDecodedBytes });
+      this.#changes = new Changes(this.#db, now);
+    } catch (error) {
+      this.#db.close();
+      throw error;
+    }
+  }
+
+  async pulse(): Promise<Pulse> {
+    const revision = this.#catalog.revision();
+    if (this.#pulse?.revision !== revision) this.#pulse = { revision, ...this.#catalog.totals.whole() };
+    return this.#pulse;
+  }
+
+  async list(query: Query, work: Work): Promise<EntryPage> {
+    const { rows, total } = await this.#catalog.list(query, work);
+    return { rows: rows.map((row) => marked(row, this.store.entry(row.id))), total };
+  }
+
+  async listIds(query: Query, work: Work): Promise<string[]> {
+    return (await this.#catalog.page(query, work)).ids.map(String);
+  }
+
+  measure(filter: Filter, work: Work): Promise<Amount> {
+    return this.#catalog.measure(filter, work);
+  }
+
+  async hosts(): Promise<Share[]> {
+    return this.#catalog.totals.hosts();
+  }
+
+  async overview(): Promise<Overview> {
+    const usage = this.#db
+      .prepare<[], Overview['usage']>(
+        'SELECT hits, revalidations, misses, bytes_saved AS bytesSaved FROM usage',
+      )
+      .get();
+    return {
+      ...this.#catalog.totals.overview(this.#now()),
+      diskBytes: diskBytes(this.#db),
+      usage: usage ?? null,
+    };
+  }
+
+  async redirects(): Promise<RedirectHop[]> {
+    return this.#catalog.redirects();
+  }
+
+  async entry(id: string): Promise<SourceEntry | undefined> {
+    const row = this.#catalog.row(id);
+    if (row === undefined) return undefined;
+    const stored = this.store.entry(id);
+    return {
+      row: marked(row, stored),
+      response: stored,
+      version: `${stored?.bodyId}@${stored?.responseTimeMs}`,
+      readBody: async () => this.#readBody(id, stored),
+    };
+  }
+
+  async expire(filter: Filter, atMs: number | undefined, work: Work): Promise<Change> {
+    return this.#changes.expire(await this.#catalog.matching(filter, work), atMs, work);
+  }
+
+  async remove(filter: Filter, work: Work): Promise<Change> {
+    return this.#changes.remove(await this.#catalog.matching(filter, work), work);
+  }
+
+  undo(token: string): Promise<number> {
+    return this.#changes.undo(token);
+  }
+
+  async nuke(): Promise<{ count: number; freedBytes: number }> {
+    return nuke(this.#db);
+  }
+
+  async close(): Promise<void> {
+    // Undo records that cannot be dropped now, because the file is locked, go with a later change.
+    await this.#changes.close().catch(() => {});
+    this.store.close();
+  }
+
+  #readBody(id: string, stored: Entry | undefined): Body {
+    const body = stored && this.store.readBody(stored);
+    if (body !== undefined) return body;
+    throw new CachescopeError(
+      'CACHE_UNAVAILABLE',
+      `The body of entry ${id} cannot be read: the entry is damaged, or was just replaced. Re-fetch it or delete it.`,
+    );
+  }
+}
+
+function marked(row: EntryRow, stored: Entry | undefined): EntryRow {
+  return stored === undefined ? { ...row, problem: DAMAGED_HEAD } : row;
+}
