@@ -32,6 +32,8 @@ function checkIsFile(path: string): void {
   if (stats === undefined)
     throw new CachescopeError('NOT_FOUND', `There is no cache at ${path}. Check the path.`);
   if (!stats.isFile()) throw notACache(path, 'it is not a file');
+  // SQLite would take a file of one byte for an empty one, and overwrite it.
+  if (stats.size === 1) throw notACache(path, 'it is not a SQLite database');
 }
 
 function checkReadOnly(path: string, create: boolean): void {

@@ -1,0 +1,79 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { readAll } from '../../../main/client/body.ts';
+import { CHUNK_BYTES } from '../../../main/store/sqlite/bodies.ts';
+import { openDatabase } from '../../../main/store/sqlite/database.ts';
+import { SqliteStore } from '../../../main/store/sqlite/store.ts';
+import { responseWith } from '../../support/messages.ts';
+import { scratchFile } from '../../support/scratch.ts';
+
+const newEntry = (variant = '') => ({ ...responseWith({ ETag: '"1"' }), key: 'k', variant });
+
+function setUp() {
+  const db = openDatabase(scratchFile(), { create: true });
+  const store = new SqliteStore(db);
+  onTestFinished(() => store.close());
+  const put = (body, variant) => {
+    const writer = store.write(newEntry(variant));
+    writer.append(Buffer.from(body));
+    return writer.commit();
+  };
+  return { db, store, put, count: (table) => db.prepare(`SELECT count(*) FROM ${table}`).pluck().get() };
+}
+
+test.each([0, 1, CHUNK_BYTES, 2 * CHUNK_BYTES + 1])('a body of %i bytes comes back whole', async (size) => {
+  const { store, put } = setUp();
+  const body = Buffer.alloc(size, 'abcdefg');
+  const entry = put(body);
+  expect(store.lookup('k')).toEqual([entry]);
+  expect((await readAll(store.readBody(entry))).equals(body)).toBe(true);
+});
+
+test('a replaced entry keeps its id, and its old handle can touch nothing', async () => {
+  const { store, put, count } = setUp();
+  const [old, current] = [put('old'), put('new')];
+  store.update({ ...old, statusText: 'Stale write' });
+  store.remove(old);
+  expect([current.id, store.readBody(old), store.lookup('k')]).toEqual([old.id, undefined, [current]]);
+  expect([count('responses'), count('chunks')]).toEqual([1, 1]);
+});
+
+test('a large body is invisible until committed, and a discarded one leaves nothing', () => {
+  const { store, count } = setUp();
+  const writer = store.write(newEntry());
+  writer.append(Buffer.alloc(2 * CHUNK_BYTES));
+  expect([store.lookup('k'), count('chunks')]).toEqual([[], 2]);
+  writer.discard();
+  expect([count('responses'), count('chunks')]).toEqual([0, 0]);
+});
+
+test('a body removed while it is read fails rather than ends early', async () => {
+  const { store, put } = setUp();
+  const entry = put(Buffer.alloc(3 * CHUNK_BYTES));
+  const body = store.readBody(entry);
+  store.remove(entry);
+  await expect(readAll(body)).rejects.toThrow('removed while it was being read');
+});
+
+test.each(['not JSON', 'null', '{"status":200}'])('a head of %s costs only its entry', (head) => {
+  const { db, store, put } = setUp();
+  const [damaged, sound] = [put('a', 'one'), put('b', 'two')];
+  db.prepare('UPDATE responses SET head = ? WHERE id = ?').run(head, damaged.bodyId);
+  expect(store.lookup('k')).toEqual([sound]);
+});
+
+test('uses are counted, and saved by close', () => {
+  const { db, store, put } = setUp();
+  const entry = put('12345');
+  for (const status of ['hit', 'stale', 'revalidated']) store.recordUse(status, entry, 7);
+  for (const status of ['miss', 'bypass']) store.recordUse(status, undefined, 7);
+  store.close();
+  const reopened = openDatabase(db.name, { create: false });
+  expect(reopened.prepare('SELECT * FROM usage').get()).toMatchObject({
+    hits: 2,
+    revalidations: 1,
+    misses: 1,
+    bytes_saved: 15,
+  });
+  expect(reopened.prepare('SELECT hits, used_at FROM entries').get()).toEqual({ hits: 3, used_at: 7 });
+  reopened.close();
+});
