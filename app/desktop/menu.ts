@@ -13,8 +13,6 @@ const VIEWS = [
   ['overview', 'Overview'],
 ] as const;
 
-const IS_TYPING = `document.activeElement?.matches(':read-write') ?? false`;
-
 function item(window: BrowserWindow, label: string, command: MenuCommand, accelerator?: string): Item {
   return { label, accelerator, click: () => sendCommand(window, command) };
 }
@@ -41,12 +39,9 @@ function fileMenu(window: BrowserWindow, recent: string[]): Item[] {
 }
 
 function editMenu(window: BrowserWindow): Item[] {
-  const undo = async (): Promise<void> => {
-    if (await window.webContents.executeJavaScript(IS_TYPING)) window.webContents.undo();
-    else sendCommand(window, { type: 'undo' });
-  };
   return [
-    { label: 'Undo', accelerator: 'CmdOrCtrl+Z', click: undo },
+    // The page knows whether this means the text being typed or the last change to the cache.
+    item(window, 'Undo', { type: 'undo' }, 'CmdOrCtrl+Z'),
     { role: 'redo' },
     SEPARATOR,
     { role: 'cut' },

@@ -6,6 +6,7 @@ import { defaultCachePath } from '../../../main/home.ts';
 import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import { type HeaderList, hasHeader, isToken } from '../../../shared/headers.ts';
 import { CACHE_MODES, type CacheMode } from '../../../shared/reasons.ts';
+import { parseHttpUrl } from '../../../shared/urls.ts';
 import { printBody, saveBody } from '../body-output.ts';
 import { defineCommand, type Invocation, UsageError } from '../command.ts';
 import { headLines, journeyLines, responseJson } from '../fetch-output.ts';
@@ -49,8 +50,10 @@ async function readData(data: string | undefined): Promise<Buffer | string | und
   });
 }
 
-async function run({ args: [url = ''], options, signal }: Invocation<FetchOptions>): Promise<void> {
+async function run({ args: [address = ''], options, signal }: Invocation<FetchOptions>): Promise<void> {
   const { json, output = '-', reveal = false, cacheMode } = options;
+  // Checked first, so that a mistyped command creates no cache.
+  const url = parseHttpUrl(address);
   const headers = readHeaders(options);
   const body = await readData(options.data);
   const method = options.request ?? (body === undefined ? 'GET' : 'POST');

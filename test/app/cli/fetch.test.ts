@@ -46,7 +46,7 @@ test('any status is success, and -i masks secrets unless they are asked for', as
   });
   const { code, stdout } = await cli('fetch', '-i', origin.url());
   expect(code).toBe(0);
-  expect(stdout).toMatch(/^HTTP\/1\.1 500 Internal Server Error\n.*set-cookie: id=•+\n.*\noops$/s);
+  expect(stdout).toMatch(/^HTTP\/1\.1 500 Internal Server Error\n.*Set-Cookie: id=•+\n.*\noops$/s);
   expect((await cli('fetch', '-i', '--reveal', origin.url())).stdout).toContain('id=hush');
 });
 

@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { table } from '../../../app/cli/table.ts';
 import { oneLine, printable } from '../../../app/cli/terminal.ts';
