@@ -15,7 +15,7 @@ export function HtmlPreview({ body: { entry, version } }: { body: StoredBody }):
         {({ pageCount }) => (
           <>
             <p className="preview-note">
-              Scripts, links and everything that would load are switched off.
+              Scripts, links and remote content are off.
               {pageCount > 1 && ' Only the start of this long page is shown.'}
             </p>
             <iframe

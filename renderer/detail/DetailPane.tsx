@@ -13,9 +13,10 @@ import { useCommands } from '../commands/use-commands.ts';
 import { useCall } from '../inspector/queries.ts';
 import { useWorkspace } from '../shell/context.ts';
 import { Button, IconButton } from '../ui/Button.tsx';
-import { Bytes, Status, Url } from '../ui/facts.tsx';
+import { Bytes, Status } from '../ui/facts.tsx';
 import { Empty, ErrorBoundary, Loaded, Loading } from '../ui/states.tsx';
 import { createStore } from '../ui/store.ts';
+import { splitUrl, visibleUrl } from '../ui/url.ts';
 import { HeadersTab } from './HeadersTab.tsx';
 import { Splitter, usePaneWidth } from './Splitter.tsx';
 import { VariantsTab } from './VariantsTab.tsx';
@@ -56,6 +57,8 @@ interface DetailProps {
 function Detail({ entry, revealed, onReveal }: DetailProps): ReactNode {
   const { cache, view, openEntry } = useWorkspace();
   const { row, variants } = entry;
+  const shownUrl = visibleUrl(row.url ?? 'Unknown URL');
+  const { scheme, host, path } = splitUrl(shownUrl);
   const close = (): void => openEntry(null);
   const actions = actionsOn({ ...oneEntry(cache, row.id), onDeleted: close });
   const copies = copyActions(cache, row, revealed);
@@ -65,16 +68,20 @@ function Detail({ entry, revealed, onReveal }: DetailProps): ReactNode {
   return (
     <>
       <div className="detail-head">
-        <div className="grow">
-          <h2>
-            {row.method} <Url whole url={row.url} />
-          </h2>
-          <Summary entry={entry} />
-        </div>
+        <bdi className="grow truncate muted" dir="ltr">
+          {row.method} {scheme}
+          {host}
+        </bdi>
         {copies.map(({ id, label, icon, unable, run }) => (
           <IconButton key={id} icon={icon} label={label} unable={unable} onClick={run} />
         ))}
         <IconButton icon={X} label="Close details" onClick={close} />
+      </div>
+      <div className="detail-title">
+        <h2 dir="ltr" title={shownUrl}>
+          {path}
+        </h2>
+        <Summary entry={entry} />
       </div>
       <Tabs.Root className="view" value={chosenTab.useValue()} onValueChange={chosenTab.set}>
         <Tabs.List className="tabs" aria-label="About this entry">

@@ -28,7 +28,7 @@ export function Timeline({
       label: `${label} ${until > now ? 'ends' : 'ended'}`,
       atMs: until,
     })),
-  ].sort((a, b) => a.atMs - b.atMs);
+  ];
 
   return (
     <>

@@ -105,7 +105,7 @@ function EntryList(): ReactNode {
           sort={sort}
           onSort={setSort}
         />
-        <SelectionBar selection={selection} total={total} actions={actions} />
+        <SelectionBar selection={selection} total={total} actions={actions} frozen={frozen} />
       </>
     );
   }

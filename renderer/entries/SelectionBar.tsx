@@ -11,9 +11,10 @@ interface SelectionBarProps {
   selection: RowSelection;
   total: number;
   actions: Action[];
+  frozen: boolean;
 }
 
-export function SelectionBar({ selection, total, actions }: SelectionBarProps): ReactNode {
+export function SelectionBar({ selection, total, actions, frozen }: SelectionBarProps): ReactNode {
   const { cache, openId } = useWorkspace();
   const { count } = selection;
   // The detail pane has the buttons for a single entry.
@@ -30,7 +31,7 @@ export function SelectionBar({ selection, total, actions }: SelectionBarProps): 
         {bulk && size && `, ${formatBytes(size.bytes)}`}
       </span>
       {count < total && (
-        <Button look="quiet" onClick={selection.all}>
+        <Button look="quiet" disabled={frozen} onClick={selection.all}>
           Select all {formatCount(total)}
         </Button>
       )}

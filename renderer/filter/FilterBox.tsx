@@ -27,14 +27,11 @@ export function FilterBox({ id, label, text, mistake, onChange, onDone }: Filter
   const [active, setActive] = useState(-1);
   const { data: hosts = [] } = useCall('hosts', { cache: cache.id });
 
-  const offer = wanted
-    ? suggest(text, Math.min(caret, text.length), { hosts: hosts.map((host) => host.label) })
-    : null;
-  const options =
-    offer?.suggestions.filter(({ insert }) => insert.trim() !== text.slice(offer.from, offer.to)) ?? [];
+  const offer = suggest(text, Math.min(caret, text.length), { hosts: hosts.map((host) => host.label) });
+  // Suggestions would cover the message about a mistake in an earlier term.
+  const options = wanted && (mistake === null || mistake.to >= offer.from) ? offer.suggestions : [];
 
   function accept(insert: string): void {
-    if (offer === null) return;
     const end = offer.from + insert.length;
     flushSync(() => {
       onChange(text.slice(0, offer.from) + insert + text.slice(offer.to));
@@ -56,7 +53,7 @@ export function FilterBox({ id, label, text, mistake, onChange, onDone }: Filter
     else if (key === 'Escape' && text !== '') onChange('');
     else if (key === 'Enter' || key === 'ArrowDown' || key === 'Escape') {
       setWanted(false);
-      onDone?.();
+      if (mistake === null) onDone?.();
     } else return;
     event.preventDefault();
   }
@@ -115,7 +112,7 @@ export function FilterBox({ id, label, text, mistake, onChange, onDone }: Filter
               accept(insert);
             }}
           >
-            <code className="menu-label truncate">{insert}</code>
+            <code className="truncate">{insert}</code>
             <span className="menu-hint truncate">{description}</span>
           </div>
         ))}

@@ -28,9 +28,13 @@ function hitRate({ hits, revalidations, misses }: NonNullable<Overview['usage']>
   value: string;
   note: string;
 } {
-  const requests = hits + revalidations + misses;
+  const answered = hits + revalidations;
+  const requests = answered + misses;
   if (requests === 0) return { value: '–', note: 'No requests yet' };
-  return { value: percentOf(hits, requests), note: `${formatCount(hits)} of ${plural(requests, 'request')}` };
+  return {
+    value: percentOf(answered, requests),
+    note: `${formatCount(answered)} of ${plural(requests, 'request')}`,
+  };
 }
 
 function Charts({ count, bytes, diskBytes, hosts, types, states, usage }: Overview): ReactNode {

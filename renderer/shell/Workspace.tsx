@@ -44,7 +44,11 @@ export function Workspace({ cache, session }: { cache: CacheInfo; session: Sessi
   const [view, showView] = useState<ViewId>('entries');
   const [filter, setFilter] = useState('');
   const [openIds, setOpenIds] = useState<Partial<Record<ViewId, string | null>>>({});
-  const openId = pulse?.count === 0 ? null : (openIds[view] ?? null);
+  const empty = pulse?.count === 0;
+  const openId = empty ? null : (openIds[view] ?? null);
+  useEffect(() => {
+    if (empty) setOpenIds({});
+  }, [empty]);
 
   const workspace: WorkspaceState = {
     cache,

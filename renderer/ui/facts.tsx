@@ -15,7 +15,7 @@ export const STATE_TONES: Record<EntryState, Tone> = { fresh: 'good', stale: 'wa
 
 export function Unknown(): ReactNode {
   return (
-    <span className="muted" title="Unknown: this cache does not record it">
+    <span className="muted" title="Not recorded">
       <span aria-hidden>–</span>
       <span className="visually-hidden">unknown</span>
     </span>
