@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import { addAbortSignal } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { finished } from 'node:stream/promises';
 import { InvalidArgumentError, Option } from 'commander';
@@ -42,9 +43,9 @@ function readHeaders({ header: lines = [], data }: FetchOptions): HeaderList {
   return needsType ? [...headers, ['Content-Type', 'application/x-www-form-urlencoded']] : headers;
 }
 
-async function readData(data: string | undefined): Promise<Buffer | string | undefined> {
+async function readData(data: string | undefined, signal: AbortSignal): Promise<Buffer | string | undefined> {
   if (!data?.startsWith('@')) return data;
-  if (data === '@-') return buffer(process.stdin);
+  if (data === '@-') return buffer(addAbortSignal(signal, process.stdin));
   return readFile(data.slice(1)).catch((cause: unknown) => {
     throw new CachescopeError('NOT_FOUND', `Cannot read the request body: ${messageOf(cause)}.`, { cause });
   });
@@ -55,7 +56,7 @@ async function run({ args: [address = ''], options, signal }: Invocation<FetchOp
   // Checked first, so that a mistyped command creates no cache.
   const url = parseHttpUrl(address);
   const headers = readHeaders(options);
-  const body = await readData(options.data);
+  const body = await readData(options.data, signal);
   const method = options.request ?? (body === undefined ? 'GET' : 'POST');
 
   const { Http } = await import('../../../main/client/http.ts');
