@@ -4,6 +4,7 @@ import { Pipeline } from '../client/pipeline.ts';
 import type { Content } from '../content/content.ts';
 import { readContent } from '../sources/read-content.ts';
 import type { CacheSource, SourceEntry, SourceOptions } from '../sources/source.ts';
+import { checkedStore } from './checked-store.ts';
 
 /** A source with what the inspector keeps for it between calls. */
 export class OpenCache {
@@ -25,7 +26,13 @@ export class OpenCache {
   }
 
   pipeline(): Pipeline {
-    this.#pipeline ??= new Pipeline({ store: this.ableTo('fetch').store, ...this.#options });
+    const { store } = this.ableTo('fetch');
+    const { now, maxDecodedBytes } = this.#options;
+    this.#pipeline ??= new Pipeline({
+      store: store && checkedStore(store, maxDecodedBytes),
+      now,
+      maxDecodedBytes,
+    });
     return this.#pipeline;
   }
 

@@ -4,6 +4,7 @@ import { toFailure } from '../../shared/errors.ts';
 import { defaultCachePath } from '../home.ts';
 import type { SourceOptions } from '../sources/source.ts';
 import { SqliteSource } from '../sources/sqlite/source.ts';
+import type { Demo } from './demo/demo.ts';
 import { OpenCache } from './open-cache.ts';
 import { recentCaches, rememberCache } from './recent-caches.ts';
 
@@ -11,11 +12,6 @@ export interface WorkspaceOptions extends SourceOptions {
   home: string;
   version: string;
   location?: string;
-}
-
-interface Demo {
-  location: string;
-  close(): Promise<void>;
 }
 
 /** The caches that an inspector has open. A cache's id is its absolute location. */
@@ -83,8 +79,6 @@ export class Workspace {
     if (this.#demo !== undefined) {
       const cache = this.cache(this.#demo.location);
       if ((await cache.source.pulse()).count > 0) return this.#demo;
-      this.#caches.delete(resolve(this.#demo.location));
-      await cache.close();
       await this.#demo.close();
       this.#demo = undefined;
     }

@@ -19,6 +19,9 @@ const SORT_COLUMNS: Record<Sort['by'], string> = {
   hits: 'hits',
 };
 
+/** Rows lie roughly in the order of storing. Reading them in any other costs about this many times more. */
+const SCATTERED_READ_COST = 4;
+
 const LIFE_COLUMNS = `
   CAST(entries.id AS TEXT) AS id, status, stored_at AS storedAt, expires_at AS expiresAt,
   CASE WHEN expires_at IS NULL THEN 'unknown' WHEN expires_at > ? THEN 'fresh' ELSE 'stale' END AS state`;
@@ -89,7 +92,8 @@ export class Catalog {
     if (offset >= found.count) return { ids: [], total: found.count };
     // Where most rows match, walking the index of the order fills a page long before all matches could be
     // sorted. SQLite has no statistics to see that; a plus sign keeps it off the filter's indexes.
-    const isDense = ((offset + limit) * all) / found.count < found.count;
+    const rowsWalked = ((offset + limit) * all) / found.count;
+    const isDense = rowsWalked * (sort.by === 'storedAt' ? 1 : SCATTERED_READ_COST) < found.count;
     const sql = isDense ? `+(${where.sql})` : where.sql;
     const ids = this.#ids({ ...where, sql }, `${order} LIMIT ${limit} OFFSET ${offset}`);
     return { ids, total: found.count };

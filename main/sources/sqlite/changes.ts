@@ -5,7 +5,7 @@ import { CachescopeError } from '../../../shared/errors.ts';
 import type { Database } from '../../store/sqlite/driver.ts';
 import type { Work } from '../source.ts';
 
-const BATCH_ROWS = 1000;
+const BATCH_ROWS = 500;
 /** Writers in other processes poll for the lock, so it is left free for a moment after each batch. */
 const PAUSE_MS = 5;
 const KEPT_CHANGES = 20;

@@ -31,11 +31,12 @@ describe('pretty-printing', () => {
   });
 
   it('lays JSON out as JSON.stringify does', async () => {
-    const agrees = async (value) =>
+    const agrees = async (value) => {
       expect(await prettyPrint(JSON.stringify(value, null, '\t'), 'json')).toBe(
         JSON.stringify(value, null, 2),
       );
-    await fc.assert(fc.asyncProperty(fc.jsonValue(), agrees), SEEDED);
+    };
+    await fc.assert(fc.property(fc.jsonValue(), agrees), SEEDED);
   });
 
   it('has no form for malformed or very deep JSON', async () => {
@@ -54,7 +55,7 @@ describe('pretty-printing', () => {
 });
 
 describe('pages', () => {
-  it('add up to the text, split no character, and know their first line', () => {
+  it('add up to the text, split no character, and know their first line', async () => {
     const texts = fc.string({ unit: fc.constantFrom('a', '\n', '😀'), maxLength: 60, size: 'max' });
     const holds = (text) => {
       const paged = new PagedText(text, 7);
@@ -67,7 +68,7 @@ describe('pages', () => {
       }
       expect(seen).toBe(text);
     };
-    fc.assert(fc.property(texts, holds), SEEDED);
+    await fc.assert(fc.property(texts, holds), SEEDED);
   });
 
   it('are searched as plain text in any letter case', () => {

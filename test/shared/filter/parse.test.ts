@@ -79,18 +79,18 @@ describe('parseFilter', () => {
     expect(mistakeIn('a'.repeat(16_001)).message).toContain('16,000 characters');
   });
 
-  it('never reads text as no condition, and fails only by pointing into the text', () => {
+  it('never reads text as no condition, and fails only by pointing into the text', async () => {
     const holds = (text) => {
       const error = mistakeIn(text);
       if (error === undefined) return conditions(text).length > 0 || text.trim() === '';
       return error instanceof FilterError && error.from < error.to && error.to <= text.length;
     };
-    fc.assert(fc.property(fc.oneof(filterLike, fc.string({ unit: 'binary' })), holds), SEEDED);
+    await fc.assert(fc.property(fc.oneof(filterLike, fc.string({ unit: 'binary' })), holds), SEEDED);
   });
 
-  it('reads back any value that filterTerm wrote', () => {
+  it('reads back any value that filterTerm wrote', async () => {
     const value = filterLike.filter((text) => text !== '');
-    fc.assert(
+    await fc.assert(
       fc.property(value, (text) => {
         expect(conditions(`${filterTerm('body', text)} ${filterTerm('id', text)}`)).toEqual([
           { kind: 'id', text },
