@@ -1,4 +1,5 @@
 import { useEffect, useEffectEvent, useLayoutEffect, useState } from 'react';
+import { flushSync } from 'react-dom';
 import { offsetShowing, ROW_HEIGHT_PX, scrollScale } from './scroll-scale.ts';
 
 const OVERSCAN_ROWS = 12;
@@ -61,7 +62,8 @@ export function useRowWindow(rowCount: number, listKey: string): RowWindow {
   const onWheel = useEffectEvent((event: WheelEvent) => {
     if (event.ctrlKey) return;
     event.preventDefault();
-    scrollTo(offsetPx + event.deltaY);
+    // At once, so that the scroll event which follows is not taken for a drag of the scrollbar.
+    flushSync(() => scrollTo(offsetPx + event.deltaY));
   });
   useEffect(() => {
     if (scroller === null || !scaled) return;

@@ -69,12 +69,8 @@ export function CacheSwitcher({ session }: { session: Session }): ReactNode {
   const Icon = cache.role === 'demo' ? FlaskConical : Database;
   return (
     <Menu groups={menuOf(session, cache)}>
-      <button
-        type="button"
-        className="switcher"
-        aria-label={`Cache: ${cache.name}`}
-        title={`${cache.location} (${cache.format})`}
-      >
+      <button type="button" className="switcher" title={`${cache.location} (${cache.format})`}>
+        <span className="visually-hidden">Cache:</span>
         <span className="switcher-icon">
           <Icon aria-hidden />
         </span>

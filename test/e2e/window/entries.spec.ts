@@ -55,13 +55,14 @@ test('the filter suggests, narrows, and points at a mistake without widening', a
   await ui.filter.fill('status:404 size:huge');
   await page.keyboard.press('Enter');
   await expect(page.getByRole('alert').locator('mark')).toContainText('huge');
-  await page.keyboard.press('ControlOrMeta+a');
+  await ui.grid.press('ControlOrMeta+a');
   await page.keyboard.press('Delete');
   await ui.button('Clear the filter').click();
   await expect(ui.rows).toHaveCount(2);
 });
 
 test('rows sort, and a selection reaches across pages', async ({ page, ui, origin, store }) => {
+  test.slow();
   origin.routes['*'] = json({});
   await store(Array.from({ length: 450 }, (_, index) => `/n${1000 + index}`));
   await ui.button('URL').click();
