@@ -4,7 +4,6 @@ import { Pipeline } from '../client/pipeline.ts';
 import type { Content } from '../content/content.ts';
 import { readContent } from '../sources/read-content.ts';
 import type { CacheSource, SourceEntry, SourceOptions } from '../sources/source.ts';
-import { checkedStore } from './checked-store.ts';
 
 /** A source with what the inspector keeps for it between calls. */
 export class OpenCache {
@@ -29,7 +28,7 @@ export class OpenCache {
     const { store } = this.ableTo('fetch');
     const { now, maxDecodedBytes } = this.#options;
     this.#pipeline ??= new Pipeline({
-      store: store && checkedStore(store, maxDecodedBytes),
+      store,
       now,
       maxDecodedBytes,
     });

@@ -14,6 +14,7 @@ import { discard, drain, EMPTY_BODY } from '../body.ts';
 import type { PipelineRequest } from '../request.ts';
 import type { CacheOutcome, CacheResponse, Send, WireResponse } from '../response.ts';
 import { toCacheRequest } from './cache-request.ts';
+import { checkedWriter } from './checked-writer.ts';
 import { record } from './recording.ts';
 
 export interface CacheContext {
@@ -158,9 +159,14 @@ export class Exchange {
       key: response.url,
       variant: variantOf(response),
     });
-    const body = record(wire.body, writer, outcome, async ({ variant }) => {
-      if (replaced !== undefined && replaced.variant !== variant) await this.#store.remove(replaced);
-    });
+    const body = record(
+      wire.body,
+      replaced ? checkedWriter(writer, headers) : writer,
+      outcome,
+      async ({ variant }) => {
+        if (replaced !== undefined && replaced.variant !== variant) await this.#store.remove(replaced);
+      },
+    );
     return { ...wire, body, outcome };
   }
 }

@@ -102,6 +102,7 @@ export class SqliteSource implements CacheSource {
   }
 
   async nuke(): Promise<{ count: number; freedBytes: number }> {
+    this.store.flush();
     return nuke(this.#db);
   }
 

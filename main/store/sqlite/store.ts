@@ -117,8 +117,13 @@ export class SqliteStore implements Store {
     this.#usage.record(status, entry, nowMs);
   }
 
-  close(): void {
+  /** Saves the counts that are still in memory. */
+  flush(): void {
     this.#usage.flush();
+  }
+
+  close(): void {
+    this.flush();
     this.#db.close();
   }
 }

@@ -23,12 +23,12 @@ describe('Cache-Control', () => {
     expect(requestDirectivesOf([pragma, ['Cache-Control', 'max-stale']]).has('no-cache')).toBe(false);
   });
 
-  test('no quoted text can hide or forge a directive', () => {
+  test('no quoted text can hide or forge a directive', async () => {
     const property = fc.property(fc.string(), fc.nat(), (text, seconds) => {
       const quoted = `"${text.replace(/["\\]/g, '\\$&')}"`;
       expect(parse(`x=${quoted}, max-age=${seconds}`)).toEqual({ x: text, 'max-age': String(seconds) });
     });
-    fc.assert(property, { seed: 1 });
+    await fc.assert(property, { seed: 1 });
   });
 
   test('seconds are plain digits, capped at 2^31', () => {
@@ -61,10 +61,10 @@ describe('HTTP dates', () => {
     expect([year(80), year(81)]).toEqual([2080, 1981]);
   });
 
-  test('reads back whatever Date writes', () => {
+  test('reads back whatever Date writes', async () => {
     const property = fc.property(fc.integer({ min: 0, max: 2 ** 33 }), (seconds) => {
       expect(parseHttpDate(new Date(seconds * 1000).toUTCString(), START_MS)).toBe(seconds * 1000);
     });
-    fc.assert(property, { seed: 1 });
+    await fc.assert(property, { seed: 1 });
   });
 });

@@ -9,8 +9,8 @@ test('an ordinary list scrolls pixel for pixel', () => {
   expect(scrollScale(1000, 500)).toEqual({ contentPx: 28_000, maxOffsetPx: 27_500, ratio: 1 });
 });
 
-test('a list of any length fits a browser, and the end of the scrollbar is the end of the list', () => {
-  fc.assert(
+test('a list of any length fits a browser, and the end of the scrollbar is the end of the list', async () => {
+  await fc.assert(
     fc.property(fc.integer({ min: 200, max: 100_000_000 }), viewports, (rows, viewportPx) => {
       const { contentPx, ratio } = scrollScale(rows, viewportPx);
       expect(contentPx).toBeLessThan(FIREFOX_MAX_HEIGHT_PX);
@@ -20,8 +20,8 @@ test('a list of any length fits a browser, and the end of the scrollbar is the e
   );
 });
 
-test('revealing a row shows all of it, and a second time moves nothing', () => {
-  fc.assert(
+test('revealing a row shows all of it, and a second time moves nothing', async () => {
+  await fc.assert(
     fc.property(fc.nat(2_000_000), fc.nat(50_000_000), viewports, (index, before, viewportPx) => {
       const after = offsetShowing(index, before, viewportPx);
       expect(index * ROW_HEIGHT_PX).toBeGreaterThanOrEqual(after);
