@@ -13,7 +13,7 @@ const OUTCOME_TONES: Record<RefreshResult['outcome'], Tone> = {
   gone: 'warn',
   failed: 'bad',
 };
-const SIGNS: Record<DiffLine['change'], string> = { same: ' ', added: '+', removed: '−', skipped: '⋯' };
+const SIGNS: Record<DiffLine['change'], string> = { same: ' ', added: '+', removed: '−', skipped: ' ' };
 
 function DiffLines({ lines }: { lines: DiffLine[] }): ReactNode {
   if (lines.length === 0) return null;

@@ -78,7 +78,7 @@ export function BodyTab({ row }: { row: EntryRow }): ReactNode {
   const entry = { cache: cache.id, id: row.id };
   const version = `${row.storedAt} ${row.size}`;
   return (
-    <Loaded query={useCall('bodyInfo', entry, { version })} what="the body">
+    <Loaded query={useCall('bodyInfo', entry, { version, keepPrevious: true })} what="the body">
       {(info) => <Body body={{ entry, version, info }} />}
     </Loaded>
   );

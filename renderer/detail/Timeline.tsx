@@ -17,14 +17,19 @@ export function Timeline({
   const spanMs = Math.max(Math.min(Math.max(graceEnd - start, shownMs), 2 * shownMs) * 1.12, 1000);
   const at = (atMs: number): string => `${Math.min(100, (100 * (atMs - start)) / spanMs)}%`;
 
+  // Each event is keyed with the colour of the period that it starts.
   const events = [
     ...(storedAt - generatedAt >= 2000
       ? [{ kind: 'generated', label: 'Made by the origin', atMs: generatedAt }]
       : []),
     { kind: 'stored', label: 'Stored', atMs: storedAt },
-    { kind: 'expires', label: expiresAt > now ? 'Goes stale' : 'Went stale', atMs: expiresAt },
+    {
+      kind: grace.length > 0 ? 'grace' : 'expires',
+      label: expiresAt > now ? 'Goes stale' : 'Went stale',
+      atMs: expiresAt,
+    },
     ...grace.map(({ label, until }) => ({
-      kind: 'grace',
+      kind: 'expires',
       label: `${label} ${until > now ? 'ends' : 'ended'}`,
       atMs: until,
     })),

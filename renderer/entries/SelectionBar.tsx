@@ -15,7 +15,7 @@ interface SelectionBarProps {
 }
 
 export function SelectionBar({ selection, total, actions, frozen }: SelectionBarProps): ReactNode {
-  const { cache, openId } = useWorkspace();
+  const { cache, openId, view } = useWorkspace();
   const { count } = selection;
   // The detail pane has the buttons for a single entry.
   const bulk = count > (openId === null ? 0 : 1);
@@ -25,7 +25,7 @@ export function SelectionBar({ selection, total, actions, frozen }: SelectionBar
     { enabled: bulk, keepPrevious: true },
   );
   return (
-    <div className="bar bottom selection-bar">
+    <div className="bar bottom selection-bar" data-bulk={bulk && view === 'entries'}>
       <span className={bulk ? 'numeric truncate' : 'numeric truncate muted'} role="status">
         {count === 0 ? 'Nothing selected' : `${formatCount(count)} selected`}
         {bulk && size && `, ${formatBytes(size.bytes)}`}

@@ -44,19 +44,20 @@ export function Dialog({ title, description, wide, submit, children }: DialogPro
               submit?.run();
             }}
           >
+            {!submit && (
+              <div className="dialog-close">
+                <IconButton icon={X} label="Close" onClick={closeDialog} />
+              </div>
+            )}
             <Radix.Title>{title}</Radix.Title>
             <Radix.Description className="muted">{description}</Radix.Description>
             {children && <div className="dialog-body">{children}</div>}
-            {submit ? (
+            {submit && (
               <div className="dialog-buttons">
                 <Button onClick={closeDialog}>Cancel</Button>
                 <Button type="submit" look={submit.danger ? 'danger' : 'primary'} disabled={submit.disabled}>
                   {submit.label}
                 </Button>
-              </div>
-            ) : (
-              <div className="dialog-close">
-                <IconButton icon={X} label="Close" onClick={closeDialog} />
               </div>
             )}
           </form>
