@@ -8,6 +8,10 @@ export default defineConfig({
         extends: true,
         test: { name: 'unit', include: ['test/{app,main,shared,renderer,tools}/**/*.test.ts'] },
       },
+      {
+        extends: true,
+        test: { name: 'servers', include: ['test/e2e/**/*.test.ts'], hookTimeout: 30_000 },
+      },
     ],
   },
 });
