@@ -1,6 +1,11 @@
+export { createDispatcher } from '../../main/client/drop-in/dispatcher.ts';
+export { createFetch } from '../../main/client/drop-in/fetch.ts';
 export { Http, type HttpOptions } from '../../main/client/http.ts';
 export type { HttpResponse, StreamedResponse } from '../../main/client/http-response.ts';
 export type { RequestOptions } from '../../main/client/request.ts';
 export { defaultCachePath } from '../../main/home.ts';
+export type { KeyValueCache } from '../../main/store/key-value/cache.ts';
+export { FileCache } from '../../main/store/key-value/file-cache.ts';
+export type { CacheOption } from '../../main/store/open.ts';
 export { CachescopeError, type ErrorCode } from '../../shared/errors.ts';
 export type { CacheMode, CacheStatus } from '../../shared/reasons.ts';

@@ -1,0 +1,29 @@
+import { createRequire } from 'node:module';
+import type * as Undici from 'undici';
+import { type Client, defaultClient } from './default-client.ts';
+import { dispatchTo } from './dispatch.ts';
+
+const cachingDispatchers = new WeakSet<object>();
+
+export function isCaching(dispatcher: object): boolean {
+  return cachingDispatchers.has(dispatcher);
+}
+
+/**
+ * An undici dispatcher that answers through `http`, or else through the default cache.
+ * Upgrades, such as WebSockets, connect directly. Closing the dispatcher leaves `http` open.
+ */
+export function createDispatcher(http: Client = defaultClient): Undici.Dispatcher {
+  // Loaded here, so that importing the library stays quick.
+  const { Agent }: typeof Undici = createRequire(import.meta.url)('undici');
+  const agent = new Agent();
+  const direct = agent.dispatch.bind(agent);
+  const cached = dispatchTo(http);
+  agent.dispatch = (options, handler) => {
+    // A closed agent refuses the request with undici's own error.
+    const isForAgent = options.upgrade || options.method === 'CONNECT' || agent.closed || agent.destroyed;
+    return (isForAgent ? direct : cached)(options, handler);
+  };
+  cachingDispatchers.add(agent);
+  return agent;
+}
