@@ -12,6 +12,8 @@ export const ERROR_CODES = {
   REDIRECT_MISSING_LOCATION: 'A redirect has no usable Location header.',
   FAILED_TO_DECOMPRESS: 'The body is not what its Content-Encoding says.',
   BODY_TOO_LARGE: 'The decoded body is larger than the limit.',
+  UNIMPLEMENTED_DIGEST_OPTION: 'A Digest challenge needs an algorithm or option that is not supported.',
+  UNIMPLEMENTED_HMAC_DIGEST_OPTION: 'An HMACDigest challenge needs an option that is not supported.',
   NOT_A_CACHE: 'The path is not a cache that Cachescope can read.',
   CACHE_TOO_NEW: 'The cache was written by a newer version of Cachescope.',
   CACHE_UNAVAILABLE: 'The cache cannot be opened, read or written.',
@@ -29,7 +31,7 @@ export class CachescopeError extends Error {
 
   constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options);
-    this.name = 'CachescopeError';
+    this.name = new.target.name;
     this.code = code;
   }
 }

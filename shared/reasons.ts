@@ -29,7 +29,7 @@ export const REASONS = {
   stale: { rule: 'RFC 9111 §4.2', text: 'The stored response is stale.' },
   expired: {
     rule: 'Cachescope',
-    text: 'The stored response was expired by hand.',
+    text: 'The stored response was expired by hand, or by a refused If-Match.',
   },
   'response-no-cache': {
     rule: 'RFC 9111 §5.2.2.4',
@@ -58,6 +58,7 @@ export const REASONS = {
   'no-cache-configured': { rule: 'Cachescope', text: 'This client has no cache.' },
   bypassed: { rule: 'Cachescope', text: 'The request bypasses the cache.' },
   'request-no-store': { rule: 'RFC 9111 §5.2.1.5', text: 'The request says no-store.' },
+  failed: { rule: 'Cachescope', text: 'The request failed: {cause}' },
   method: { rule: 'RFC 9111 §4', text: '{method} requests always go to the origin.' },
 
   // Why a response was stored.

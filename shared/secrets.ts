@@ -48,3 +48,11 @@ export function maskHeaders(headers: HeaderList): HeaderList {
 export function maskUrl(url: string): string {
   return url.replace(/^((?:[a-z][a-z\d+.-]*:\/\/)[^:/@]*:)[^/]*@/i, `$1${MASK}@`);
 }
+
+/** Hides the values of query parameters with names such as `api_key` and `access_token`. */
+export function maskQuery(url: string): string {
+  return url.replace(
+    /([?&](?:[\w.-]{0,40}[_.-])?(?:token|secret|password|api_?key|key|signature|sig)=)[^&#]+/gi,
+    `$1${MASK}`,
+  );
+}

@@ -1,4 +1,5 @@
 import { CachescopeError } from './errors.ts';
+import { RelativeUri } from './http-errors.ts';
 import { maskUrl } from './secrets.ts';
 
 export function isHttp(url: URL): boolean {
@@ -16,10 +17,7 @@ export function parseHttpUrl(input: string | URL): URL {
   const shown = JSON.stringify(maskUrl(text));
   const scheme = /^([a-z][a-z\d+.-]*):(?!\d)/i.exec(text)?.[1];
   if (scheme === undefined) {
-    throw new CachescopeError(
-      'RELATIVE_URI',
-      `${shown} is not an absolute URL. Start it with https:// or http://.`,
-    );
+    throw new RelativeUri(`${shown} is not an absolute URL. Start it with https:// or http://.`);
   }
   const remedy = /^https?$/i.test(scheme) ? 'Check its host and port.' : `Use http or https, not ${scheme}.`;
   throw new CachescopeError('INVALID_URL', `${shown} is not a valid HTTP URL. ${remedy}`);

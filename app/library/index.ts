@@ -1,5 +1,6 @@
 export { createDispatcher } from '../../main/client/drop-in/dispatcher.ts';
 export { createFetch } from '../../main/client/drop-in/fetch.ts';
+export type { HttpEvent } from '../../main/client/events.ts';
 export { Http, type HttpOptions } from '../../main/client/http.ts';
 export type { HttpResponse, StreamedResponse } from '../../main/client/http-response.ts';
 export type { RequestOptions } from '../../main/client/request.ts';
@@ -8,4 +9,16 @@ export type { KeyValueCache } from '../../main/store/key-value/cache.ts';
 export { FileCache } from '../../main/store/key-value/file-cache.ts';
 export type { CacheOption } from '../../main/store/open.ts';
 export { CachescopeError, type ErrorCode } from '../../shared/errors.ts';
+export {
+  ConnectionFailed,
+  FailedToDecompressContent,
+  RedirectLimit,
+  RedirectMissingLocation,
+  RelativeUri,
+  RequestTimeout,
+  ServerNotFound,
+  TlsFailed,
+  UnimplementedDigestAuthOption,
+  UnimplementedHmacDigestAuthOption,
+} from '../../shared/http-errors.ts';
 export type { CacheMode, CacheStatus } from '../../shared/reasons.ts';

@@ -2,6 +2,7 @@ import { pipeline, Readable, type Transform } from 'node:stream';
 import zlib from 'node:zlib';
 import { CachescopeError, messageOf } from '../../shared/errors.ts';
 import { getHeader, type HeaderList, tokenList } from '../../shared/headers.ts';
+import { FailedToDecompressContent } from '../../shared/http-errors.ts';
 import type { Body } from '../store/store.ts';
 import { mapStream, tooLarge, toStream } from './body.ts';
 
@@ -113,9 +114,8 @@ async function* unzstd(chunks: Chunks): Chunks {
 }
 
 function undecodable(why: string, cause?: unknown): CachescopeError {
-  return new CachescopeError(
-    'FAILED_TO_DECOMPRESS',
+  return new FailedToDecompressContent(
     `The body cannot be decompressed: ${why}. Send "Accept-Encoding: identity" to ask for it uncompressed.`,
-    { cause },
+    cause,
   );
 }

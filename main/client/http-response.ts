@@ -1,9 +1,15 @@
 import type { Readable } from 'node:stream';
+import type { CachescopeError } from '../../shared/errors.ts';
 import { firstHeader, type HeaderList } from '../../shared/headers.ts';
 import { type CacheStatus, type Statement, stateReason } from '../../shared/reasons.ts';
 import { decodeText } from '../content/charset.ts';
 import { EMPTY_BODY } from './body.ts';
 import type { CacheOutcome, PipelineResponse } from './response.ts';
+
+/** The URL of a failed request may be any text. */
+function toHeaderText(url: string): string {
+  return url.replace(/[^\x20-\x7e]/g, '?');
+}
 
 /** All of a response but its body. */
 abstract class ResponseHead {
@@ -21,10 +27,24 @@ abstract class ResponseHead {
   readonly fromCache: boolean;
   /** The redirect that led here, with an empty body. */
   readonly previous: HttpResponse | undefined;
+  /** What is worth knowing about how the request went, such as a challenge that could not be answered. */
+  readonly notes: readonly string[];
+  /** The failure that this response stands for, under `forceExceptionToStatusCode`. */
+  readonly error: CachescopeError | undefined;
   readonly #outcome: CacheOutcome;
   #headers: Headers | undefined;
 
-  constructor({ status, statusText, httpVersion, url, headers, outcome, previous }: PipelineResponse) {
+  constructor({
+    status,
+    statusText,
+    httpVersion,
+    url,
+    headers,
+    outcome,
+    previous,
+    notes,
+    error,
+  }: PipelineResponse) {
     this.status = status;
     this.reason = statusText;
     this.version = Number(httpVersion) * 10;
@@ -33,6 +53,8 @@ abstract class ResponseHead {
     this.cache = outcome.status;
     this.fromCache = outcome.status !== 'miss' && outcome.status !== 'bypass';
     this.previous = previous && new HttpResponse(previous, EMPTY_BODY);
+    this.notes = notes;
+    this.error = error;
     this.#outcome = outcome;
   }
 
@@ -41,8 +63,13 @@ abstract class ResponseHead {
     return this.status >= 200 && this.status < 300;
   }
 
+  /** Content-Location holds `url`, unless the server sent one. */
   get headers(): Headers {
-    this.#headers ??= new Headers(this.rawHeaders.map(([name, value]) => [name, value]));
+    if (this.#headers === undefined) {
+      this.#headers = new Headers(this.rawHeaders.map(([name, value]) => [name, value]));
+      if (!this.#headers.has('content-location'))
+        this.#headers.set('content-location', toHeaderText(this.url));
+    }
     return this.#headers;
   }
 

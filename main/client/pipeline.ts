@@ -1,13 +1,19 @@
 import { CachescopeError, codeOf } from '../../shared/errors.ts';
 import type { Scope } from '../policy/model.ts';
 import type { Body, Store } from '../store/store.ts';
+import { Keyring } from './auth/keyring.ts';
+import { authStage } from './auth/stage.ts';
+import { atLeast } from './behaviour.ts';
 import { readAll } from './body.ts';
 import { cacheStage, noCacheStage } from './cache/stage.ts';
 import { contentCodings, DEFAULT_MAX_DECODED_BYTES, decodeBody } from './decoding.ts';
+import { type EventListener, reportCache, reportWire } from './events.ts';
 import { redirectStage } from './redirects.ts';
 import type { PipelineRequest } from './request.ts';
 import type { PipelineResponse, Send, WireResponse } from './response.ts';
-import type { ConnectOptions } from './transport/connector.ts';
+import { retryStage } from './retries.ts';
+import { ClientCertificates } from './transport/certificates.ts';
+import { type ConnectOptions, loadAuthorities } from './transport/options.ts';
 import type { Transport } from './transport/transport.ts';
 
 export interface PipelineOptions extends ConnectOptions {
@@ -16,22 +22,38 @@ export interface PipelineOptions extends ConnectOptions {
   scope?: Scope;
   now?: () => number;
   maxDecodedBytes?: number;
+  listeners?: readonly EventListener[];
+  /** Replaces the network. */
+  transmit?: Send<WireResponse>;
 }
 
-/** The one way out for every request: redirects > cache > transport. */
+/** The one way out for every request: redirects > auth > cache > retries > transport. */
 export class Pipeline {
+  readonly keyring = new Keyring();
+  readonly certificates = new ClientCertificates();
   readonly #options: PipelineOptions;
+  readonly #authorities: string[] | undefined;
   readonly #stages: Send<PipelineResponse>;
   readonly #maxDecodedBytes: number;
   #transport: Promise<Transport> | undefined;
   #isClosed = false;
 
   constructor(options: PipelineOptions) {
-    const { store, scope = 'private', now = Date.now } = options;
-    const next: Send<WireResponse> = (request) => this.#transmit(request);
+    const { store, scope = 'private', now = Date.now, listeners = [] } = options;
     this.#options = options;
-    this.#maxDecodedBytes = options.maxDecodedBytes ?? DEFAULT_MAX_DECODED_BYTES;
-    this.#stages = redirectStage(store ? cacheStage({ store, scope, now, next }) : noCacheStage(next));
+    this.#authorities = loadAuthorities(options);
+    this.#maxDecodedBytes = atLeast(
+      0,
+      'maxDecodedBytes',
+      options.maxDecodedBytes ?? DEFAULT_MAX_DECODED_BYTES,
+    );
+
+    const transmit = options.transmit ?? ((request) => this.#transmit(request));
+    const next = retryStage(listeners.reduce((send, listener) => reportWire(listener, send), transmit));
+    const connectionIdentity = (url: URL): string | undefined => this.#connectionIdentity(url);
+    const cache = store ? cacheStage({ store, scope, now, connectionIdentity, next }) : noCacheStage(next);
+    const reported = listeners.reduce((send, listener) => reportCache(listener, send), cache);
+    this.#stages = redirectStage(authStage(this.keyring, reported));
   }
 
   /** The response's body is still content-encoded. It is stored once it has been read to its end. */
@@ -68,9 +90,17 @@ export class Pipeline {
     this.#checkOpen();
     // Loading undici takes longer than all else in a run that the cache can answer.
     this.#transport ??= import('./transport/transport.ts').then(
-      ({ Transport }) => new Transport(this.#options),
+      ({ Transport }) =>
+        new Transport({ ...this.#options, authorities: this.#authorities, certificates: this.certificates }),
     );
     return (await this.#transport).send(request);
+  }
+
+  /** A response got with a client certificate, or from an unverified server, is not for other clients. */
+  #connectionIdentity(url: URL): string | undefined {
+    const certificate = this.certificates.for(url)?.fingerprint;
+    const isUnverified = url.protocol === 'https:' && this.#options.verifyTls === false;
+    return isUnverified ? `unverified ${certificate}` : certificate;
   }
 
   #checkOpen(): void {

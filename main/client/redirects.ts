@@ -1,10 +1,10 @@
-import { CachescopeError } from '../../shared/errors.ts';
-import { firstHeader, withoutHeaders } from '../../shared/headers.ts';
+import { firstHeader, hasHeader, withoutHeaders } from '../../shared/headers.ts';
+import { RedirectLimit, RedirectMissingLocation } from '../../shared/http-errors.ts';
 import { isSecretHeader } from '../../shared/secrets.ts';
 import { isHttp, resolveReference } from '../../shared/urls.ts';
-import { isRedirect } from '../policy/statuses.ts';
 import { discard, drain, EMPTY_BODY } from './body.ts';
 import type { PipelineRequest } from './request.ts';
+import { isRepeatable } from './request-body.ts';
 import type { CacheResponse, PipelineResponse, Send } from './response.ts';
 
 const BODY_HEADERS = [
@@ -23,10 +23,17 @@ export function redirectStage(next: Send<CacheResponse>): Send<PipelineResponse>
     for (let followed = 0; ; followed++) {
       const startedMs = performance.now();
       const answer = await next(request);
-      const { method, url } = request;
-      const response = { ...answer, method, url: url.href, ms: performance.now() - startedMs, previous };
+      const { method, url, notes } = request;
+      const response = {
+        ...answer,
+        method,
+        url: url.href,
+        ms: performance.now() - startedMs,
+        notes,
+        previous,
+      };
       request.onHop?.(response);
-      if (!shouldFollow(request, response.status)) return response;
+      if (!shouldFollow(request, response)) return response;
 
       request = redirected(request, response);
       await drain(response.body);
@@ -37,21 +44,25 @@ export function redirectStage(next: Send<CacheResponse>): Send<PipelineResponse>
 }
 
 /** The responses that led to `last`, first to last. */
-export function chainOf(last: PipelineResponse): PipelineResponse[] {
+function chainOf(last: PipelineResponse): PipelineResponse[] {
   return last.previous === undefined ? [last] : [...chainOf(last.previous), last];
 }
 
-function shouldFollow(request: PipelineRequest, status: number): boolean {
-  return (
-    request.followRedirects &&
-    isRedirect(status) &&
-    ['GET', 'HEAD'].includes(methodAfter(status, request.method))
-  );
+function shouldFollow(request: PipelineRequest, { status, headers }: PipelineResponse): boolean {
+  if (!request.followRedirects || !request.redirectCodes.includes(status)) return false;
+  // A 300 lists choices, and need not prefer one.
+  if (status === 300 && !hasHeader(headers, 'location')) return false;
+  const method = methodAfter(status, request.method);
+  if (method !== 'GET' && method !== 'HEAD' && !request.followAllRedirects) return false;
+  if (method !== request.method || isRepeatable(request.body)) return true;
+  request.note(`The ${status} was not followed, because a streamed body cannot be sent twice.`);
+  return false;
 }
 
 /** RFC 9110 §15.4: a 303 leads to a GET, and by long custom so does a 301 or 302 after a POST. */
 function methodAfter(status: number, method: string): string {
-  const becomesGet = status === 303 ? method !== 'HEAD' : status <= 302 && method === 'POST';
+  const becomesGet =
+    status === 303 ? method !== 'HEAD' : (status === 301 || status === 302) && method === 'POST';
   return becomesGet ? 'GET' : method;
 }
 
@@ -64,9 +75,16 @@ function redirected(request: PipelineRequest, response: PipelineResponse): Pipel
     body = undefined;
   }
   if (url.origin !== request.url.origin) {
-    headers = withoutHeaders(headers, ['host']).filter(([name]) => !isSecretHeader(name));
+    headers = withoutHeaders(headers, ['host']);
+    if (!request.forwardAuthorizationHeaders) headers = headers.filter(([name]) => !isSecretHeader(name));
   }
-  return { ...request, url, method, headers, body };
+  const isRedirected = request.isRedirected || !staysOnHost(request.url, url);
+  return { ...request, url, method, headers, body, isRedirected };
+}
+
+/** The same origin, or its upgrade to https. */
+function staysOnHost(from: URL, to: URL): boolean {
+  return from.host === to.host && (from.protocol === to.protocol || to.protocol === 'https:');
 }
 
 function targetOf({ status, headers, url, body }: PipelineResponse): URL {
@@ -82,13 +100,12 @@ function targetOf({ status, headers, url, body }: PipelineResponse): URL {
     location === undefined
       ? 'no Location'
       : `the Location ${JSON.stringify(location)}, which is not an HTTP URL`;
-  throw new CachescopeError(
-    'REDIRECT_MISSING_LOCATION',
+  throw new RedirectMissingLocation(
     `${url} answered ${status} with ${problem}. Turn off following redirects to see that response.`,
   );
 }
 
-function tooManyRedirects(last: PipelineResponse, { url, maxRedirects }: PipelineRequest): CachescopeError {
+function tooManyRedirects(last: PipelineResponse, { url, maxRedirects }: PipelineRequest): RedirectLimit {
   const hops = chainOf(last);
   const route = hops.map(
     (hop) => `${hop.url} (${hop.status}${hop.outcome.status === 'hit' ? ', cached' : ''})`,
@@ -96,8 +113,7 @@ function tooManyRedirects(last: PipelineResponse, { url, maxRedirects }: Pipelin
   const remedy = hops.some((hop) => hop.url === url.href)
     ? 'They form a loop. If the origin has been mended, delete the stored redirects or reload.'
     : 'Raise the limit to follow more.';
-  return new CachescopeError(
-    'REDIRECT_LIMIT',
+  return new RedirectLimit(
     `More than ${maxRedirects} redirects: ${[...route, url.href].join(' → ')}. ${remedy}`,
   );
 }

@@ -1,46 +1,59 @@
+import type { Dispatcher } from 'undici';
 import { CachescopeError } from '../../shared/errors.ts';
 import { type Header, type HeaderList, hasHeader, isToken } from '../../shared/headers.ts';
 import { CACHE_MODES, type CacheMode } from '../../shared/reasons.ts';
 import { parseHttpUrl } from '../../shared/urls.ts';
 import type { Body } from '../store/store.ts';
+import { type Behaviour, behaviourOf } from './behaviour.ts';
+import { type BodyInput, type EncodedBody, encodeBody } from './request-body.ts';
 import type { PipelineResponse } from './response.ts';
 
 export type HeadersInput =
   Iterable<readonly string[]> | Record<string, string | readonly string[] | undefined>;
 
-export interface RequestOptions {
+export interface RequestOptions extends Partial<Behaviour> {
   /** @default 'GET' */
   method?: string;
   headers?: HeadersInput;
-  body?: string | Uint8Array;
+  body?: BodyInput | null;
   /** @default 'default' */
   cacheMode?: CacheMode;
   signal?: AbortSignal;
-  /** How long the server may be silent, while connecting or between bytes. @default 30000 */
-  timeoutMs?: number;
-  /** Follow the redirects that end in a GET or a HEAD. @default true */
-  followRedirects?: boolean;
-  /** @default 5 */
-  maxRedirects?: number;
+  /** An undici dispatcher to send through, in place of the client's own connections and TLS options. */
+  dispatcher?: Pick<Dispatcher, 'dispatch'>;
+  /** With `false`, the body keeps its Content-Encoding. @default true */
+  decompress?: boolean;
+  /** With `false`, User-Agent, Accept and Accept-Encoding are not added. @default true */
+  defaultHeaders?: boolean;
 }
 
 /** A request with everything checked and filled in, as the stages of the pipeline pass it on. */
-export interface PipelineRequest {
+export interface PipelineRequest extends Behaviour {
   method: string;
   url: URL;
   headers: HeaderList;
   body: Body | undefined;
   cacheMode: CacheMode;
   signal: AbortSignal | undefined;
-  timeoutMs: number;
-  followRedirects: boolean;
-  maxRedirects: number;
+  dispatcher: RequestOptions['dispatcher'];
+  /** Whether a redirect has left the host that the caller asked for. */
+  isRedirected: boolean;
+  /** Stands for the credentials that answer challenges: those sent if `isLoggedIn`, else those held ready. */
+  login: string | undefined;
+  isLoggedIn: boolean;
+  /** What the caller should know about how the request went. Every hop adds to the one list. */
+  notes: readonly string[];
+  note(text: string): void;
   /** Called with each response, redirects included, once its headers are there. */
   onHop: ((response: PipelineResponse) => void) | undefined;
 }
 
+interface CreateOptions extends Omit<RequestOptions, 'body'>, Partial<Pick<PipelineRequest, 'onHop'>> {
+  body?: RequestOptions['body'] | EncodedBody;
+}
+
 /** None names a version, since a response that varies on them would be lost with each upgrade. */
-export const DEFAULT_HEADERS: HeaderList = [
+const DEFAULT_HEADERS: HeaderList = [
   ['User-Agent', 'Cachescope'],
   ['Accept', '*/*'],
   ['Accept-Encoding', 'gzip, deflate, br, zstd'],
@@ -48,29 +61,39 @@ export const DEFAULT_HEADERS: HeaderList = [
 
 export function createRequest(
   input: string | URL,
-  options: RequestOptions & Partial<Pick<PipelineRequest, 'onHop'>> = {},
+  options: CreateOptions = {},
+  base?: Behaviour,
 ): PipelineRequest {
-  const { cacheMode = 'default', timeoutMs = 30_000, followRedirects = true, maxRedirects = 5 } = options;
-  if (!Object.hasOwn(CACHE_MODES, cacheMode)) {
-    throw invalid(`"${cacheMode}" is not a cache mode. Use one of: ${Object.keys(CACHE_MODES).join(', ')}.`);
-  }
   const url = parseHttpUrl(input);
+  const { body, type } = options.body == null ? {} : encodeBody(options.body);
   const given = toHeaderList(options.headers ?? []);
-  const implied = [...takeUserInfo(url), ...DEFAULT_HEADERS].filter(
-    ([name]) => !hasHeader(given, name.toLowerCase()),
-  );
+  const implied: HeaderList = [
+    ...takeUserInfo(url),
+    ...(type === undefined ? [] : [['Content-Type', type] as const]),
+    ...(options.defaultHeaders === false ? [] : DEFAULT_HEADERS),
+  ];
+  const notes: string[] = [];
   return {
+    ...behaviourOf(options, base),
     method: checkedMethod(options.method ?? 'GET'),
     url,
-    headers: [...given, ...implied],
-    body: options.body === undefined ? undefined : Buffer.from(options.body),
-    cacheMode,
+    headers: [...given, ...implied.filter(([name]) => !hasHeader(given, name.toLowerCase()))],
+    body,
+    cacheMode: checkedMode(options.cacheMode ?? 'default'),
     signal: options.signal,
-    timeoutMs,
-    followRedirects,
-    maxRedirects,
+    dispatcher: options.dispatcher,
+    isRedirected: false,
+    login: undefined,
+    isLoggedIn: false,
+    notes,
+    note: (text) => void (notes.includes(text) || notes.push(text)),
     onHop: options.onHop,
   };
+}
+
+function checkedMode(mode: CacheMode): CacheMode {
+  if (Object.hasOwn(CACHE_MODES, mode)) return mode;
+  throw invalid(`"${mode}" is not a cache mode. Use one of: ${Object.keys(CACHE_MODES).join(', ')}.`);
 }
 
 function checkedMethod(method: string): string {

@@ -1,3 +1,4 @@
+import type { CachescopeError } from '../../shared/errors.ts';
 import type { HeaderList } from '../../shared/headers.ts';
 import type { CacheStatus, Reason } from '../../shared/reasons.ts';
 import type { Body, Entry } from '../store/store.ts';
@@ -31,6 +32,9 @@ export interface PipelineResponse extends CacheResponse {
   url: string;
   /** The time until the headers were there. */
   ms: number;
+  notes: readonly string[];
+  /** The failure that this response stands for, under `forceExceptionToStatusCode`. */
+  error?: CachescopeError;
   /** The redirect that led here, without its body. */
   previous: PipelineResponse | undefined;
 }

@@ -45,10 +45,10 @@ function decideWithNetwork<Stored extends CachedResponse>(
   stored: readonly Stored[],
   nowMs: number,
 ): Decision<Stored> {
-  const newestFirst = stored.toSorted((a, b) => b.responseTimeMs - a.responseTimeMs);
-  const entry = newestFirst.find((candidate) => mismatch(request, candidate) === undefined);
+  const candidates = newestFirst(stored);
+  const entry = candidates.find((candidate) => mismatch(request, candidate) === undefined);
   if (entry === undefined) {
-    const [nearest] = newestFirst;
+    const [nearest] = candidates;
     return { action: 'fetch', reason: (nearest && mismatch(request, nearest)) ?? { code: 'not-cached' } };
   }
   if (request.mode === 'reload') return { action: 'fetch', entry, reason: { code: 'reload' } };
@@ -65,10 +65,14 @@ function decideWithNetwork<Stored extends CachedResponse>(
   }
 
   const reason = objection ?? staleReason(freshness);
-  const conditions = conditionsFor(entry);
+  const conditions = conditionsFor(entry, request.ignoreEtag);
   return conditions.length > 0
     ? { action: 'revalidate', entry, conditions, reason }
     : { action: 'fetch', entry, reason };
+}
+
+export function newestFirst<Stored extends CachedResponse>(stored: readonly Stored[]): Stored[] {
+  return stored.toSorted((a, b) => b.responseTimeMs - a.responseTimeMs);
 }
 
 /** Why `stored` cannot answer `request` at any age. */
@@ -77,10 +81,14 @@ function mismatch(request: CacheRequest, stored: CachedResponse): Reason | undef
   if (method !== stored.method && method !== 'HEAD') return { code: 'method', method };
   if (request.scope === 'shared') {
     if (refusalToShare(stored, directivesOf(stored.headers))) return { code: 'private-entry' };
-  } else if (request.identity !== stored.identity) {
+  } else if (!isSameUser(request, stored)) {
     return { code: 'other-credentials' };
   }
   return varyMismatch(request.headers, stored);
+}
+
+export function isSameUser({ identity, heldIdentity }: CacheRequest, stored: CachedResponse): boolean {
+  return stored.identity === identity || stored.identity === heldIdentity;
 }
 
 /** What the request's own directives hold against the stored response (RFC 9111 §5.2.1). */

@@ -11,6 +11,9 @@ export interface CacheRequest {
   headers: HeaderList;
   /** A fingerprint of the request's credentials, or `null` if it has none. */
   identity: string | null;
+  /** The fingerprint of credentials that the request would send if it were challenged. */
+  heldIdentity?: string;
+  ignoreEtag?: boolean;
   mode: CacheMode;
   scope: Scope;
 }

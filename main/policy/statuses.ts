@@ -38,7 +38,7 @@ export function isFailedAttempt(status: number): boolean {
   return status >= 500 || [401, 403, 407, 408, 429].includes(status);
 }
 
-/** Answers a condition, a range or a connection of one request, and so can answer no other. */
+/** Answers a condition, a range, a login or a connection of one request, and so can answer no other. */
 export function isRequestSpecific(status: number): boolean {
-  return status < 200 || [206, 304, 407, 412, 416, 428, 429, 431, 511].includes(status);
+  return status < 200 || [206, 304, 401, 407, 412, 416, 428, 429, 431, 511].includes(status);
 }

@@ -5,12 +5,23 @@ import { headersToStore } from './storability.ts';
 /** These describe the stored bytes, which a 304 does not replace (RFC 9111 §3.2). */
 const BOUND_TO_BODY = ['content-encoding', 'content-length', 'content-range'];
 
+/**
+ * The ETag of `stored`. Apache adds the coding to the tag of a compressed response, and then knows
+ * only the tag without it, so that one is given too.
+ */
+export function tagsOf({ headers }: CachedResponse): string[] {
+  const etag = firstHeader(headers, 'etag');
+  if (!etag) return [];
+  const suffix = `-${firstHeader(headers, 'content-encoding')}"`;
+  return etag.endsWith(suffix) ? [etag, `${etag.slice(0, -suffix.length)}"`] : [etag];
+}
+
 /** The headers that ask the origin whether `stored` still holds (RFC 9111 §4.3.1). */
-export function conditionsFor(stored: CachedResponse): HeaderList {
+export function conditionsFor(stored: CachedResponse, ignoreEtag = false): HeaderList {
   const conditions: Header[] = [];
-  const etag = firstHeader(stored.headers, 'etag');
+  const tags = ignoreEtag ? [] : tagsOf(stored);
   const modified = firstHeader(stored.headers, 'last-modified');
-  if (etag) conditions.push(['If-None-Match', etag]);
+  if (tags.length > 0) conditions.push(['If-None-Match', tags.join(', ')]);
   if (modified) conditions.push(['If-Modified-Since', modified]);
   return conditions;
 }
@@ -23,10 +34,8 @@ function opaqueTag(etag: string): string {
 /** Whether a 304 speaks of `stored`, and not of some other version (RFC 9111 §4.3.4). */
 export function confirms(notModified: HeaderList, stored: CachedResponse): boolean {
   const confirmed = firstHeader(notModified, 'etag');
-  const held = firstHeader(stored.headers, 'etag');
-  if (confirmed === undefined || held === undefined) return true;
-  // Apache marks a compressed response's tag with its coding, and leaves the mark off the 304.
-  return [held, held.replace(/-(?:gzip|br)"$/, '"')].map(opaqueTag).includes(opaqueTag(confirmed));
+  const held = tagsOf(stored).map(opaqueTag);
+  return confirmed === undefined || held.length === 0 || held.includes(opaqueTag(confirmed));
 }
 
 type Confirmation = Pick<CachedResponse, 'headers' | 'requestTimeMs' | 'responseTimeMs'>;

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { CachescopeError } from '../../../shared/errors.ts';
-import { getHeader } from '../../../shared/headers.ts';
+import { getHeader, type HeaderList, withHeader, withoutHeaders } from '../../../shared/headers.ts';
 import type { CacheMode } from '../../../shared/reasons.ts';
 import { CREDENTIAL_HEADERS, isSecretHeader } from '../../../shared/secrets.ts';
 import type { CachedResponse, CacheRequest, Scope } from '../../policy/model.ts';
@@ -12,18 +12,34 @@ function fingerprint(secret: string, url: URL): string {
   return `sha256:${createHash('sha256').update(`${url.origin} ${secret}`).digest('hex').slice(0, 32)}`;
 }
 
-/** The request as the policy and the store see it: with no secret in it. */
+/**
+ * The request as the policy and the store see it: with no secret in it. `connection` stands for
+ * whatever in its connection makes a response unfit for other requests, such as a client certificate.
+ */
 export function toCacheRequest(
-  { method, url, headers, cacheMode }: PipelineRequest,
+  request: PipelineRequest,
   scope: Scope,
+  connection: string | undefined,
 ): CacheRequest {
-  const request = { method, url: url.href, headers, identity: null, mode: cacheMode, scope };
-  if (!headers.some(([name]) => isSecretHeader(name))) return request;
-  const credentials = CREDENTIAL_HEADERS.flatMap((name) => getHeader(headers, name) ?? []);
+  const { method, url, headers, cacheMode: mode, ignoreEtag, login, isLoggedIn } = request;
+  const asked = { method, url: url.href, headers, identity: null, mode, scope, ignoreEtag };
+  if (login === undefined && connection === undefined && !headers.some(([name]) => isSecretHeader(name)))
+    return asked;
+
+  // The answer to a challenge differs each time, so the login stands in for it.
+  const stable: HeaderList =
+    isLoggedIn && login
+      ? [...withoutHeaders(headers, ['authorization', 'x-wsse']), ['Authorization', login]]
+      : headers;
+  const identityOf = (lines: HeaderList): string | null => {
+    const secrets = [...CREDENTIAL_HEADERS.map((name) => getHeader(lines, name)), connection].filter(Boolean);
+    return secrets.length > 0 ? fingerprint(secrets.join('\n'), url) : null;
+  };
   return {
-    ...request,
-    headers: headers.map(([name, value]) => [name, isSecretHeader(name) ? fingerprint(value, url) : value]),
-    identity: credentials.length > 0 ? fingerprint(credentials.join('\n'), url) : null,
+    ...asked,
+    headers: stable.map(([name, value]) => [name, isSecretHeader(name) ? fingerprint(value, url) : value]),
+    identity: identityOf(stable),
+    heldIdentity: (login && identityOf(withHeader(headers, 'Authorization', login))) ?? undefined,
   };
 }
 
@@ -33,7 +49,7 @@ export function replayRequest(stored: CachedResponse, cacheMode: CacheMode): Pip
   if (secret !== undefined || stored.identity !== null) {
     throw new CachescopeError(
       'NOT_SUPPORTED',
-      `It was fetched with ${secret ?? 'credentials'}, which the cache does not keep. Send the request again yourself, with the secret.`,
+      `It was fetched with ${secret ?? 'TLS options of its own'}, which the cache does not keep. Send the request again yourself.`,
     );
   }
   const request = createRequest(stored.url, { method: stored.method, cacheMode, followRedirects: false });

@@ -1,8 +1,10 @@
 import { messageOf } from '../../../shared/errors.ts';
 import type { HeaderList } from '../../../shared/headers.ts';
 import type { CacheStatus, Reason } from '../../../shared/reasons.ts';
-import { bypassReason, decide, headersForReuse } from '../../policy/decide.ts';
+import { bypassReason, decide, headersForReuse, isSameUser, newestFirst } from '../../policy/decide.ts';
+import { freshnessOf, isFresh } from '../../policy/freshness.ts';
 import { invalidatedUrls } from '../../policy/invalidation.ts';
+import { guardAgainstLostUpdate } from '../../policy/lost-updates.ts';
 import type { CachedResponse, CacheRequest, Scope } from '../../policy/model.ts';
 import { mayServeOnError } from '../../policy/staleness.ts';
 import { isServerError } from '../../policy/statuses.ts';
@@ -15,12 +17,15 @@ import type { PipelineRequest } from '../request.ts';
 import type { CacheOutcome, CacheResponse, Send, WireResponse } from '../response.ts';
 import { toCacheRequest } from './cache-request.ts';
 import { checkedWriter } from './checked-writer.ts';
+import type { Flights } from './flights.ts';
 import { record } from './recording.ts';
 
 export interface CacheContext {
   store: Store;
   scope: Scope;
   now: () => number;
+  flights: Flights;
+  connectionIdentity: (url: URL) => string | undefined;
   next: Send<WireResponse>;
 }
 
@@ -36,42 +41,77 @@ export class Exchange {
   readonly #store: Store;
   readonly #request: PipelineRequest;
   readonly #asked: CacheRequest;
+  /** Lets the identical requests that wait for this one go on. */
+  #endFlight: (() => void) | undefined;
 
   constructor(context: CacheContext, request: PipelineRequest) {
     this.#context = context;
     this.#store = context.store;
     this.#request = request;
-    this.#asked = toCacheRequest(request, context.scope);
+    this.#asked = toCacheRequest(request, context.scope, context.connectionIdentity(request.url));
   }
 
   async run(): Promise<CacheResponse> {
     const reason = bypassReason(this.#asked);
     if (reason !== undefined) return this.#bypass(reason);
-    return this.#answerFrom(await this.#store.lookup(this.#asked.url));
+    try {
+      return await this.#answerFrom(
+        await this.#store.lookup(this.#asked.url),
+        this.#asked.mode === 'default',
+      );
+    } finally {
+      this.#endFlight?.();
+    }
   }
 
-  async #answerFrom(stored: readonly Entry[]): Promise<CacheResponse> {
-    const decision = decide(this.#asked, stored, this.#context.now());
-    const { reason } = decision;
-    if (decision.action === 'refuse') return gatewayTimeout(reason);
+  async #answerFrom(stored: readonly Entry[], mayShare: boolean): Promise<CacheResponse> {
+    const { flights, now } = this.#context;
+    const decision = decide(this.#asked, stored, now());
+    const { action, reason } = decision;
+    if (action === 'refuse') return gatewayTimeout(reason);
+    if (action !== 'serve' && mayShare) {
+      this.#endFlight = flights.start(this.#asked);
+      if (this.#endFlight === undefined) {
+        // What the identical request brings is judged like any stored response (RFC 9111 §4).
+        await flights.wait(this.#asked, this.#request);
+        return this.#answerFrom(await this.#store.lookup(this.#asked.url), false);
+      }
+    }
     const response =
-      decision.action === 'serve'
+      action === 'serve'
         ? await this.#serve(decision.entry, decision.stale ? 'stale' : 'hit', reason)
-        : await this.#askOrigin(
-            reason,
-            decision.entry,
-            decision.action === 'revalidate' ? decision.conditions : [],
-          );
+        : await this.#askOrigin(reason, decision.entry, action === 'revalidate' ? decision.conditions : []);
     // No response means that the entry proved useless, as when another process has just deleted it.
-    return response ?? this.#answerFrom(stored.filter((entry) => entry !== decision.entry));
+    return (
+      response ??
+      this.#answerFrom(
+        stored.filter((entry) => entry !== decision.entry),
+        false,
+      )
+    );
   }
 
   async #bypass(reason: Reason): Promise<CacheResponse> {
-    const { wire, response } = await this.#send([]);
+    const basis = await this.#basisOfUpdate();
+    const guard = basis ? guardAgainstLostUpdate(this.#asked, basis) : [];
+    const { wire, response } = await this.#send(guard);
+    if (basis && guard.length > 0 && wire.status === 412) {
+      // Kept, so that a blind second try is refused too, but stale, so that the next GET sees the change.
+      await this.#store.update({ ...basis, expiryOverrideMs: this.#context.now() });
+    }
     for (const url of invalidatedUrls(response)) {
       for (const entry of await this.#store.lookup(url)) await this.#store.remove(entry);
     }
     return { ...wire, outcome: { status: 'bypass', reason } };
+  }
+
+  /** The stored response that this request means to change, if it is one that guards against lost updates. */
+  async #basisOfUpdate(): Promise<Entry | undefined> {
+    const { method, ignoreEtag, optimisticConcurrencyMethods: methods, cacheMode } = this.#request;
+    if (ignoreEtag || cacheMode === 'no-store' || !methods.some((name) => name.toUpperCase() === method))
+      return undefined;
+    const stored = await this.#store.lookup(this.#asked.url);
+    return newestFirst(stored).find((entry) => isSameUser(this.#asked, entry));
   }
 
   async #serve(entry: Entry, status: CacheStatus, reason: Reason): Promise<CacheResponse | undefined> {
@@ -159,14 +199,21 @@ export class Exchange {
       key: response.url,
       variant: variantOf(response),
     });
-    const body = record(
-      wire.body,
-      replaced ? checkedWriter(writer, headers) : writer,
-      outcome,
-      async ({ variant }) => {
-        if (replaced !== undefined && replaced.variant !== variant) await this.#store.remove(replaced);
+    // Others go on waiting only for a response that they will be allowed to use.
+    const endFlight = isFresh(freshnessOf(response), this.#context.now()) ? this.#endFlight : undefined;
+    if (endFlight) this.#endFlight = undefined;
+    const body = record(wire.body, replaced ? checkedWriter(writer, headers) : writer, {
+      onStored: async (entry) => {
+        outcome.entry = entry;
+        endFlight?.();
+        if (replaced !== undefined && replaced.variant !== entry.variant) await this.#store.remove(replaced);
       },
-    );
+      onNotStored: (why) => {
+        outcome.storage = why;
+        endFlight?.();
+      },
+      onStalled: () => endFlight?.(),
+    });
     return { ...wire, body, outcome };
   }
 }

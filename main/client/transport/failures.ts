@@ -1,5 +1,6 @@
 import { CachescopeError, codeOf, messageOf } from '../../../shared/errors.ts';
 import { formatDuration } from '../../../shared/format.ts';
+import { ConnectionFailed, RequestTimeout, ServerNotFound, TlsFailed } from '../../../shared/http-errors.ts';
 
 const CUT_SHORT = 'closed the connection before the response was complete. Try again.';
 
@@ -17,13 +18,15 @@ const CONNECTION_PROBLEMS: Record<string, string> = {
 };
 
 /** Turns what Node or undici threw into an error that names the host, the cause and the remedy. */
-export function networkFailure(cause: unknown, url: URL): CachescopeError {
+export function networkFailure(cause: unknown, url: URL, mayHaveBeenSent: boolean): CachescopeError {
   if (cause instanceof CachescopeError) return cause;
   const code = codeOf(cause) ?? '';
   if (code === 'ENOTFOUND' || code.startsWith('EAI_')) {
     const message = `The host ${url.hostname} was not found. Check its spelling, and your network.`;
-    return new CachescopeError('SERVER_NOT_FOUND', message, { cause });
+    return new ServerNotFound(message, cause);
   }
+  // Under TLS 1.3 a server refuses a client certificate only after the handshake.
+  if (code.startsWith('ERR_SSL_')) return tlsFailure(cause, url.hostname);
   if (/^UND_ERR_(INVALID_ARG|NOT_SUPPORTED|REQ_CONTENT_LENGTH_MISMATCH)$/.test(code)) {
     return new CachescopeError('INVALID_INPUT', `The request cannot be sent: ${messageOf(cause)}.`, {
       cause,
@@ -32,20 +35,27 @@ export function networkFailure(cause: unknown, url: URL): CachescopeError {
   const problem =
     CONNECTION_PROBLEMS[code] ??
     `gave no usable response: ${messageOf(cause)}. Check the scheme and the port.`;
-  return new CachescopeError('CONNECTION_FAILED', `${url.host} ${problem}`, { cause });
+  return new ConnectionFailed(`${url.host} ${problem}`, cause, mayHaveBeenSent);
 }
 
-export function tlsFailure(cause: unknown, host: string): CachescopeError {
-  const problem = /WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/.test(codeOf(cause) ?? '')
-    ? 'it does not speak TLS on this port. Try http://.'
-    : `${messageOf(cause)}.`;
-  return new CachescopeError('TLS_FAILED', `No secure connection to ${host}: ${problem}`, { cause });
+const TLS_PROBLEMS: readonly [code: RegExp, problem: string][] = [
+  [/WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/, 'it does not speak TLS on this port. Try http://.'],
+  [/CERTIFICATE_REQUIRED/, 'it wants a client certificate. Add one for this host.'],
+  [/ALERT_(UNKNOWN_CA|BAD_CERTIFICATE|CERTIFICATE)/, 'it does not accept the client certificate.'],
+  [/PROTOCOL_VERSION|UNSUPPORTED_PROTOCOL/, 'it offers no TLS version that is allowed.'],
+  [
+    /SELF_SIGNED|UNABLE_TO_(GET_ISSUER|VERIFY)/,
+    'its certificate comes from an authority that is not trusted. If you trust it, add its CA certificate.',
+  ],
+];
+
+export function tlsFailure(cause: unknown, host: string): TlsFailed {
+  const problem =
+    TLS_PROBLEMS.find(([code]) => code.test(codeOf(cause) ?? ''))?.[1] ?? `${messageOf(cause).trim()}.`;
+  return new TlsFailed(`No secure connection to ${host}: ${problem}`, cause);
 }
 
 export function timedOut(url: URL, timeoutMs: number): CachescopeError {
   const span = timeoutMs < 1000 ? `${timeoutMs} ms` : formatDuration(timeoutMs);
-  return new CachescopeError(
-    'TIMEOUT',
-    `${url.host} was silent for ${span}. Try again, or allow a longer timeout.`,
-  );
+  return new RequestTimeout(`${url.host} was silent for ${span}. Try again, or allow a longer timeout.`);
 }

@@ -1,26 +1,29 @@
+import { STATUS_CODES } from 'node:http';
 import { Readable } from 'node:stream';
 import type { Dispatcher } from 'undici';
-import type { Header, HeaderList } from '../../../shared/headers.ts';
+import { firstHeader, type Header, type HeaderList } from '../../../shared/headers.ts';
 import type { PipelineRequest } from '../request.ts';
 import type { WireResponse } from '../response.ts';
 import { networkFailure, timedOut } from './failures.ts';
 
 type Controller = Dispatcher.DispatchController;
+export type Received = Omit<WireResponse, 'httpVersion'>;
 type HeaderRecord = Record<string, string | string[] | undefined>;
 
 /** Turns undici's callbacks for one request into a response with a body stream, and keeps the request's time. */
 export class Receiver implements Dispatcher.DispatchHandler {
   readonly #request: PipelineRequest;
-  readonly #resolve: (response: WireResponse) => void;
+  readonly #resolve: (response: Received) => void;
   readonly #reject: (error: unknown) => void;
   readonly #silence: NodeJS.Timeout;
   #controller: Controller | undefined;
   #body: Readable | undefined;
+  #bytesOwed = 0;
   #isOver = false;
 
   constructor(
     request: PipelineRequest,
-    resolve: (response: WireResponse) => void,
+    resolve: (response: Received) => void,
     reject: (error: unknown) => void,
   ) {
     this.#request = request;
@@ -28,6 +31,10 @@ export class Receiver implements Dispatcher.DispatchHandler {
     this.#reject = reject;
     this.#silence = setTimeout(this.#onSilence, request.timeoutMs);
     request.signal?.addEventListener('abort', this.#onAbort);
+  }
+
+  noteProgress(): void {
+    if (!this.#isOver) this.#silence.refresh();
   }
 
   onRequestStart(controller: Controller): void {
@@ -41,7 +48,7 @@ export class Receiver implements Dispatcher.DispatchHandler {
     this.#silence.refresh();
     this.#body = new Readable({
       read: () => {
-        if (!this.#isOver) this.#silence.refresh();
+        this.noteProgress();
         controller.resume();
       },
       destroy: (error, done) => {
@@ -52,22 +59,40 @@ export class Receiver implements Dispatcher.DispatchHandler {
     // The failure waits in the stream for its reader. Unheard, it would end the process.
     this.#body.on('error', () => {});
     const headers = orderedHeaders(controller.rawHeaders ?? parsed);
-    this.#resolve({ status, statusText, httpVersion: '1.1', headers, body: this.#body });
+    const hasBody = this.#request.method !== 'HEAD' && status !== 204 && status !== 304;
+    if (hasBody) this.#bytesOwed = Number(firstHeader(headers, 'content-length') ?? 0);
+    // HTTP/2 has no reason phrase.
+    this.#resolve({
+      status,
+      statusText: statusText || (STATUS_CODES[status] ?? ''),
+      headers,
+      body: this.#body,
+    });
   }
 
   onResponseData(controller: Controller, chunk: Buffer): void {
     this.#silence.refresh();
+    this.#bytesOwed -= chunk.length;
     if (!this.#body?.push(chunk)) controller.pause();
   }
 
-  onResponseEnd(): void {
-    this.#finish();
-    this.#body?.push(null);
+  onResponseEnd(controller: Controller): void {
+    // An HTTP/2 stream that is reset can end as if it were complete.
+    if (this.#bytesOwed > 0) {
+      this.onResponseError(
+        controller,
+        Object.assign(new Error('the body was cut short'), { code: 'ECONNRESET' }),
+      );
+    } else {
+      this.#finish();
+      this.#body?.push(null);
+    }
   }
 
   onResponseError(_: Controller | undefined, error: Error): void {
+    const mayHaveBeenSent = this.#controller !== undefined;
     this.#controller = undefined;
-    this.#fail(networkFailure(error, this.#request.url));
+    this.#fail(networkFailure(error, this.#request.url, mayHaveBeenSent));
   }
 
   readonly #onSilence = (): void => {

@@ -1,34 +1,77 @@
-import { Agent } from 'undici';
+import { Agent, type Dispatcher } from 'undici';
 import type { PipelineRequest } from '../request.ts';
 import type { WireResponse } from '../response.ts';
-import { type ConnectOptions, Connector } from './connector.ts';
-import { Receiver } from './receiver.ts';
+import type { ClientCertificate, ClientCertificates } from './certificates.ts';
+import { Connector, type ConnectorOptions } from './connector.ts';
+import { type Received, Receiver } from './receiver.ts';
+import { uploadOf } from './upload.ts';
 
 const MAX_HEADER_BYTES = 64 * 1024;
 
+/** Connections that any request to their origin may share. */
+interface Lane {
+  connector: Connector;
+  agent: Agent;
+}
+
+export type TransportOptions = Omit<ConnectorOptions, 'certificate'> & { certificates: ClientCertificates };
+
 /** The last stage: one request, one response, over a kept-alive connection. */
 export class Transport {
-  readonly #connector: Connector;
-  readonly #agent: Agent;
+  readonly #options: TransportOptions;
+  readonly #lanes = new Map<ClientCertificate | undefined, Lane>();
 
-  constructor(options: ConnectOptions) {
-    this.#connector = new Connector(options);
-    this.#agent = new Agent({ connect: this.#connector.connect, maxHeaderSize: MAX_HEADER_BYTES });
+  constructor(options: TransportOptions) {
+    this.#options = options;
   }
 
-  send(request: PipelineRequest): Promise<WireResponse> {
-    const { url, method, headers, body, signal } = request;
-    return new Promise((resolve, reject) => {
-      signal?.throwIfAborted();
-      const target = { origin: url.origin, path: url.href.slice(url.origin.length) };
-      // undici's timers are off: the receiver keeps time, to the millisecond.
-      const options = { ...target, method, headers: headers.flat(), body, headersTimeout: 0, bodyTimeout: 0 };
-      this.#agent.dispatch(options, new Receiver(request, resolve, reject));
-    });
+  async send(request: PipelineRequest): Promise<WireResponse> {
+    if (request.dispatcher !== undefined)
+      return { ...(await dispatch(request.dispatcher, request)), httpVersion: '1.1' };
+    const { agent, connector } = this.#laneFor(request.url);
+    return { ...(await dispatch(agent, request)), httpVersion: connector.httpVersion(request.url) };
   }
 
   async close(): Promise<void> {
-    this.#connector.close();
-    await this.#agent.destroy();
+    const lanes = [...this.#lanes.values()];
+    for (const { connector } of lanes) connector.close();
+    await Promise.all(lanes.map(({ agent }) => agent.destroy()));
   }
+
+  #laneFor(url: URL): Lane {
+    const certificate = this.#options.certificates.for(url);
+    let lane = this.#lanes.get(certificate);
+    if (lane === undefined) {
+      const connector = new Connector({ ...this.#options, certificate });
+      lane = {
+        connector,
+        agent: new Agent({ connect: connector.connect, maxHeaderSize: MAX_HEADER_BYTES, allowH2: true }),
+      };
+      this.#lanes.set(certificate, lane);
+    }
+    return lane;
+  }
+}
+
+function dispatch(dispatcher: Pick<Dispatcher, 'dispatch'>, request: PipelineRequest): Promise<Received> {
+  const { url, method, signal } = request;
+  return new Promise((resolve, reject) => {
+    signal?.throwIfAborted();
+    const receiver = new Receiver(request, resolve, reject);
+    const { headers, body } = uploadOf(request, () => receiver.noteProgress());
+    dispatcher.dispatch(
+      {
+        origin: url.origin,
+        path: url.href.slice(url.origin.length),
+        method,
+        headers: headers.flat(),
+        // undici takes any async iterable, though its types do not say so.
+        body: body as Dispatcher.DispatchOptions['body'],
+        // The receiver keeps time instead, to the millisecond.
+        headersTimeout: 0,
+        bodyTimeout: 0,
+      },
+      receiver,
+    );
+  });
 }

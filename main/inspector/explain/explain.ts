@@ -69,7 +69,9 @@ function causeOf(response: CachedResponse, freshness: Freshness, fresh: boolean)
   const span = formatDuration(freshness.lifetime.ms);
   switch (freshness.lifetime.source) {
     case 'override':
-      return fresh ? 'Its expiry was set by hand, which overrules the headers.' : 'It was expired by hand.';
+      return fresh
+        ? 'Its expiry was set by hand, which overrules the headers.'
+        : 'It was expired by hand, or because the origin refused its ETag in an If-Match.';
     case 'no-cache':
       return 'The response says no-cache: it may be stored, but each use must be checked with the origin.';
     case 'none':

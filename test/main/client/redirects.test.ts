@@ -122,3 +122,35 @@ test.each([{}, { Location: 'file:///etc/hosts' }])(
     await expect(get('/a')).rejects.toMatchObject({ code: 'REDIRECT_MISSING_LOCATION' });
   },
 );
+
+test.each([
+  [{ followAllRedirects: true }, 200],
+  [{ followAllRedirects: true, followRedirects: false }, 307],
+  [{ followAllRedirects: true, redirectCodes: [301] }, 307],
+])('with %j, a POST answered with 307 ends in %i', async (options, status) => {
+  const { get } = await clientAndOrigin(
+    { '/a': redirect(307, '/b'), '/b': ({ method, body }) => ({ body: `${method} ${body}` }) },
+    options,
+  );
+  const response = await get('/a', { method: 'POST', body: 'data' });
+  expect([response.status, response.text()]).toEqual([status, status === 200 ? 'POST data' : '']);
+});
+
+test('forwardAuthorizationHeaders sends them on to another host', async () => {
+  const { get, origin } = await clientAndOrigin({ '/b': {} }, { forwardAuthorizationHeaders: true });
+  origin.routes['/a'] = redirect(302, origin.url('/b', 'b.example'));
+  await get('/a', { headers: { Authorization: 'Bearer t' } });
+  expect(origin.requests[1].headers.authorization).toBe('Bearer t');
+});
+
+test('each response has its URL in content-location, unless the server sent one', async () => {
+  const { get, origin } = await clientAndOrigin({
+    '/a': redirect(300, '/b'),
+    '/b': { headers: { 'Content-Location': '/b.html' } },
+  });
+  const { headers, previous } = await get('/a');
+  expect([previous.headers.get('content-location'), headers.get('content-location')]).toEqual([
+    origin.url('/a'),
+    '/b.html',
+  ]);
+});

@@ -96,7 +96,9 @@ describe('a 304', () => {
     ['"1-gzip"', '"1"', true],
     ['"1"', '"2"', false],
   ])('for %s that names %s confirms it: %s', (held, named, expected) => {
-    expect(confirms([['ETag', named]], responseWith({ ETag: held }))).toBe(expected);
+    expect(confirms([['ETag', named]], responseWith({ ETag: held, 'Content-Encoding': 'gzip' }))).toBe(
+      expected,
+    );
   });
 });
 

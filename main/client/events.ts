@@ -1,0 +1,56 @@
+import type { HeaderList } from '../../shared/headers.ts';
+import { type CacheStatus, type Statement, stateReason } from '../../shared/reasons.ts';
+import { maskHeaders, maskQuery } from '../../shared/secrets.ts';
+import type { CacheResponse, Send, WireResponse } from './response.ts';
+
+/** What a client reports as it works. Secrets in headers and in the query are masked. */
+export type HttpEvent = { method: string; url: string } & (
+  | { type: 'request'; headers: HeaderList }
+  | { type: 'response'; status: number; reason: string; httpVersion: string; headers: HeaderList; ms: number }
+  | { type: 'failure'; error: unknown }
+  | { type: 'cache'; cache: CacheStatus; reason: Statement; storage: Statement | undefined }
+);
+
+export type EventListener = (event: HttpEvent) => void;
+
+/** Reports each request that goes to the network, with its response or its failure. */
+export function reportWire(listener: EventListener, next: Send<WireResponse>): Send<WireResponse> {
+  return async (request) => {
+    const subject = { method: request.method, url: maskQuery(request.url.href) };
+    const startedMs = performance.now();
+    listener({ type: 'request', ...subject, headers: maskHeaders(request.headers) });
+    const response = await next(request).catch((error: unknown) => {
+      listener({ type: 'failure', ...subject, error });
+      throw error;
+    });
+    const { status, statusText: reason, httpVersion } = response;
+    const ms = performance.now() - startedMs;
+    listener({
+      type: 'response',
+      ...subject,
+      status,
+      reason,
+      httpVersion,
+      headers: maskHeaders(response.headers),
+      ms,
+    });
+    return response;
+  };
+}
+
+/** Reports what the cache made of each request. */
+export function reportCache(listener: EventListener, next: Send<CacheResponse>): Send<CacheResponse> {
+  return async (request) => {
+    const response = await next(request);
+    const { status, reason, storage } = response.outcome;
+    listener({
+      type: 'cache',
+      method: request.method,
+      url: maskQuery(request.url.href),
+      cache: status,
+      reason: stateReason(reason),
+      storage: storage && stateReason(storage),
+    });
+    return response;
+  };
+}
