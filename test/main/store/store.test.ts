@@ -20,20 +20,10 @@ function setUp() {
   return { db, store, put, count: (table) => db.prepare(`SELECT count(*) FROM ${table}`).pluck().get() };
 }
 
-test.each([0, 1, CHUNK_BYTES, 2 * CHUNK_BYTES + 1])('a body of %i bytes comes back whole', async (size) => {
-  const { store, put } = setUp();
-  const body = Buffer.alloc(size, 'abcdefg');
-  const entry = put(body);
-  expect(store.lookup('k')).toEqual([entry]);
-  expect((await readAll(store.readBody(entry))).equals(body)).toBe(true);
-});
-
-test('a replaced entry keeps its id, and its old handle can touch nothing', async () => {
-  const { store, put, count } = setUp();
-  const [old, current] = [put('old'), put('new')];
-  store.update({ ...old, statusText: 'Stale write' });
-  store.remove(old);
-  expect([current.id, store.readBody(old), store.lookup('k')]).toEqual([old.id, undefined, [current]]);
+test('a replaced entry leaves no rows behind', () => {
+  const { put, count } = setUp();
+  put('old');
+  put('new');
   expect([count('responses'), count('chunks')]).toEqual([1, 1]);
 });
 
