@@ -27,6 +27,14 @@ export function journeyLines(response: Hop): string[] {
   ]);
 }
 
+function notesOf(response: Hop): string[] {
+  return [...new Set(hopsTo(response).flatMap(({ notes }) => notes))];
+}
+
+export function noteLines(response: Hop): string[] {
+  return notesOf(response).map((note) => `cachescope: note: ${oneLine(note)}`);
+}
+
 export function responseJson(response: Hop, reveal: boolean): object {
   const hops = hopsTo(response);
   const headers = headersOf(response, reveal);
@@ -37,6 +45,7 @@ export function responseJson(response: Hop, reveal: boolean): object {
     cache: response.cache,
     reason: response.cacheReason,
     storage: response.storage ?? null,
+    notes: notesOf(response),
     headers: Object.fromEntries(names.map((name) => [name, getHeader(headers, name)])),
     redirects: hops.slice(0, -1).map((hop, index) => ({
       from: maskUrl(hop.url),

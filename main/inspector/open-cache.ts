@@ -1,6 +1,7 @@
 import type { Ability } from '../../shared/contract/caches.ts';
 import { CachescopeError } from '../../shared/errors.ts';
 import { Pipeline } from '../client/pipeline.ts';
+import type { ConnectOptions } from '../client/transport/options.ts';
 import type { Content } from '../content/content.ts';
 import { readContent } from '../sources/read-content.ts';
 import type { CacheSource, SourceEntry, SourceOptions } from '../sources/source.ts';
@@ -25,14 +26,15 @@ export class OpenCache {
   }
 
   pipeline(): Pipeline {
+    this.#pipeline ??= this.separatePipeline({});
+    return this.#pipeline;
+  }
+
+  /** A pipeline that shares the cache, but no connections or credentials. The caller closes it. */
+  separatePipeline(connection: ConnectOptions): Pipeline {
     const { store } = this.ableTo('fetch');
     const { now, maxDecodedBytes } = this.#options;
-    this.#pipeline ??= new Pipeline({
-      store,
-      now,
-      maxDecodedBytes,
-    });
-    return this.#pipeline;
+    return new Pipeline({ ...connection, store, now, maxDecodedBytes });
   }
 
   async entry(id: string): Promise<SourceEntry> {

@@ -40,6 +40,11 @@ function HopCard({ hop }: { hop: Hop }): ReactNode {
         </div>
         {hop.entryId !== null && <Button onClick={() => openEntry(hop.entryId)}>Inspect entry</Button>}
       </div>
+      {hop.notes.map((note) => (
+        <Notice key={note} tone="warn">
+          {note}
+        </Notice>
+      ))}
       <details>
         <summary className="muted">{plural(hop.headers.length, 'header')}</summary>
         <HeaderLines headers={hop.headers} />

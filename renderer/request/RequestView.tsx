@@ -5,6 +5,7 @@ import { CACHE_MODES } from '../../shared/reasons.ts';
 import { useWorkspace } from '../shell/context.ts';
 import { Button } from '../ui/Button.tsx';
 import { Empty, Loading, Notice } from '../ui/states.tsx';
+import { RequestOptions } from './RequestOptions.tsx';
 import { RequestOutcome } from './RequestOutcome.tsx';
 import { type Draft, EMPTY_DRAFT, takesBody, useSend } from './use-send.ts';
 
@@ -19,7 +20,7 @@ export function RequestView(): ReactNode {
   const unable = cache.unable.fetch;
 
   const bind = (
-    field: keyof Draft,
+    field: Exclude<keyof Draft, 'options'>,
   ): { value: string; spellCheck: false; onChange(event: FieldChange): void } => ({
     value: draft[field],
     spellCheck: false,
@@ -110,6 +111,12 @@ export function RequestView(): ReactNode {
           </select>
           <span className="muted grow">{CACHE_MODES[draft.mode]}</span>
         </div>
+        <RequestOptions
+          options={draft.options}
+          onChange={(change) =>
+            setDraft((latest) => ({ ...latest, options: { ...latest.options, ...change } }))
+          }
+        />
         {unable !== undefined && <Notice tone="info">{unable}</Notice>}
       </form>
       <section className="scroll request-outcome" aria-label="Result">

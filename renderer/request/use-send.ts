@@ -8,6 +8,7 @@ import { refreshAnswers } from '../inspector/queries.ts';
 import { useWorkspace } from '../shell/context.ts';
 import { completeUrl } from '../ui/url.ts';
 import { parseHeaderText } from './header-text.ts';
+import { basicHeaders, DEFAULT_OPTIONS, type OptionsDraft, sendOptionsOf } from './options-draft.ts';
 
 /** A request as the user types it. */
 export interface Draft {
@@ -16,21 +17,30 @@ export interface Draft {
   headers: string;
   body: string;
   mode: CacheMode;
+  options: OptionsDraft;
 }
 
-export const EMPTY_DRAFT: Draft = { method: 'GET', url: '', headers: '', body: '', mode: 'default' };
+export const EMPTY_DRAFT: Draft = {
+  method: 'GET',
+  url: '',
+  headers: '',
+  body: '',
+  mode: 'default',
+  options: DEFAULT_OPTIONS,
+};
 
 export function takesBody(method: string): boolean {
   return !['GET', 'HEAD'].includes(method.trim().toUpperCase());
 }
 
-function requestOf({ method, url, headers, body, mode }: Draft): Omit<Input<'request'>, 'cache'> {
+function requestOf({ method, url, headers, body, mode, options }: Draft): Omit<Input<'request'>, 'cache'> {
   return {
     method: method.trim().toUpperCase(),
     url: completeUrl(url),
-    headers: parseHeaderText(headers),
+    headers: [...parseHeaderText(headers), ...basicHeaders(options)],
     body: takesBody(method) && body !== '' ? body : undefined,
     mode,
+    options: sendOptionsOf(options),
   };
 }
 

@@ -24,6 +24,7 @@ const id = z.string();
 const filter = z.string();
 const natural = z.int().nonnegative();
 const pretty = z.boolean();
+const pem = z.string().includes('-----BEGIN ');
 
 const sort = z.object({
   by: z.enum(['expiresAt', 'status', 'url', 'contentType', 'size', 'storedAt', 'hits']),
@@ -33,6 +34,25 @@ const sort = z.object({
 /** Entries picked one by one, or all that match a filter. An empty filter matches everything. */
 const selection = z.union([z.strictObject({ ids: z.array(id) }), z.strictObject({ filter })]);
 
+/** How one request is sent. Certificates and keys are PEM text, so that a call cannot name a file. */
+const sendOptions = z
+  .strictObject({
+    credentials: z.strictObject({ name: z.string(), password: z.string() }),
+    certificate: z.strictObject({ key: pem, cert: pem, passphrase: z.string().optional() }),
+    caCerts: pem,
+    verifyTls: z.boolean(),
+    http2: z.boolean(),
+    followRedirects: z.boolean(),
+    followAllRedirects: z.boolean(),
+    forwardAuthorizationHeaders: z.boolean(),
+    maxRedirects: natural,
+    timeoutMs: natural,
+    retries: natural,
+    ignoreEtag: z.boolean(),
+  })
+  .partial();
+
+export type SendOptions = z.infer<typeof sendOptions>;
 export type Sort = z.infer<typeof sort>;
 export type Selection = z.infer<typeof selection>;
 
@@ -80,6 +100,7 @@ export const CALLS = {
     headers: z.array(z.tuple([z.string(), z.string()])),
     body: z.string().optional(),
     mode: z.enum(Object.keys(CACHE_MODES) as CacheMode[]),
+    options: sendOptions.optional(),
   }),
 };
 

@@ -15,6 +15,8 @@ export interface Hop {
   reason: Statement;
   /** Why the origin's response was stored or not. `null` when none came. */
   storage: Statement | null;
+  /** What the client could not do, such as answer a challenge. */
+  notes: string[];
   entryId: string | null;
   ms: number;
 }

@@ -20,6 +20,7 @@ async function buildPrograms(folder: string): Promise<void> {
     input: {
       cli: 'app/cli/main.ts',
       library: 'app/library/index.ts',
+      testing: 'app/library/testing.ts',
       desktop: 'app/desktop/main.ts',
       worker: 'app/worker/main.ts',
     },

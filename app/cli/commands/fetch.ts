@@ -9,11 +9,20 @@ import { type HeaderList, hasHeader, isToken } from '../../../shared/headers.ts'
 import { CACHE_MODES, type CacheMode } from '../../../shared/reasons.ts';
 import { parseHttpUrl } from '../../../shared/urls.ts';
 import { printBody, saveBody } from '../body-output.ts';
+import {
+  addClientFlags,
+  type ClientFlags,
+  checkClientFlags,
+  clientOptions,
+  collect,
+  identify,
+  withBasic,
+} from '../client-options.ts';
 import { defineCommand, type Invocation, UsageError } from '../command.ts';
-import { headLines, journeyLines, responseJson } from '../fetch-output.ts';
+import { headLines, journeyLines, noteLines, responseJson } from '../fetch-output.ts';
 import { print, printJson, tell } from '../terminal.ts';
 
-interface FetchOptions {
+interface FetchOptions extends ClientFlags {
   request?: string;
   header?: string[];
   data?: string;
@@ -55,13 +64,15 @@ async function run({ args: [address = ''], options, signal }: Invocation<FetchOp
   const { json, output = '-', reveal = false, cacheMode } = options;
   // Checked first, so that a mistyped command creates no cache.
   const url = parseHttpUrl(address);
-  const headers = readHeaders(options);
+  checkClientFlags(options);
+  const headers = withBasic(readHeaders(options), options);
   const body = await readData(options.data, signal);
   const method = options.request ?? (body === undefined ? 'GET' : 'POST');
 
   const { Http } = await import('../../../main/client/http.ts');
-  const http = new Http({ cache: options.cache ?? defaultCachePath() });
+  const http = new Http({ ...clientOptions(options), cache: options.cache ?? defaultCachePath() });
   try {
+    identify(http, url, options);
     const response = await http.stream(url, { method, headers, body, cacheMode, signal });
     // A failure while the head is being printed surfaces when the body is read.
     response.body.on('error', () => {});
@@ -72,6 +83,7 @@ async function run({ args: [address = ''], options, signal }: Invocation<FetchOp
 
     // Whether the response was stored is known only once its body has arrived.
     if (options.verbose) tell(journeyLines(response).join('\n'));
+    for (const line of noteLines(response)) tell(line);
     if (json) await printJson(responseJson(response, reveal));
   } finally {
     await http.close();
@@ -87,21 +99,21 @@ export const fetch = defineCommand<FetchOptions>({
     "fetch https://api.example.org/items -H 'Accept: application/json' --json",
     'fetch https://api.example.org/items/1 -X PUT -d @item.json',
     'fetch https://example.org/logo.png --cache-mode reload -o logo.png',
+    'fetch https://intranet.example.org/ -u ada:secret --cacert company.pem',
   ],
-  configure: (command) =>
+  configure: (command) => {
     command
       .argument('<url>', 'an http or https URL')
       .option('-X, --request <method>', 'the method (default: GET, or POST with --data)', parseMethod)
-      .option('-H, --header <line>', '"Name: value"; may be repeated', (line, lines: string[] = []) => [
-        ...lines,
-        line,
-      ])
+      .option('-H, --header <line>', '"Name: value"; may be repeated', collect)
       .option('-d, --data <body>', 'the body: text, @FILE, or @- for stdin')
       .addOption(new Option('--cache-mode <mode>', 'how to use the cache').choices(Object.keys(CACHE_MODES)))
       .option('-i, --include', 'print the status line and headers first')
       .option('-o, --output <file>', 'write the body to a file')
       .option('-v, --verbose', 'tell where each hop came from, and why')
       .option('--reveal', 'do not mask cookies and tokens')
-      .addHelpText('after', ['\nCache modes:', ...MODES_HELP].join('\n')),
+      .addHelpText('after', ['\nCache modes:', ...MODES_HELP].join('\n'));
+    addClientFlags(command);
+  },
   run,
 });

@@ -1,8 +1,10 @@
+import type { SendOptions } from '../../../shared/contract/calls.ts';
 import type { Hop, RequestResult } from '../../../shared/contract/requests.ts';
 import { type Failure, toFailure } from '../../../shared/errors.ts';
 import { firstHeader } from '../../../shared/headers.ts';
 import { stateReason } from '../../../shared/reasons.ts';
 import { maskHeaders } from '../../../shared/secrets.ts';
+import type { Pipeline } from '../../client/pipeline.ts';
 import { createRequest } from '../../client/request.ts';
 import type { PipelineResponse } from '../../client/response.ts';
 import { Content } from '../../content/content.ts';
@@ -12,24 +14,34 @@ import type { Handlers } from './handler.ts';
 const PREVIEW_CHARS = 200_000;
 
 export const requestHandlers: Handlers<'request'> = {
-  async request(workspace, { cache, url, mode, ...options }, { signal }) {
-    const pipeline = workspace.cache(cache).pipeline();
+  async request(workspace, { cache, url, mode, options = {}, ...message }, { signal }) {
+    const { credentials, certificate, caCerts, verifyTls, http2, ...behaviour } = options;
+    // Its own pipeline, so that neither a password nor an unverified connection outlives the request.
+    const pipeline = workspace.cache(cache).separatePipeline({ caCerts, verifyTls, http2 });
     const responses: PipelineResponse[] = [];
     const onHop = (response: PipelineResponse): void => void responses.push(response);
     let body: RequestResult['body'] = null;
     let failure: Failure | null = null;
     try {
-      const response = await pipeline.send(
-        createRequest(url, { ...options, cacheMode: mode, signal, onHop }),
-      );
+      const request = createRequest(url, { ...message, ...behaviour, cacheMode: mode, signal, onHop });
+      identify(pipeline, request.url, { credentials, certificate });
+      const response = await pipeline.send(request);
       body = await preview(response, await pipeline.read(response));
     } catch (error) {
       failure = toFailure(error);
+    } finally {
+      await pipeline.close();
     }
     // Described last, because whether a response was stored is settled only once its body has been read.
     return { hops: responses.map(toHop), body, failure };
   },
 };
+
+function identify(pipeline: Pipeline, url: URL, { credentials, certificate }: SendOptions): void {
+  if (credentials) pipeline.keyring.add(credentials.name, credentials.password);
+  if (certificate)
+    pipeline.certificates.add(certificate.key, certificate.cert, url.hostname, certificate.passphrase);
+}
 
 async function preview(
   { url, headers, outcome }: PipelineResponse,
@@ -43,7 +55,7 @@ async function preview(
   return { info, text: text.slice(0, PREVIEW_CHARS), truncated: text.length > PREVIEW_CHARS };
 }
 
-function toHop({ method, url, status, statusText, headers, outcome, ms }: PipelineResponse): Hop {
+function toHop({ method, url, status, statusText, headers, outcome, notes, ms }: PipelineResponse): Hop {
   return {
     method,
     url,
@@ -53,6 +65,7 @@ function toHop({ method, url, status, statusText, headers, outcome, ms }: Pipeli
     cache: outcome.status,
     reason: stateReason(outcome.reason),
     storage: outcome.storage ? stateReason(outcome.storage) : null,
+    notes: [...notes],
     entryId: outcome.entry?.id ?? null,
     ms,
   };
