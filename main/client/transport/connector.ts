@@ -74,7 +74,7 @@ export class Connector {
       minVersion: minTlsVersion,
       maxVersion: maxTlsVersion,
     });
-    return tls.connect({
+    const secured = tls.connect({
       socket,
       host,
       servername: net.isIP(host) ? undefined : host,
@@ -82,6 +82,8 @@ export class Connector {
       rejectUnauthorized: verifyTls !== false,
       ALPNProtocols: http2 ? ['h2', 'http/1.1'] : ['http/1.1'],
     });
+    // Node leaves the socket open after a late alert, and undici would report its end instead of the alert.
+    return secured.once('error', () => secured.destroy());
   }
 
   async #ready(socket: Socket, event: string): Promise<Socket> {
