@@ -24,6 +24,10 @@ export const REASONS = {
     rule: 'RFC 9111 §4.1',
     text: 'The response varies on {header}, which is {now} in this request and was {stored}.',
   },
+  'unaccepted-coding': {
+    rule: 'RFC 9110 §12.5.3',
+    text: 'What is stored is compressed with {coding}, which this request does not accept.',
+  },
   'other-credentials': { rule: 'Cachescope', text: 'What is stored was fetched with different credentials.' },
   'private-entry': { rule: 'RFC 9111 §3', text: 'What is stored is for a private cache only.' },
   stale: { rule: 'RFC 9111 §4.2', text: 'The stored response is stale.' },

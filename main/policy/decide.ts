@@ -6,7 +6,7 @@ import type { CachedResponse, CacheRequest, Scope } from './model.ts';
 import { staleForbiddenBy } from './staleness.ts';
 import { refusalToShare } from './storability.ts';
 import { conditionsFor } from './validation.ts';
-import { varyMismatch } from './variants.ts';
+import { codingMismatch, varyMismatch } from './variants.ts';
 
 export type Decision<Stored> =
   | { action: 'serve'; entry: Stored; stale: boolean; reason: Reason }
@@ -84,7 +84,7 @@ function mismatch(request: CacheRequest, stored: CachedResponse): Reason | undef
   } else if (!isSameUser(request, stored)) {
     return { code: 'other-credentials' };
   }
-  return varyMismatch(request.headers, stored);
+  return varyMismatch(request.headers, stored) ?? codingMismatch(request.headers, stored);
 }
 
 export function isSameUser({ identity, heldIdentity }: CacheRequest, stored: CachedResponse): boolean {

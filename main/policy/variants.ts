@@ -42,6 +42,19 @@ export function varyMismatch(requestHeaders: HeaderList, stored: CachedResponse)
   return { code: 'vary-mismatch', header, now, stored: describeValue(stored.requestHeaders, header) };
 }
 
+/** An origin that forgets `Vary: Accept-Encoding` must not make one client's coding another's problem. */
+export function codingMismatch(requestHeaders: HeaderList, stored: CachedResponse): Reason | undefined {
+  const codings = tokenList(getHeader(stored.headers, 'content-encoding'));
+  if (codings.length === 0) return undefined;
+  const accepted = normalValue(requestHeaders, 'accept-encoding');
+  if (accepted === normalValue(stored.requestHeaders, 'accept-encoding')) return undefined;
+  const names = tokenList(accepted ?? '')
+    .filter((member) => !/;q=0(\.0*)?$/.test(member))
+    .map((member) => member.split(';', 1)[0]);
+  const coding = codings.find((name) => name !== 'identity' && !names.includes(name) && !names.includes('*'));
+  return coding === undefined ? undefined : { code: 'unaccepted-coding', coding };
+}
+
 function describeValue(headers: HeaderList, name: string): string {
   const value = getHeader(headers, name);
   if (value === undefined) return 'absent';

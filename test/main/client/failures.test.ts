@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import * as library from '../../../app/library/index.ts';
+import { CachescopeError } from '../../../shared/errors.ts';
 import { clientAndOrigin } from '../../support/client.ts';
 
 const to = (Location) => ({ status: 302, headers: { Location } });
@@ -24,11 +24,7 @@ test.each([
     { timeoutMs: target === '/silent' ? 500 : 30_000 },
   );
   const error = await get('/start').catch((thrown) => thrown);
-  expect([error.name, error instanceof library[name], error instanceof library.CachescopeError]).toEqual([
-    name,
-    true,
-    true,
-  ]);
+  expect([error.name, error instanceof CachescopeError]).toEqual([name, true]);
 
   http.forceExceptionToStatusCode = true;
   const response = await get('/start');

@@ -74,9 +74,12 @@ describe('HTTP/2', () => {
     [true, 20],
     [false, 11],
   ])('http2: %s gives version %i, live and from the cache', async (http2, version) => {
-    const get = await serve((_, response) => response.setHeader('cache-control', 'max-age=60').end('x'), {
-      http2,
-    });
+    const get = await serve(
+      (_, response) => response.writeHead(200, { 'cache-control': 'max-age=60' }).end('x'),
+      {
+        http2,
+      },
+    );
     for (const cache of ['miss', 'hit']) expect(await get()).toMatchObject({ version, cache, reason: 'OK' });
   });
 

@@ -144,3 +144,16 @@ describe('whatever the directives', () => {
       expect(!serves(second) || serves(second / 2)).toBe(true);
     }));
 });
+
+test.each([
+  ['gzip, zstd', 'serve'],
+  ['*', 'serve'],
+  ['gzip', 'fetch'],
+  ['zstd;q=0', 'fetch'],
+])('a zstd body without Vary, for a request that accepts %s: %s', (accepted, action) => {
+  const entry = responseWith(
+    { ...cc('max-age=9'), 'Content-Encoding': 'zstd' },
+    { requestHeaders: [['Accept-Encoding', 'zstd']] },
+  );
+  expect(decide(requestWith({ 'Accept-Encoding': accepted }), [entry], at(0)).action).toBe(action);
+});
