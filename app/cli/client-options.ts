@@ -57,7 +57,7 @@ export function addClientFlags(command: Command): Command {
     .optionsGroup('Redirects:')
     .option('--no-follow', 'do not follow redirects')
     .option('--follow-all', 'also follow those that repeat a POST, PUT or the like')
-    .option('--forward-auth', 'keep the Authorization header on redirects')
+    .option('--forward-auth', 'keep secret headers on a redirect to another origin')
     .option('--max-redirects <count>', 'how many to follow (default: 5)', wholeNumberFrom(0))
     .optionsGroup('Connection:')
     .option('--timeout <seconds>', 'how long the server may be silent (default: 30)', parseSeconds)

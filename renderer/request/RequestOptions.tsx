@@ -113,8 +113,10 @@ export function RequestOptions({ options, onChange }: RequestOptionsProps): Reac
             placeholder: '30',
           })}
           {input('Tries', 'tries', { type: 'number', min: 1, max: 100, placeholder: '2' })}
-          {checkbox('Offer HTTP/2', 'http2')}
-          {checkbox('Ignore ETags', 'ignoreEtag')}
+          <div className="option-pair">
+            {checkbox('Offer HTTP/2', 'http2')}
+            {checkbox('Ignore ETags', 'ignoreEtag')}
+          </div>
         </Group>
         <Group title="TLS">
           {picker('Authority', 'authority')}
