@@ -1,9 +1,11 @@
 import { z } from 'zod';
+import { PROXY_TYPES } from '../proxy/info.ts';
 import { CACHE_MODES, type CacheMode } from '../reasons.ts';
 import type { BodyInfo, BodyMatches, TextPage } from './bodies.ts';
 import type { CacheInfo, Change, Progress, Pulse, Session } from './caches.ts';
 import type { EntryDetail, EntryPage, Overview, RedirectChain, Share } from './entries.ts';
 import type { RefreshReport, RequestResult } from './requests.ts';
+import type { ProfileList, SettingsReport } from './settings.ts';
 
 /** One call: a schema for its input, and the types of its result and of its progress reports. */
 interface Call<Schema, Output, Report> {
@@ -51,6 +53,15 @@ const sendOptions = z
     ignoreEtag: z.boolean(),
   })
   .partial();
+
+const proxyInfo = z.strictObject({
+  type: z.enum(PROXY_TYPES),
+  host: z.string().min(1),
+  port: z.int().min(1).max(65_535),
+  remoteDns: z.boolean().optional(),
+  user: z.string().optional(),
+  password: z.string().optional(),
+});
 
 export type SendOptions = z.infer<typeof sendOptions>;
 export type Sort = z.infer<typeof sort>;
@@ -102,6 +113,24 @@ export const CALLS = {
     mode: z.enum(Object.keys(CACHE_MODES) as CacheMode[]),
     options: sendOptions.optional(),
   }),
+
+  settings: call<SettingsReport>()({}),
+  /** The value is checked as one in the file would be, so text will do for any simple type. */
+  changeSetting: call<SettingsReport>()({ name: z.string(), value: z.json() }),
+  resetSetting: call<SettingsReport>()({ name: z.string() }),
+
+  profiles: call<ProfileList>()({}),
+  /** The input is a ProfileDraft. */
+  saveProfile: call<ProfileList>()({
+    name: z.string(),
+    replaces: z.string().optional(),
+    proxy: proxyInfo,
+    bypass: z.string(),
+    savePasswordInFile: z.boolean(),
+  }),
+  removeProfile: call<ProfileList>()({ name: z.string() }),
+  /** Takes `environment` and `direct` too. */
+  activateProfile: call<ProfileList>()({ name: z.string() }),
 };
 
 type Calls = typeof CALLS;
