@@ -33,7 +33,7 @@ function hostTest(pattern: string): HostTest {
 }
 
 function entryTest(entry: string): (host: string, port: number) => boolean {
-  const bare = entry.replace(/^https?:\/\/|\/$/gi, '');
+  const bare = entry.replace(/^https?:\/\/([^/]*)\/?$/i, '$1');
   const [, pattern = bare, onlyPort] = /^(\[.*\]|[^:]*):(\d+)$/.exec(bare) ?? [];
   const coversHost = hostTest(pattern);
   return (host, port) => (onlyPort === undefined || Number(onlyPort) === port) && coversHost(host);
