@@ -1,4 +1,5 @@
 import { defineConfig } from '@playwright/test';
+import './test/support/no-ambient-proxy.ts';
 import { findChromium } from './tools/find-chromium.ts';
 
 export default defineConfig({

@@ -3,6 +3,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     testTimeout: 30_000,
+    setupFiles: ['test/support/no-ambient-proxy.ts'],
     projects: [
       {
         extends: true,
