@@ -8,6 +8,7 @@ import { messageOf } from '../../shared/errors.ts';
 import { builtFile, ROOT, versionOf } from '../installation.ts';
 import { InspectorThread } from '../worker/inspector-thread.ts';
 import { openGateway } from './gateway.ts';
+import { systemKeyring } from './keyring.ts';
 import { showMenu } from './menu.ts';
 import { PAGE_URL, registerScheme, servePage } from './page.ts';
 import { createWindow } from './window.ts';
@@ -24,7 +25,7 @@ const { values } = parseArgs({
 const home = cachescopeHome();
 const version = versionOf(ROOT);
 const location = typeof values.cache === 'string' ? values.cache : undefined;
-const inspector = new InspectorThread({ home, version, location });
+const inspector = new InspectorThread({ home, version, location, keyring: systemKeyring });
 
 function relayKeepingMenuCurrent(window: BrowserWindow): Relay {
   const refreshMenu = async (): Promise<void> =>

@@ -1,8 +1,10 @@
-import { Worker } from 'node:worker_threads';
+import { MessageChannel, Worker } from 'node:worker_threads';
+import type { SystemKeyring } from '../../main/settings/passwords.ts';
 import type { Inspect, Relay } from '../../shared/contract/calls.ts';
 import { CallClient } from '../../shared/contract/channel.ts';
 import { CachescopeError, messageOf } from '../../shared/errors.ts';
 import { builtFile } from '../installation.ts';
+import { serveKeyring } from './keyring-channel.ts';
 
 const CLOSE_GRACE_MS = 3000;
 
@@ -10,6 +12,7 @@ interface InspectorOptions {
   home: string;
   version: string;
   location?: string;
+  keyring?: SystemKeyring;
 }
 
 /** The inspector, in a worker thread. The first call starts it, and so does the first after a crash. */
@@ -43,7 +46,7 @@ export class InspectorThread {
     if (this.#worker !== undefined) return this.#worker;
     if (this.#isClosed) throw this.#failure('it was closed');
 
-    const worker = new Worker(this.#script, { workerData: this.#options });
+    const worker = this.#start();
     let cause: string | undefined;
     worker.on('message', (reply) => this.#client.receive(reply));
     worker.on('error', (error) => {
@@ -55,6 +58,17 @@ export class InspectorThread {
     });
     this.#worker = worker;
     return worker;
+  }
+
+  #start(): Worker {
+    const { keyring, ...workerData } = this.#options;
+    if (keyring === undefined) return new Worker(this.#script, { workerData });
+    const { port1, port2: keyringPort } = new MessageChannel();
+    serveKeyring(keyring, port1);
+    return new Worker(this.#script, {
+      workerData: { ...workerData, keyringPort },
+      transferList: [keyringPort],
+    });
   }
 
   #failure(cause: string): CachescopeError {

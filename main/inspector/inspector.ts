@@ -9,7 +9,7 @@ import {
 } from '../../shared/contract/calls.ts';
 import { CachescopeError, codeOf, fromFailure, messageOf, toFailure } from '../../shared/errors.ts';
 import { toStream } from '../client/body.ts';
-import { DEFAULT_MAX_DECODED_BYTES } from '../client/decoding.ts';
+import type { SystemKeyring } from '../settings/passwords.ts';
 import { readDecoded } from '../sources/read-content.ts';
 import { bodyHandlers } from './handlers/bodies.ts';
 import { cacheHandlers } from './handlers/caches.ts';
@@ -19,6 +19,7 @@ import type { Handlers } from './handlers/handler.ts';
 import { listHandlers } from './handlers/lists.ts';
 import { refreshHandlers } from './handlers/refresh.ts';
 import { requestHandlers } from './handlers/request.ts';
+import { settingsHandlers } from './handlers/settings.ts';
 import { Workspace } from './workspace.ts';
 
 export interface InspectorOptions {
@@ -28,8 +29,10 @@ export interface InspectorOptions {
   /** The cache that `session` opens in place of the default one. It is never created. */
   location?: string;
   now?: () => number;
-  /** The largest decoded body that is read into memory. Default: 256 MB. */
+  /** The largest decoded body that is read into memory. Default: the setting MAX_DECODED_BYTES. */
   maxDecodedBytes?: number;
+  /** Where the passwords of proxy profiles go. */
+  keyring?: SystemKeyring;
 }
 
 const HANDLERS: Handlers = {
@@ -40,6 +43,7 @@ const HANDLERS: Handlers = {
   ...changeHandlers,
   ...refreshHandlers,
   ...requestHandlers,
+  ...settingsHandlers,
 };
 
 /** Answers the calls of the contract. It opens nothing until a call needs it. */
@@ -48,8 +52,8 @@ export class Inspector {
   readonly #closing = new AbortController();
   readonly #running = new Set<Promise<unknown>>();
 
-  constructor({ now = Date.now, maxDecodedBytes = DEFAULT_MAX_DECODED_BYTES, ...rest }: InspectorOptions) {
-    this.#workspace = new Workspace({ ...rest, now, maxDecodedBytes });
+  constructor({ now = Date.now, ...rest }: InspectorOptions) {
+    this.#workspace = new Workspace({ ...rest, now });
   }
 
   readonly call: Inspect = (name, input, { signal, onProgress } = {}) =>

@@ -1,20 +1,25 @@
 import type { Ability } from '../../shared/contract/caches.ts';
 import { CachescopeError } from '../../shared/errors.ts';
-import { Pipeline } from '../client/pipeline.ts';
+import type { Pipeline } from '../client/pipeline.ts';
 import type { ConnectOptions } from '../client/transport/options.ts';
 import type { Content } from '../content/content.ts';
+import type { Configuration } from '../settings/configuration.ts';
+import { ConfiguredPipeline } from '../settings/configured-pipeline.ts';
 import { readContent } from '../sources/read-content.ts';
 import type { CacheSource, SourceEntry, SourceOptions } from '../sources/source.ts';
 
 /** A source with what the inspector keeps for it between calls. */
 export class OpenCache {
   readonly source: CacheSource;
-  readonly #options: SourceOptions;
-  #pipeline: Pipeline | undefined;
+  readonly #settings: Configuration;
+  readonly #options: () => SourceOptions;
+  /** One for each state of the settings, since requests may still be under way on an earlier one. */
+  readonly #pipelines = new Map<string, Pipeline>();
   #lastRead: { version: string; content: Content } | undefined;
 
-  constructor(source: CacheSource, options: SourceOptions) {
+  constructor(source: CacheSource, settings: Configuration, options: () => SourceOptions) {
     this.source = source;
+    this.#settings = settings;
     this.#options = options;
   }
 
@@ -25,16 +30,22 @@ export class OpenCache {
     return this.source;
   }
 
-  pipeline(): Pipeline {
-    this.#pipeline ??= this.separatePipeline({});
-    return this.#pipeline;
+  /** Sends as the settings now say, on connections that stay open between calls. */
+  pipeline(): Pick<Pipeline, 'send' | 'read'> {
+    const { timeoutMs, ...connection } = this.#settings.connection();
+    const key = JSON.stringify(connection);
+    const pipeline = this.#pipelines.get(key) ?? this.separatePipeline({});
+    this.#pipelines.set(key, pipeline);
+    return {
+      send: (request) => pipeline.send({ ...request, timeoutMs }),
+      read: (response) => pipeline.read(response),
+    };
   }
 
   /** A pipeline that shares the cache, but no connections or credentials. The caller closes it. */
   separatePipeline(connection: ConnectOptions): Pipeline {
     const { store } = this.ableTo('fetch');
-    const { now, maxDecodedBytes } = this.#options;
-    return new Pipeline({ ...connection, store, now, maxDecodedBytes });
+    return new ConfiguredPipeline(this.#settings, { ...connection, ...this.#options(), store });
   }
 
   async entry(id: string): Promise<SourceEntry> {
@@ -46,13 +57,13 @@ export class OpenCache {
   /** The last body is kept, so that turning a page or searching does not read and decode it again. */
   async content(entry: SourceEntry): Promise<Content> {
     if (this.#lastRead?.version === entry.version) return this.#lastRead.content;
-    const content = await readContent(entry, this.#options.maxDecodedBytes);
+    const content = await readContent(entry, this.#options().maxDecodedBytes);
     this.#lastRead = { version: entry.version, content };
     return content;
   }
 
   async close(): Promise<void> {
-    await this.#pipeline?.close();
+    await Promise.all([...this.#pipelines.values()].map((pipeline) => pipeline.close()));
     await this.source.close();
   }
 }

@@ -2,21 +2,27 @@ import { basename, resolve } from 'node:path';
 import type { CacheInfo, Session } from '../../shared/contract/caches.ts';
 import { toFailure } from '../../shared/errors.ts';
 import { defaultCachePath } from '../home.ts';
+import { Configuration } from '../settings/configuration.ts';
+import type { SystemKeyring } from '../settings/passwords.ts';
 import type { SourceOptions } from '../sources/source.ts';
 import { SqliteSource } from '../sources/sqlite/source.ts';
 import type { Demo } from './demo/demo.ts';
 import { OpenCache } from './open-cache.ts';
 import { recentCaches, rememberCache } from './recent-caches.ts';
 
-export interface WorkspaceOptions extends SourceOptions {
+export interface WorkspaceOptions {
   home: string;
   version: string;
   location?: string;
+  now(): number;
+  maxDecodedBytes?: number;
+  keyring?: SystemKeyring;
 }
 
 /** The caches that an inspector has open. A cache's id is its absolute location. */
 export class Workspace {
   readonly options: WorkspaceOptions;
+  readonly settings: Configuration;
   readonly #defaultId: string;
   /** In the order of opening. */
   readonly #caches = new Map<string, OpenCache>();
@@ -25,6 +31,7 @@ export class Workspace {
 
   constructor(options: WorkspaceOptions) {
     this.options = options;
+    this.settings = new Configuration(options.home, { keyring: options.keyring });
     this.#defaultId = resolve(defaultCachePath(options.home));
   }
 
@@ -33,9 +40,11 @@ export class Workspace {
     const id = resolve(location);
     let cache = this.#caches.get(id);
     if (cache === undefined) {
-      const { now, maxDecodedBytes } = this.options;
-      const source = new SqliteSource(id, { create: create || id === this.#defaultId, now, maxDecodedBytes });
-      cache = new OpenCache(source, { now, maxDecodedBytes });
+      const source = new SqliteSource(id, {
+        ...this.#sourceOptions(),
+        create: create || id === this.#defaultId,
+      });
+      cache = new OpenCache(source, this.settings, () => this.#sourceOptions());
       this.#caches.set(id, cache);
     }
     return cache;
@@ -72,6 +81,11 @@ export class Workspace {
     await Promise.all(caches.map((cache) => cache.close()));
     await this.#demo?.close();
     this.#demo = undefined;
+  }
+
+  #sourceOptions(): SourceOptions {
+    const { now, maxDecodedBytes = this.settings.getOrDefault('MAX_DECODED_BYTES') } = this.options;
+    return { now, maxDecodedBytes };
   }
 
   /** A demo that is running stays as the user left it, unless it has been emptied. */

@@ -4,7 +4,7 @@ export type SettingOrigin = 'default' | 'file' | 'environment';
 
 export interface SettingState {
   name: string;
-  /** The default, if there is a problem. */
+  /** The default, if what was given cannot be read. */
   value: unknown;
   origin: SettingOrigin;
   /** Why the value that was given cannot be used. */

@@ -1,0 +1,79 @@
+import { CachescopeError, messageOf } from '../errors.ts';
+import { SETTINGS, type Setting } from './list.ts';
+
+const MAX_QUOTED_CHARS = 60;
+const MAX_TYPOS = 3;
+
+const BY_NAME = new Map<string, Setting>(
+  SETTINGS.flatMap((setting) =>
+    [setting.name, plainName(setting.name)].map((name) => [name, setting] as const),
+  ),
+);
+
+/** Letter case, separators and the prefix of the variables make no difference to a name. */
+function plainName(name: string): string {
+  return name
+    .normalize('NFKC')
+    .toUpperCase()
+    .replace(/[\s\p{Cf}_.-]/gu, '')
+    .replace(/^CACHESCOPE/, '');
+}
+
+export function findSetting(name: string): Setting | undefined {
+  return BY_NAME.get(name) ?? BY_NAME.get(plainName(name));
+}
+
+export function settingNamed(name: string): Setting {
+  const setting = findSetting(name);
+  if (setting !== undefined) return setting;
+  throw new CachescopeError('INVALID_SETTING', describeUnknown(name));
+}
+
+/** `where` is a phrase such as ` in settings.json`. */
+export function describeUnknown(name: string, where = ''): string {
+  const plain = plainName(name).slice(0, MAX_QUOTED_CHARS);
+  const nearest = SETTINGS.find((setting) => {
+    const known = plainName(setting.name);
+    return editDistance(plain, known) <= MAX_TYPOS || (plain.length > 4 && known.includes(plain));
+  });
+  const hint = nearest ? `Did you mean ${nearest.name}?` : '“cachescope config” lists them.';
+  return `${quoted(name)}${where} is not a setting. ${hint}`;
+}
+
+export function readValue({ name, type }: Setting, given: unknown, where = ''): unknown {
+  let value: unknown;
+  try {
+    value = type.parse(typeof given === 'string' ? unquoted(given) : given);
+  } catch (cause) {
+    throw new CachescopeError('INVALID_SETTING', `${name}${where}: ${messageOf(cause)}`, { cause });
+  }
+  if (value !== undefined) return value;
+  throw new CachescopeError(
+    'INVALID_SETTING',
+    `${name}${where} must be ${type.expected}. It is ${quoted(given)}.`,
+  );
+}
+
+/** Windows keeps the quotes of `set NAME="value"`, and adds them to a copied path. */
+function unquoted(text: string): string {
+  return text.trim().replace(/^(["'])(.*)\1$/, '$2');
+}
+
+function quoted(value: unknown): string {
+  const text = JSON.stringify(value) ?? 'missing';
+  return text.length > MAX_QUOTED_CHARS ? `${text.slice(0, MAX_QUOTED_CHARS)}…` : text;
+}
+
+function editDistance(from: string, to: string): number {
+  let above = Array.from({ length: to.length + 1 }, (_, column) => column);
+  for (const [row, char] of [...from].entries()) {
+    let left = row + 1;
+    let diagonal = row;
+    above = above.map((up, column) => {
+      if (column > 0) left = Math.min(up + 1, left + 1, diagonal + (char === to[column - 1] ? 0 : 1));
+      diagonal = up;
+      return left;
+    });
+  }
+  return above.at(-1) ?? 0;
+}
