@@ -5,10 +5,12 @@ export const ERROR_CODES = {
   INVALID_INPUT: 'An option, header or argument has a value that cannot be used.',
   INVALID_FILTER: 'The filter has a mistake.',
   INVALID_SETTING: 'A setting or a proxy profile has a mistake, or its file cannot be read or written.',
-  PASSWORD_OUT_OF_REACH: 'A proxy profile’s password is in a keyring or a session that this program cannot use.',
+  PASSWORD_OUT_OF_REACH:
+    'A proxy profile’s password is in a keyring or a session that this program cannot use.',
   SERVER_NOT_FOUND: 'The host name does not resolve.',
   CONNECTION_FAILED: 'The connection was refused, reset or cut short, or the reply was not HTTP.',
   TLS_FAILED: 'The TLS handshake failed, or the certificate is not trusted.',
+  PROXY_FAILED: 'The proxy cannot be reached, or will not carry the request.',
   TIMEOUT: 'The server was silent for longer than the timeout.',
   REDIRECT_LIMIT: 'There were more redirects than the limit, or they form a loop.',
   REDIRECT_MISSING_LOCATION: 'A redirect has no usable Location header.',

@@ -25,14 +25,22 @@ export class ConnectionFailed extends CachescopeError {
 }
 
 export class TlsFailed extends CachescopeError {
-  constructor(message: string, cause: unknown) {
+  /** The authority that is not trusted, if that is the cause. */
+  readonly untrustedIssuer: string | undefined;
+
+  constructor(message: string, cause: unknown, untrustedIssuer?: string) {
     super('TLS_FAILED', message, { cause });
+    this.untrustedIssuer = untrustedIssuer;
   }
 }
 
 export class RequestTimeout extends CachescopeError {
-  constructor(message: string) {
+  /** False only if no byte of the request can have reached the server. */
+  readonly mayHaveBeenSent: boolean;
+
+  constructor(message: string, mayHaveBeenSent: boolean) {
     super('TIMEOUT', message);
+    this.mayHaveBeenSent = mayHaveBeenSent;
   }
 }
 

@@ -5,6 +5,7 @@ export { Http, type HttpOptions } from '../../main/client/http.ts';
 export type { HttpResponse, StreamedResponse } from '../../main/client/http-response.ts';
 export type { RequestOptions } from '../../main/client/request.ts';
 export { defaultCachePath } from '../../main/home.ts';
+export { ProxyFailed } from '../../main/proxy/upstream/proxy-failed.ts';
 export type { KeyValueCache } from '../../main/store/key-value/cache.ts';
 export { FileCache } from '../../main/store/key-value/file-cache.ts';
 export type { CacheOption } from '../../main/store/open.ts';
@@ -21,4 +22,5 @@ export {
   UnimplementedDigestAuthOption,
   UnimplementedHmacDigestAuthOption,
 } from '../../shared/http-errors.ts';
+export type { ProxyInfo } from '../../shared/proxy/info.ts';
 export type { CacheMode, CacheStatus } from '../../shared/reasons.ts';

@@ -1,5 +1,6 @@
 import { CachescopeError, codeOf } from '../../shared/errors.ts';
 import type { Scope } from '../policy/model.ts';
+import { type Router, routerFor } from '../proxy/upstream/routing.ts';
 import type { Body, Store } from '../store/store.ts';
 import { Keyring } from './auth/keyring.ts';
 import { authStage } from './auth/stage.ts';
@@ -13,7 +14,7 @@ import type { PipelineRequest } from './request.ts';
 import type { PipelineResponse, Send, WireResponse } from './response.ts';
 import { retryStage } from './retries.ts';
 import { ClientCertificates } from './transport/certificates.ts';
-import { type ConnectOptions, loadAuthorities } from './transport/options.ts';
+import { type Authorities, type ConnectOptions, loadAuthorities } from './transport/options.ts';
 import type { Transport } from './transport/transport.ts';
 
 export interface PipelineOptions extends ConnectOptions {
@@ -32,7 +33,8 @@ export class Pipeline {
   readonly keyring = new Keyring();
   readonly certificates = new ClientCertificates();
   readonly #options: PipelineOptions;
-  readonly #authorities: string[] | undefined;
+  readonly #authorities: Authorities;
+  readonly #router: Router;
   readonly #stages: Send<PipelineResponse>;
   readonly #maxDecodedBytes: number;
   #transport: Promise<Transport> | undefined;
@@ -42,6 +44,7 @@ export class Pipeline {
     const { store, scope = 'private', now = Date.now, listeners = [] } = options;
     this.#options = options;
     this.#authorities = loadAuthorities(options);
+    this.#router = routerFor(options.proxy, options.noProxy);
     this.#maxDecodedBytes = atLeast(
       0,
       'maxDecodedBytes',
@@ -91,7 +94,12 @@ export class Pipeline {
     // Loading undici takes longer than all else in a run that the cache can answer.
     this.#transport ??= import('./transport/transport.ts').then(
       ({ Transport }) =>
-        new Transport({ ...this.#options, authorities: this.#authorities, certificates: this.certificates }),
+        new Transport({
+          ...this.#options,
+          authorities: this.#authorities,
+          certificates: this.certificates,
+          router: this.#router,
+        }),
     );
     return (await this.#transport).send(request);
   }

@@ -9,6 +9,7 @@ export const STEP_TITLES = {
   'proxy-tls': 'TLS to the proxy',
   handshake: 'Handshake',
   login: 'Login',
+  connect: 'Connection to the target',
   tls: 'TLS to the target',
   response: 'Response',
 } as const;

@@ -1,6 +1,7 @@
 import { CachescopeError, codeOf, messageOf } from '../../../shared/errors.ts';
 import { formatDuration } from '../../../shared/format.ts';
 import { ConnectionFailed, RequestTimeout, ServerNotFound, TlsFailed } from '../../../shared/http-errors.ts';
+import type { CertificateInfo } from '../../../shared/proxy/test-result.ts';
 
 const CUT_SHORT = 'closed the connection before the response was complete. Try again.';
 
@@ -43,19 +44,32 @@ const TLS_PROBLEMS: readonly [code: RegExp, problem: string][] = [
   [/CERTIFICATE_REQUIRED/, 'it wants a client certificate. Add one for this host.'],
   [/ALERT_(UNKNOWN_CA|BAD_CERTIFICATE|CERTIFICATE)/, 'it does not accept the client certificate.'],
   [/PROTOCOL_VERSION|UNSUPPORTED_PROTOCOL/, 'it offers no TLS version that is allowed.'],
-  [
-    /SELF_SIGNED|UNABLE_TO_(GET_ISSUER|VERIFY)/,
-    'its certificate comes from an authority that is not trusted. If you trust it, add its CA certificate.',
-  ],
+  [/CERT_HAS_EXPIRED/, 'its certificate has expired.'],
+  [/CERT_NOT_YET_VALID/, 'its certificate is not valid yet.'],
 ];
 
-export function tlsFailure(cause: unknown, host: string): TlsFailed {
-  const problem =
-    TLS_PROBLEMS.find(([code]) => code.test(codeOf(cause) ?? ''))?.[1] ?? `${messageOf(cause).trim()}.`;
-  return new TlsFailed(`No secure connection to ${host}: ${problem}`, cause);
+/** `chain` is what the peer showed, if the handshake got that far. */
+export function tlsFailure(cause: unknown, host: string, chain: readonly CertificateInfo[] = []): TlsFailed {
+  const code = codeOf(cause) ?? '';
+  const failure = (problem: string, issuer?: string): TlsFailed =>
+    new TlsFailed(`No secure connection to ${host}: ${problem}`, cause, issuer);
+  if (/SELF_SIGNED|UNABLE_TO_(GET_ISSUER|VERIFY)|CERT_UNTRUSTED/.test(code)) {
+    const issuer = `“${chain.at(-1)?.issuer}”`;
+    return failure(
+      `its certificate comes from ${issuer}, which is not trusted. If you trust it, add its CA certificate.`,
+      issuer,
+    );
+  }
+  if (code === 'ERR_TLS_CERT_ALTNAME_INVALID') {
+    return failure(`its certificate is for ${chain[0]?.names.slice(0, 5).join(', ') || chain[0]?.subject}.`);
+  }
+  return failure(TLS_PROBLEMS.find(([pattern]) => pattern.test(code))?.[1] ?? `${messageOf(cause).trim()}.`);
 }
 
-export function timedOut(url: URL, timeoutMs: number): CachescopeError {
+export function timedOut(url: URL, timeoutMs: number, mayHaveBeenSent: boolean): CachescopeError {
   const span = timeoutMs < 1000 ? `${timeoutMs} ms` : formatDuration(timeoutMs);
-  return new RequestTimeout(`${url.host} was silent for ${span}. Try again, or allow a longer timeout.`);
+  return new RequestTimeout(
+    `${url.host} was silent for ${span}. Try again, or allow a longer timeout.`,
+    mayHaveBeenSent,
+  );
 }

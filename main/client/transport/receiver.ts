@@ -97,7 +97,8 @@ export class Receiver implements Dispatcher.DispatchHandler {
 
   readonly #onSilence = (): void => {
     // A paused response waits for our reader, not for the server.
-    if (!this.#controller?.paused) this.#fail(timedOut(this.#request.url, this.#request.timeoutMs));
+    if (!this.#controller?.paused)
+      this.#fail(timedOut(this.#request.url, this.#request.timeoutMs, this.#controller !== undefined));
   };
 
   readonly #onAbort = (): void => this.#fail(this.#request.signal?.reason);

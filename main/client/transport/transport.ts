@@ -1,25 +1,30 @@
-import { Agent, type Dispatcher } from 'undici';
+import { messageOf } from '../../../shared/errors.ts';
+import { withoutHeaders } from '../../../shared/headers.ts';
+import { ConnectionFailed, RequestTimeout } from '../../../shared/http-errors.ts';
+import { hostAndPort, type ProxyInfo } from '../../../shared/proxy/info.ts';
+import { endpointOf, type Passage, ProxyFailed } from '../../proxy/upstream/proxy-failed.ts';
+import { isLoginRefusal, type ProxyLogin } from '../../proxy/upstream/proxy-login.ts';
+import type { Router } from '../../proxy/upstream/routing.ts';
+import { isForwarded } from '../../proxy/upstream/upstream.ts';
+import { drain } from '../body.ts';
 import type { PipelineRequest } from '../request.ts';
+import { isRepeatable } from '../request-body.ts';
 import type { WireResponse } from '../response.ts';
-import type { ClientCertificate, ClientCertificates } from './certificates.ts';
-import { Connector, type ConnectorOptions } from './connector.ts';
-import { type Received, Receiver } from './receiver.ts';
-import { uploadOf } from './upload.ts';
+import type { ClientCertificates } from './certificates.ts';
+import { dispatch } from './dispatch.ts';
+import { Lane } from './lane.ts';
+import type { Received } from './receiver.ts';
+import type { TlsOptions } from './tls-profiles.ts';
 
-const MAX_HEADER_BYTES = 64 * 1024;
-
-/** Connections that any request to their origin may share. */
-interface Lane {
-  connector: Connector;
-  agent: Agent;
+export interface TransportOptions extends TlsOptions {
+  certificates: ClientCertificates;
+  router: Router;
 }
 
-export type TransportOptions = Omit<ConnectorOptions, 'certificate'> & { certificates: ClientCertificates };
-
-/** The last stage: one request, one response, over a kept-alive connection. */
+/** The last stage: one request, one response, by its route and over a kept-alive connection. */
 export class Transport {
   readonly #options: TransportOptions;
-  readonly #lanes = new Map<ClientCertificate | undefined, Lane>();
+  readonly #lanes = new Map<string, Lane>();
 
   constructor(options: TransportOptions) {
     this.#options = options;
@@ -28,50 +33,77 @@ export class Transport {
   async send(request: PipelineRequest): Promise<WireResponse> {
     if (request.dispatcher !== undefined)
       return { ...(await dispatch(request.dispatcher, request)), httpVersion: '1.1' };
-    const { agent, connector } = this.#laneFor(request.url);
-    return { ...(await dispatch(agent, request)), httpVersion: connector.httpVersion(request.url) };
+    const { proxy } = this.#options.router(request.url);
+    if (proxy === null) return this.#sendBy(null, request);
+    try {
+      return await this.#sendBy(proxy, request);
+    } catch (cause) {
+      const error = blameProxy(cause, { proxy, target: endpointOf(request.url) }, request.url);
+      if (!(error instanceof ProxyFailed && this.#options.fallbackToDirect && isRepeatable(request.body)))
+        throw error;
+      request.note(`The request went directly, because the proxy failed. ${error.problem}`);
+      return this.#sendBy(null, request);
+    }
   }
 
   async close(): Promise<void> {
-    const lanes = [...this.#lanes.values()];
-    for (const { connector } of lanes) connector.close();
-    await Promise.all(lanes.map(({ agent }) => agent.destroy()));
+    await Promise.all([...this.#lanes.values()].map((lane) => lane.close()));
   }
 
-  #laneFor(url: URL): Lane {
+  async #sendBy(proxy: ProxyInfo | null, request: PipelineRequest): Promise<WireResponse> {
+    const lane = this.#laneFor(proxy, request.url);
+    const received =
+      proxy && lane.upstream && isForwarded(proxy, request.url)
+        ? await forward(lane, lane.upstream.login, { proxy, target: endpointOf(request.url) }, request)
+        : await dispatch(lane.toOrigins, request);
+    return { ...received, httpVersion: lane.httpVersion(request.url) };
+  }
+
+  #laneFor(proxy: ProxyInfo | null, url: URL): Lane {
     const certificate = this.#options.certificates.for(url);
-    let lane = this.#lanes.get(certificate);
+    const key = `${certificate?.fingerprint} ${proxy && JSON.stringify(proxy)}`;
+    let lane = this.#lanes.get(key);
     if (lane === undefined) {
-      const connector = new Connector({ ...this.#options, certificate });
-      lane = {
-        connector,
-        agent: new Agent({ connect: connector.connect, maxHeaderSize: MAX_HEADER_BYTES, allowH2: true }),
-      };
-      this.#lanes.set(certificate, lane);
+      lane = new Lane(proxy, { ...this.#options, certificate });
+      this.#lanes.set(key, lane);
     }
     return lane;
   }
 }
 
-function dispatch(dispatcher: Pick<Dispatcher, 'dispatch'>, request: PipelineRequest): Promise<Received> {
-  const { url, method, signal } = request;
-  return new Promise((resolve, reject) => {
-    signal?.throwIfAborted();
-    const receiver = new Receiver(request, resolve, reject);
-    const { headers, body } = uploadOf(request, () => receiver.noteProgress());
-    dispatcher.dispatch(
-      {
-        origin: url.origin,
-        path: url.href.slice(url.origin.length),
-        method,
-        headers: headers.flat(),
-        // undici takes any async iterable, though its types do not say so.
-        body: body as Dispatcher.DispatchOptions['body'],
-        // The receiver keeps time instead, to the millisecond.
-        headersTimeout: 0,
-        bodyTimeout: 0,
-      },
-      receiver,
-    );
-  });
+async function forward(
+  lane: Lane,
+  login: ProxyLogin,
+  passage: Passage,
+  request: PipelineRequest,
+): Promise<Received> {
+  const { method, url, body } = request;
+  for (let tries = 1; ; tries++) {
+    const proof = login.headersFor(method, url.href);
+    const headers =
+      proof.length > 0
+        ? [...withoutHeaders(request.headers, ['proxy-authorization']), ...proof]
+        : request.headers;
+    const received = await dispatch(lane.toProxy, { ...request, headers }, url.href);
+    if (!isLoginRefusal(received)) return received;
+    await drain(received.body);
+    login.answer(received, tries, passage);
+    if (!isRepeatable(body)) {
+      const detail = `${login.scheme} needs a second try, and a streamed body cannot be sent twice; send it again`;
+      throw new ProxyFailed('login-missing', passage, { status: received.status, detail });
+    }
+  }
+}
+
+/** A failure that names the origin would mislead, where only the proxy was spoken to. */
+function blameProxy(error: unknown, passage: Passage, url: URL): unknown {
+  const proxy = hostAndPort(passage.proxy);
+  if (error instanceof RequestTimeout) {
+    return error.mayHaveBeenSent
+      ? new RequestTimeout(`Through the proxy ${proxy}: ${error.message}`, true)
+      : new ProxyFailed('port-silent', passage, { cause: error });
+  }
+  if (!(error instanceof ConnectionFailed && isForwarded(passage.proxy, url))) return error;
+  const message = `The proxy ${proxy} gave no usable response (${messageOf(error.cause)}). Check its type and port with "cachescope test-proxy".`;
+  return new ConnectionFailed(message, error.cause, error.mayHaveBeenSent);
 }
