@@ -9,13 +9,13 @@ directories:
 
 files:
   - dist/**
-  - '!dist/{.build,types}/**'
-  - '!node_modules/better-sqlite3/{deps,src}/**'
+  - "!dist/{.build,types}/**"
+  - "!node_modules/better-sqlite3/{deps,src}/**"
 
 # better-sqlite3 13 is a Node-API addon: its prebuilt binaries load in Electron as they are.
 npmRebuild: false
 asarUnpack:
-  - '**/*.node'
+  - "**/*.node"
 
 publish: null
 
