@@ -4,4 +4,5 @@ export const CHANNELS = {
   reply: 'cachescope:reply',
   command: 'cachescope:command',
   pickCache: 'cachescope:pick-cache',
+  systemProxy: 'cachescope:system-proxy',
 } as const;

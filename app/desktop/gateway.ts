@@ -5,6 +5,7 @@ import type { MenuCommand } from '../../shared/contract/desktop.ts';
 import { CHANNELS } from './channels.ts';
 import { pickCache } from './dialogs.ts';
 import { PAGE_URL } from './page.ts';
+import { systemProxy } from './system-proxy.ts';
 
 function isFromPage({ sender, senderFrame }: IpcMainEvent | IpcMainInvokeEvent): boolean {
   return senderFrame === sender.mainFrame && senderFrame.url.startsWith(PAGE_URL);
@@ -37,6 +38,9 @@ export function openGateway(window: BrowserWindow, relay: Relay): void {
   });
   contents.ipc.handle(CHANNELS.pickCache, (event, purpose: unknown) =>
     isFromPage(event) && (purpose === 'open' || purpose === 'create') ? pickCache(window, purpose) : null,
+  );
+  contents.ipc.handle(CHANNELS.systemProxy, (event, url: unknown) =>
+    isFromPage(event) && typeof url === 'string' ? systemProxy(url) : null,
   );
 }
 

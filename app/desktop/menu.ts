@@ -10,6 +10,7 @@ const VIEWS = [
   ['entries', 'Entries'],
   ['redirects', 'Redirects'],
   ['request', 'Request'],
+  ['proxy', 'Proxy'],
   ['overview', 'Overview'],
 ] as const;
 

@@ -8,6 +8,7 @@ const bridge: DesktopBridge = {
   onReply: (listener) => void ipcRenderer.on(CHANNELS.reply, (_event, message) => listener(message)),
   onCommand: (listener) => void ipcRenderer.on(CHANNELS.command, (_event, command) => listener(command)),
   pickCache: (purpose) => ipcRenderer.invoke(CHANNELS.pickCache, purpose),
+  systemProxy: (url) => ipcRenderer.invoke(CHANNELS.systemProxy, url),
 };
 
 contextBridge.exposeInMainWorld('cachescope', bridge);

@@ -17,6 +17,7 @@ import { changeHandlers } from './handlers/changes.ts';
 import { detailHandlers } from './handlers/detail.ts';
 import type { Handlers } from './handlers/handler.ts';
 import { listHandlers } from './handlers/lists.ts';
+import { proxyHandlers } from './handlers/proxies.ts';
 import { refreshHandlers } from './handlers/refresh.ts';
 import { requestHandlers } from './handlers/request.ts';
 import { settingsHandlers } from './handlers/settings.ts';
@@ -44,6 +45,7 @@ const HANDLERS: Handlers = {
   ...refreshHandlers,
   ...requestHandlers,
   ...settingsHandlers,
+  ...proxyHandlers,
 };
 
 /** Answers the calls of the contract. It opens nothing until a call needs it. */

@@ -1,7 +1,8 @@
-import { ChartBar, List, type LucideIcon, Route, Send } from 'lucide-react';
+import { ChartBar, List, type LucideIcon, Route, Send, Waypoints } from 'lucide-react';
 import type { ComponentType } from 'react';
 import { EntriesView } from '../entries/EntriesView.tsx';
 import { OverviewView } from '../overview/OverviewView.tsx';
+import { ProxyView } from '../proxy/ProxyView.tsx';
 import { RedirectsView } from '../redirects/RedirectsView.tsx';
 import { RequestView } from '../request/RequestView.tsx';
 import type { ViewId } from './context.ts';
@@ -18,5 +19,6 @@ export const VIEWS: readonly View[] = [
   { id: 'entries', title: 'Entries', icon: List, Content: EntriesView },
   { id: 'redirects', title: 'Redirects', icon: Route, Content: RedirectsView },
   { id: 'request', title: 'Request', icon: Send, Content: RequestView },
+  { id: 'proxy', title: 'Proxy', icon: Waypoints, Content: ProxyView },
   { id: 'overview', title: 'Overview', icon: ChartBar, Content: OverviewView },
 ];

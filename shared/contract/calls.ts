@@ -1,9 +1,10 @@
 import { z } from 'zod';
-import { PROXY_TYPES } from '../proxy/info.ts';
+import { PROXY_TYPES, type Route } from '../proxy/info.ts';
 import { CACHE_MODES, type CacheMode } from '../reasons.ts';
 import type { BodyInfo, BodyMatches, TextPage } from './bodies.ts';
 import type { CacheInfo, Change, Progress, Pulse, Session } from './caches.ts';
 import type { EntryDetail, EntryPage, Overview, RedirectChain, Share } from './entries.ts';
+import type { EnvironmentProxy, RoutedTest } from './proxies.ts';
 import type { RefreshReport, RequestResult } from './requests.ts';
 import type { ProfileList, SettingsReport } from './settings.ts';
 
@@ -63,6 +64,21 @@ const proxyInfo = z.strictObject({
   password: z.string().optional(),
 });
 
+/** Names a password that the caller does not hold. */
+const passwordSource = z.union([
+  z.strictObject({ profile: z.string() }),
+  z.strictObject({ environment: z.enum(['http', 'https']) }),
+]);
+
+const proxyChoice = z.discriminatedUnion('from', [
+  z.strictObject({ from: z.literal('direct') }),
+  z.strictObject({ from: z.literal('environment') }),
+  z.strictObject({ from: z.literal('profile'), name: z.string() }),
+  z.strictObject({ from: z.literal('fields'), proxy: proxyInfo, passwordOf: passwordSource.optional() }),
+]);
+
+export type PasswordSource = z.infer<typeof passwordSource>;
+export type ProxyChoice = z.infer<typeof proxyChoice>;
 export type SendOptions = z.infer<typeof sendOptions>;
 export type Sort = z.infer<typeof sort>;
 export type Selection = z.infer<typeof selection>;
@@ -131,6 +147,24 @@ export const CALLS = {
   removeProfile: call<ProfileList>()({ name: z.string() }),
   /** Takes `environment` and `direct` too. */
   activateProfile: call<ProfileList>()({ name: z.string() }),
+
+  /** Reports the test so far after each step. A profile is tested whatever its bypass list says. */
+  testProxy: call<RoutedTest, RoutedTest>()({
+    via: proxyChoice,
+    target: z.string(),
+    timeoutMs: z.int().min(1).max(600_000),
+  }),
+  /** The route that the active settings give a URL, without the proxy's password. */
+  route: call<Route>()({ url: z.string() }),
+  environmentProxies: call<EnvironmentProxy[]>()({}),
+  /** `format` is the id of one of SNIPPETS. */
+  proxySnippet: call<string>()({
+    proxy: proxyInfo,
+    passwordOf: passwordSource.optional(),
+    bypass: z.string(),
+    format: z.string(),
+    reveal: z.boolean(),
+  }),
 };
 
 type Calls = typeof CALLS;

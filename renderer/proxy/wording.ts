@@ -1,0 +1,34 @@
+import { formatCount } from '../../shared/format.ts';
+import { hostAndPort, type ProxyInfo } from '../../shared/proxy/info.ts';
+import type { ProxyTest } from '../../shared/proxy/test-result.ts';
+import { kindOf } from './draft.ts';
+
+export function formatMs(ms: number): string {
+  return ms < 1 ? '<1 ms' : `${formatCount(Math.round(ms))} ms`;
+}
+
+export function totalMs({ steps }: ProxyTest): number {
+  return Math.max(0, ...steps.map(({ startMs, ms }) => startMs + ms));
+}
+
+/** A proxy without its login. */
+export function addressOf(proxy: ProxyInfo): string {
+  return `${kindOf(proxy)}://${hostAndPort(proxy)}`;
+}
+
+/** What follows from testing one target both ways. */
+export function compareWithDirect(proxied: ProxyTest, direct: ProxyTest): string {
+  if (!proxied.ok)
+    return direct.ok
+      ? 'The target answers directly, so the fault lies with the proxy or its settings.'
+      : 'The target cannot be reached directly either.';
+  if (!direct.ok) return 'The target can be reached only through the proxy.';
+  const [status, directStatus] = [proxied.response?.status, direct.response?.status];
+  if (status !== directStatus)
+    return `The answers differ: ${status} through the proxy, and ${directStatus} directly.`;
+  const [shown, own] = [proxied.certificates[0], direct.certificates[0]];
+  if (shown && own && shown.issuer !== own.issuer)
+    return `The proxy may be decrypting this traffic: through it the certificate is issued by ${shown.issuer}, and directly by ${own.issuer}.`;
+  const extraMs = totalMs(proxied) - totalMs(direct);
+  return `Both ways work. The proxy was ${formatMs(Math.abs(extraMs))} ${extraMs < 0 ? 'faster' : 'slower'} this time.`;
+}
