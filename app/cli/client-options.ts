@@ -1,6 +1,9 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Http, HttpOptions } from '../../main/client/http.ts';
+import { messageOf } from '../../shared/errors.ts';
 import { type HeaderList, withHeader } from '../../shared/headers.ts';
+import type { ProxyInfo } from '../../shared/proxy/info.ts';
+import { parseProxy } from '../../shared/proxy/parse.ts';
 import { UsageError } from './command.ts';
 
 /** The flags that set up the client, as commander names them. */
@@ -12,6 +15,8 @@ export interface ClientFlags {
   key?: string;
   pass?: string;
   insecure?: boolean;
+  proxy?: string | false;
+  fallbackDirect?: boolean;
   follow: boolean;
   followAll?: boolean;
   forwardAuth?: boolean;
@@ -36,12 +41,21 @@ function wholeNumberFrom(least: number): (text: string) => number {
   };
 }
 
-function parseSeconds(text: string): number {
+export function parseSeconds(text: string): number {
   const seconds = Number(text);
   if (seconds > 0 && seconds <= MAX_TIMEOUT_SECONDS) return seconds;
   throw new InvalidArgumentError(
     `Give seconds, such as 2.5: more than 0, and at most ${MAX_TIMEOUT_SECONDS}.`,
   );
+}
+
+/** Not one of commander's parsers, whose errors repeat the value and so its password. */
+export function readProxy(text: string): ProxyInfo {
+  try {
+    return parseProxy(text);
+  } catch (cause) {
+    throw new UsageError(messageOf(cause), { cause });
+  }
 }
 
 export function addClientFlags(command: Command): Command {
@@ -54,6 +68,10 @@ export function addClientFlags(command: Command): Command {
     .option('--key <file>', 'its private key (default: in the --cert file)')
     .option('--pass <phrase>', 'the passphrase of that key')
     .option('-k, --insecure', "do not verify the server's certificate")
+    .optionsGroup('Proxy:')
+    .option('--proxy <url>', "go through this proxy (default: the active profile, or the environment's)")
+    .option('--no-proxy', 'connect directly')
+    .option('--fallback-direct', 'connect directly if the proxy fails')
     .optionsGroup('Redirects:')
     .option('--no-follow', 'do not follow redirects')
     .option('--follow-all', 'also follow those that repeat a POST, PUT or the like')
@@ -76,15 +94,20 @@ export function checkClientFlags({ user, basic, cert, key, pass, follow, followA
   if (followAll && !follow) throw new UsageError('Give --follow-all or --no-follow, not both.');
 }
 
-export function clientOptions(flags: ClientFlags): HttpOptions {
+/** The flags, laid over the options that the settings give. */
+export function clientOptions(flags: ClientFlags, configured: HttpOptions): HttpOptions {
+  const { proxy, fallbackDirect } = flags;
   return {
+    ...configured,
+    ...(proxy !== undefined && { proxy: proxy === false ? false : readProxy(proxy), noProxy: undefined }),
+    ...(fallbackDirect && { fallbackToDirect: true }),
     caCerts: flags.cacert,
     verifyTls: !flags.insecure,
     followRedirects: flags.follow,
     followAllRedirects: flags.followAll,
     forwardAuthorizationHeaders: flags.forwardAuth,
     maxRedirects: flags.maxRedirects,
-    timeoutMs: flags.timeout && Math.ceil(flags.timeout * 1000),
+    timeoutMs: flags.timeout ? Math.ceil(flags.timeout * 1000) : configured.timeoutMs,
     retries: flags.retries,
     ignoreEtag: flags.ignoreEtag,
     http2: !flags['http1.1'],

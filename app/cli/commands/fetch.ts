@@ -70,7 +70,11 @@ async function run({ args: [address = ''], options, signal }: Invocation<FetchOp
   const method = options.request ?? (body === undefined ? 'GET' : 'POST');
 
   const { Http } = await import('../../../main/client/http.ts');
-  const http = new Http({ ...clientOptions(options), cache: options.cache ?? defaultCachePath() });
+  const { configuredOptions } = await import('../../../main/settings/client-options.ts');
+  const http = new Http({
+    ...clientOptions(options, configuredOptions()),
+    cache: options.cache ?? defaultCachePath(),
+  });
   try {
     identify(http, url, options);
     const response = await http.stream(url, { method, headers, body, cacheMode, signal });

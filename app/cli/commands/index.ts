@@ -9,7 +9,24 @@ import { open } from './open.ts';
 import { redirects } from './redirects.ts';
 import { refetch } from './refetch.ts';
 import { rm } from './rm.ts';
+import { route } from './route.ts';
 import { stats } from './stats.ts';
+import { testProxy } from './test-proxy.ts';
 
 /** In the order of the help. */
-export const COMMANDS = [open, demo, fetch, ls, cat, explain, expire, rm, refetch, nuke, redirects, stats];
+export const COMMANDS = [
+  open,
+  demo,
+  fetch,
+  ls,
+  cat,
+  explain,
+  expire,
+  rm,
+  refetch,
+  nuke,
+  redirects,
+  stats,
+  testProxy,
+  route,
+];
