@@ -132,7 +132,7 @@ export const CALLS = {
 
   settings: call<SettingsReport>()({}),
   /** The value is checked as one in the file would be, so text will do for any simple type. */
-  changeSetting: call<SettingsReport>()({ name: z.string(), value: z.json() }),
+  changeSetting: call<SettingsReport>()({ name: z.string(), value: z.unknown() }),
   resetSetting: call<SettingsReport>()({ name: z.string() }),
 
   profiles: call<ProfileList>()({}),
