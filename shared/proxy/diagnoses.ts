@@ -54,6 +54,10 @@ export const DIAGNOSES = {
     remedy:
       'Run a local relay that does, such as Px or Cntlm, and use that as the proxy. Or ask for Basic or Digest.',
   },
+  'login-needs-resend': {
+    problem: '{proxy} answered with a {detail} challenge, and a streamed body cannot be sent twice.',
+    remedy: 'Send it again with the same client, which now knows the challenge, or give the body as bytes.',
+  },
   'port-forbidden': {
     problem: '{proxy} forbids CONNECT to {target} ({detail}).',
     remedy: 'Most proxies allow tunnels to port 443 only. Use that port, or ask for this one to be allowed.',

@@ -89,8 +89,7 @@ async function forward(
     await drain(received.body);
     login.answer(received, tries, passage);
     if (!isRepeatable(body)) {
-      const detail = `${login.scheme} needs a second try, and a streamed body cannot be sent twice; send it again`;
-      throw new ProxyFailed('login-missing', passage, { status: received.status, detail });
+      throw new ProxyFailed('login-needs-resend', passage, { status: received.status, detail: login.scheme });
     }
   }
 }
