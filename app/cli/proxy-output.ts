@@ -73,7 +73,9 @@ function section(title: string, lines: string[]): string[] {
 /** What follows the steps, once the test has ended. */
 export function resultLines(proxy: ProxyInfo | null, test: ProxyTest, verbose: boolean): string[] {
   const announced = test.announced.map(([name, value]) => `${name}: ${value}`);
-  const transcript = test.transcript.map(({ direction, text }) => `${DIRECTION_MARKS[direction]} ${text}`);
+  const transcript = test.transcript.flatMap(({ direction, text }) =>
+    text.split('\n').map((line) => `${DIRECTION_MARKS[direction]} ${line}`),
+  );
   return [
     waterfallLines(test),
     verbose ? section('Transcript', transcript) : [],

@@ -22,7 +22,9 @@ test('test-proxy shows steps, a waterfall and a masked transcript', async () => 
   const { cli, working, target } = await setUpProxy();
   const { code, stdout } = await cli('test-proxy', `ada:hunter2@${working}`, '--target', target, '-v');
   expect(code).toBe(0);
-  expect(stdout).toMatch(/ok +TCP.*█.*Transcript.*> GET http:.*Via: 1.1 mock.*It works: 200 OK/s);
+  expect(stdout).toMatch(
+    /ok +TCP.*█.*Transcript.*> GET http:.*\n {2}> Host: .*Via: 1.1 mock.*It works: 200 OK/s,
+  );
   expect(stdout).not.toMatch(new RegExp(`hunter2|${btoa('ada:hunter2')}`));
 });
 
