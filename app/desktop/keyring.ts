@@ -7,6 +7,7 @@ function isRealKeyring(): boolean {
   return backend !== 'basic_text' && backend !== 'unknown' && safeStorage.isEncryptionAvailable();
 }
 
+/** Electron 33 has only the synchronous calls. */
 export const systemKeyring: SystemKeyring = {
   isAvailable: async () => isRealKeyring(),
   seal: async (password) => safeStorage.encryptString(password).toString('base64'),

@@ -12,6 +12,7 @@ const VIEWS = [
   ['request', 'Request'],
   ['proxy', 'Proxy'],
   ['overview', 'Overview'],
+  ['settings', 'Settings'],
 ] as const;
 
 function item(window: BrowserWindow, label: string, command: MenuCommand, accelerator?: string): Item {
@@ -51,6 +52,7 @@ function editMenu(window: BrowserWindow): Item[] {
     { role: 'selectAll' },
     SEPARATOR,
     item(window, 'Filter Entries', { type: 'focus-filter' }, 'CmdOrCtrl+L'),
+    item(window, 'Settings…', { type: 'show-view', view: 'settings' }, 'CmdOrCtrl+,'),
   ];
 }
 

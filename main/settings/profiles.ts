@@ -3,6 +3,7 @@ import type { ProfileDraft, ProfileList } from '../../shared/contract/settings.t
 import { CachescopeError } from '../../shared/errors.ts';
 import type { ProxyInfo } from '../../shared/proxy/info.ts';
 import { toProxyInfo } from '../../shared/proxy/parse.ts';
+import { MASK } from '../../shared/secrets.ts';
 import { DIRECT_PROFILE, ENVIRONMENT_PROFILE } from '../../shared/settings/list.ts';
 import { JsonFile } from './json-file.ts';
 import type { JsonObject } from './json-object.ts';
@@ -54,6 +55,12 @@ export class Profiles {
     const record = this.#named(name);
     await this.#passwords.unlock(record.password);
     return this.reveal(record);
+  }
+
+  /** With a mask in place of its password, if it has one. */
+  withMask(name: string): Profile {
+    const { password, ...profile } = this.#named(name);
+    return { ...profile, proxy: { ...profile.proxy, ...(password && { password: MASK }) } };
   }
 
   /** Like `withPassword`, for a profile that needs no keyring or has been unlocked. */

@@ -17,6 +17,7 @@ export const COMMANDS = {
   'show-request': { title: 'Request', group: 'Go to', keys: ['3'] },
   'show-proxy': { title: 'Proxy', group: 'Go to', keys: ['4'] },
   'show-overview': { title: 'Overview', group: 'Go to', keys: ['5'] },
+  'show-settings': { title: 'Settings', group: 'Go to', keys: ['6'] },
 
   'next-entry': { title: 'Next entry', group: 'Select', keys: ['ArrowDown', 'j'] },
   'previous-entry': { title: 'Previous entry', group: 'Select', keys: ['ArrowUp', 'k'] },

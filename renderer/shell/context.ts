@@ -1,7 +1,7 @@
 import { createContext, use } from 'react';
 import type { CacheInfo, Pulse } from '../../shared/contract/caches.ts';
 
-export type ViewId = 'entries' | 'redirects' | 'request' | 'proxy' | 'overview';
+export type ViewId = 'entries' | 'redirects' | 'request' | 'proxy' | 'overview' | 'settings';
 
 /** What the views of one cache share. */
 export interface WorkspaceState {

@@ -1,10 +1,11 @@
-import { ChartBar, List, type LucideIcon, Route, Send, Waypoints } from 'lucide-react';
+import { ChartBar, List, type LucideIcon, Route, Send, Settings, Waypoints } from 'lucide-react';
 import type { ComponentType } from 'react';
 import { EntriesView } from '../entries/EntriesView.tsx';
 import { OverviewView } from '../overview/OverviewView.tsx';
 import { ProxyView } from '../proxy/ProxyView.tsx';
 import { RedirectsView } from '../redirects/RedirectsView.tsx';
 import { RequestView } from '../request/RequestView.tsx';
+import { SettingsView } from '../settings/SettingsView.tsx';
 import type { ViewId } from './context.ts';
 
 interface View {
@@ -21,4 +22,5 @@ export const VIEWS: readonly View[] = [
   { id: 'request', title: 'Request', icon: Send, Content: RequestView },
   { id: 'proxy', title: 'Proxy', icon: Waypoints, Content: ProxyView },
   { id: 'overview', title: 'Overview', icon: ChartBar, Content: OverviewView },
+  { id: 'settings', title: 'Settings', icon: Settings, Content: SettingsView },
 ];

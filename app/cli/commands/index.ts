@@ -1,4 +1,5 @@
 import { cat } from './cat.ts';
+import { config } from './config.ts';
 import { demo } from './demo.ts';
 import { expire } from './expire.ts';
 import { explain } from './explain.ts';
@@ -6,6 +7,7 @@ import { fetch } from './fetch.ts';
 import { ls } from './ls.ts';
 import { nuke } from './nuke.ts';
 import { open } from './open.ts';
+import { profiles } from './profiles.ts';
 import { redirects } from './redirects.ts';
 import { refetch } from './refetch.ts';
 import { rm } from './rm.ts';
@@ -29,4 +31,6 @@ export const COMMANDS = [
   stats,
   testProxy,
   route,
+  profiles,
+  config,
 ];

@@ -1,0 +1,77 @@
+import { type ComponentType, type ReactNode, useState } from 'react';
+import type { Setting } from '../../shared/settings/list.ts';
+
+interface EditorProps {
+  setting: Setting;
+  value: unknown;
+  /** For the control, so that its row labels and describes it. */
+  control: { id: string; disabled: boolean; 'aria-describedby': string; 'aria-invalid': boolean };
+  /** Resolves to whether the value was saved. */
+  onSave(value: unknown): Promise<boolean>;
+  /** The user has given up a value that was refused. */
+  onRevert(): void;
+}
+
+function TextEditor({ setting: { type }, value, control, onSave, onRevert }: EditorProps): ReactNode {
+  const [draft, setDraft] = useState<string>();
+  const save = async (): Promise<void> => {
+    if (draft === undefined || !(await onSave(draft))) return;
+    setDraft((latest) => (latest === draft ? undefined : latest));
+  };
+  return (
+    <input
+      {...control}
+      className="field"
+      data-kind={type.kind}
+      value={draft ?? type.format(value)}
+      placeholder="Not set"
+      spellCheck={false}
+      autoComplete="off"
+      onChange={({ target }) => setDraft(target.value)}
+      onBlur={save}
+      onKeyDown={({ key }) => {
+        if (key === 'Enter') void save();
+        if (key !== 'Escape') return;
+        setDraft(undefined);
+        onRevert();
+      }}
+    />
+  );
+}
+
+function SwitchEditor({ value, control, onSave }: EditorProps): ReactNode {
+  const isOn = value === true;
+  return (
+    <button
+      {...control}
+      type="button"
+      role="switch"
+      className="setting-switch"
+      aria-checked={isOn}
+      onClick={() => onSave(!isOn)}
+    />
+  );
+}
+
+function ChoiceEditor({ setting, value, control, onSave }: EditorProps): ReactNode {
+  return (
+    <select
+      {...control}
+      className="field"
+      value={String(value)}
+      onChange={({ target }) => onSave(target.value)}
+    >
+      {setting.type.choices?.map((choice) => (
+        <option key={choice}>{choice}</option>
+      ))}
+    </select>
+  );
+}
+
+/** By the kind of a setting's type. Any other kind is typed as text. */
+const EDITORS: Record<string, ComponentType<EditorProps>> = { boolean: SwitchEditor, choice: ChoiceEditor };
+
+export function Editor(props: EditorProps): ReactNode {
+  const Chosen = EDITORS[props.setting.type.kind] ?? TextEditor;
+  return <Chosen {...props} />;
+}
