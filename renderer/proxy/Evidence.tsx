@@ -63,7 +63,10 @@ function Certificate({
   );
 }
 
-function Transcript({ lines }: { lines: TranscriptLine[] }): ReactNode {
+function Transcript({ messages }: { messages: TranscriptLine[] }): ReactNode {
+  const lines = messages.flatMap(({ direction, text }) =>
+    text.split(/\r?\n/).map((line) => ({ direction, text: line })),
+  );
   const marked = ({ direction, text }: TranscriptLine): string => `${MARKS[direction]} ${text}\n`;
   return (
     <Fold title="Transcript" gist={`${plural(lines.length, 'line')}, secrets masked`}>
@@ -107,7 +110,7 @@ export function Evidence({ test }: { test: ProxyTest }): ReactNode {
           </ol>
         </Fold>
       )}
-      {transcript.length > 0 && <Transcript lines={transcript} />}
+      {transcript.length > 0 && <Transcript messages={transcript} />}
     </>
   );
 }

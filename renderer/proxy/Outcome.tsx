@@ -1,21 +1,43 @@
 import { ArrowLeftRight } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useEffect, useState } from 'react';
+import type { TestStep } from '../../shared/proxy/test-result.ts';
+import { maskQuery, maskUrl } from '../../shared/secrets.ts';
 import { Button } from '../ui/Button.tsx';
 import { Url } from '../ui/facts.tsx';
 import { Evidence } from './Evidence.tsx';
-import type { Run } from './use-runs.ts';
+import { isRunning, type Run } from './use-runs.ts';
 import { type Correct, Verdict } from './Verdict.tsx';
 import { Waterfall } from './Waterfall.tsx';
 import { addressOf, compareWithDirect, formatMs, totalMs } from './wording.ts';
 
+const FRAME_MS = 50;
+
+/** Renders again and again while `running`, so that a step which waits is seen to grow. */
+function useFrames(running: boolean): void {
+  const [, setFrame] = useState(0);
+  useEffect(() => {
+    if (!running) return;
+    const timer = setInterval(() => setFrame((frame) => frame + 1), FRAME_MS);
+    return () => clearInterval(timer);
+  }, [running]);
+}
+
+/** A step that has no end lasts until now, or until the test was cancelled. */
+function stepsOf(run: Run | undefined): TestStep[] {
+  if (run?.result === undefined) return [];
+  const waitedMs = (run.endedAtMs ?? performance.now()) - run.heardAtMs;
+  return run.result.test.steps.map((step) => (step.ok === null ? { ...step, ms: step.ms + waitedMs } : step));
+}
+
 interface StepsProps {
   label: string;
   run: Run;
+  steps: TestStep[];
   scaleMs: number;
   children?: ReactNode;
 }
 
-function Steps({ label, run: { result, state, target }, scaleMs, children }: StepsProps): ReactNode {
+function Steps({ label, run: { result, state, target }, steps, scaleMs, children }: StepsProps): ReactNode {
   if (result === undefined) return null;
   const { route, test } = result;
   return (
@@ -24,11 +46,11 @@ function Steps({ label, run: { result, state, target }, scaleMs, children }: Ste
         <strong className="truncate">{route.proxy ? `Through ${addressOf(route.proxy)}` : 'Direct'}</strong>
         <span className="muted">to</span>
         <span className="grow">
-          <Url url={target} />
+          <Url url={maskQuery(maskUrl(target))} />
         </span>
         {state === 'done' && <strong className="numeric">{formatMs(totalMs(test))}</strong>}
       </div>
-      <Waterfall label={label} steps={test.steps} running={state === 'running'} scaleMs={scaleMs} />
+      <Waterfall label={label} steps={steps} running={state === 'running'} scaleMs={scaleMs} />
       {children}
     </div>
   );
@@ -42,14 +64,20 @@ interface OutcomeProps {
 
 export function Outcome({ run, onCorrect, onCompare }: OutcomeProps): ReactNode {
   const { result, direct, state } = run;
-  const scaleMs = Math.max(...[result, direct?.result].map((each) => (each ? totalMs(each.test) : 0)));
+  useFrames(isRunning(run));
+  // The verdict stands just above, so the failed step need not repeat it.
+  const steps = stepsOf(run).map((step) =>
+    step.detail === result?.test.diagnosis?.problem ? { ...step, detail: 'It fails here.' } : step,
+  );
+  const directSteps = stepsOf(direct);
+  const scaleMs = totalMs({ steps: [...steps, ...directSteps] });
   const comparable = state === 'done' && result?.route.proxy && (!direct || direct.state === 'cancelled');
   return (
     <>
       <div role="status">
         <Verdict run={run} onCorrect={onCorrect} />
       </div>
-      <Steps label="Steps" run={run} scaleMs={scaleMs}>
+      <Steps label="Steps" run={run} steps={steps} scaleMs={scaleMs}>
         {result?.route.rule && <p className="muted">{result.route.rule}</p>}
         {comparable && (
           <p className="proxy-compare">
@@ -60,7 +88,7 @@ export function Outcome({ run, onCorrect, onCompare }: OutcomeProps): ReactNode 
         )}
       </Steps>
       {direct && result && (
-        <Steps label="Direct steps" run={direct} scaleMs={scaleMs}>
+        <Steps label="Direct steps" run={direct} steps={directSteps} scaleMs={scaleMs}>
           {direct.state === 'done' && direct.result && (
             <p role="status">
               <strong>{direct.mistake ?? compareWithDirect(result.test, direct.result.test)}</strong>

@@ -112,7 +112,7 @@ export function ProxyFields(props: FieldsProps): ReactNode {
         </div>
         <label className="labelled">
           <span className="caption">Bypass for</span>
-          <input className="field mono" placeholder=".corp.example, 10.0.0.0/8" {...bind('bypass')} />
+          <input className="field mono" placeholder="Hosts, as in no_proxy" {...bind('bypass')} />
         </label>
       </div>
     </>

@@ -5,7 +5,7 @@ import { type ReactNode, useRef, useState } from 'react';
 import type { ProfileList } from '../../shared/contract/settings.ts';
 import { useCall } from '../inspector/queries.ts';
 import { showDialog } from '../ui/Dialog.tsx';
-import { Empty, Loaded, Notice } from '../ui/states.tsx';
+import { Empty, Loading, Notice } from '../ui/states.tsx';
 import { completeUrl } from '../ui/url.ts';
 import { choiceOf, type Draft, draftOf, EMPTY_DRAFT } from './draft.ts';
 import { EnvironmentSummary } from './EnvironmentSummary.tsx';
@@ -17,6 +17,12 @@ import { isRunning, useRuns } from './use-runs.ts';
 import { WayBar } from './WayBar.tsx';
 import { WayList } from './WayList.tsx';
 import { NEW_PROXY, savedWays, type Way } from './ways.ts';
+
+/** The command line can change the profiles too. */
+const PROFILES_INTERVAL_MS = 2000;
+
+/** Unsaved settings can be tested even while the profiles cannot be read. */
+const NO_PROFILES: ProfileList = { profiles: [], active: '', hasKeyring: false };
 
 /** Each way's unsaved fields, which last while another way is looked at. */
 function useEdits(): [ReadonlyMap<string, Draft | undefined>, (way: Way, draft?: Draft) => void] {
@@ -86,7 +92,7 @@ function Bench({ profiles, active, hasKeyring }: ProfileList): ReactNode {
         <WayBar
           way={way}
           edits={edits}
-          isActive={way.name === active}
+          isActive={way !== NEW_PROXY && way.name === active}
           hasKeyring={hasKeyring}
           onRevert={() => edit(way)}
           onSaved={settle}
@@ -141,12 +147,12 @@ function Bench({ profiles, active, hasKeyring }: ProfileList): ReactNode {
 }
 
 export function ProxyView(): ReactNode {
+  const { data, error, isFetched } = useCall('profiles', {}, { everyMs: PROFILES_INTERVAL_MS });
   return (
     <div className="view">
       <h1 className="visually-hidden">Proxy</h1>
-      <Loaded query={useCall('profiles', {}, { keepPrevious: true })} what="the profiles">
-        {(answer) => <Bench {...answer} />}
-      </Loaded>
+      {error && <Notice tone="bad">{error.message}</Notice>}
+      {isFetched ? <Bench {...(data ?? NO_PROFILES)} /> : <Loading />}
     </div>
   );
 }

@@ -22,7 +22,9 @@ export function SaveDialog({ draft, replaces, hasKeyring, onSaved }: SaveProps):
   const keepsPassword = draft.password === '' && draft.user !== '' && draft.passwordOf !== undefined;
   const borrowed = keepsPassword && draft.passwordOf !== undefined && 'environment' in draft.passwordOf;
   const keepsOwn = keepsPassword && !borrowed;
-  const hasPassword = draft.password !== '' || keepsOwn;
+  // A password that is kept stays where it is, unless it is only in memory.
+  const placesPassword =
+    draft.password !== '' || (keepsOwn && !hasKeyring && replaces?.password === 'session');
 
   const saving = useMutation({
     async mutationFn() {
@@ -48,8 +50,8 @@ export function SaveDialog({ draft, replaces, hasKeyring, onSaved }: SaveProps):
       {borrowed && (
         <Notice tone="warn">The environment’s password is not copied. Type it in the form to save it.</Notice>
       )}
-      {hasPassword && hasKeyring && <p className="muted">The password goes to the system’s keyring.</p>}
-      {hasPassword && !hasKeyring && (
+      {placesPassword && hasKeyring && <p className="muted">The password goes to the system’s keyring.</p>}
+      {placesPassword && !hasKeyring && (
         <div>
           <label className="row option-check">
             <input
@@ -61,9 +63,7 @@ export function SaveDialog({ draft, replaces, hasKeyring, onSaved }: SaveProps):
           </label>
           <p className="muted">
             There is no keyring here.{' '}
-            {savePasswordInFile
-              ? 'The file is not encrypted.'
-              : 'The password is kept until Cachescope quits.'}
+            {savePasswordInFile ? 'The file is not encrypted.' : 'Otherwise it lasts until you quit.'}
           </p>
         </div>
       )}

@@ -40,7 +40,7 @@ export function Waterfall({ label, steps, running, scaleMs }: WaterfallProps): R
             <span className="step-track" title={`Began after ${formatMs(step.startMs)}`}>
               <span style={{ left: share(step.startMs), width: share(step.ms) }} />
             </span>
-            <span className="step-time numeric">{step.ok !== null && formatMs(step.ms)}</span>
+            <span className="step-time numeric">{formatMs(step.ms)}</span>
           </li>
         );
       })}

@@ -49,7 +49,7 @@ export function WayBar({ way, edits, isActive, hasKeyring, ...on }: WayBarProps)
   }
 
   function askToRemove(): void {
-    const description = `Its saved password goes with it.${isActive ? ' Requests will then follow the environment.' : ''}`;
+    const description = `This cannot be undone.${isActive ? ' Requests will then follow the environment.' : ''}`;
     askFirst({ title: `Delete ${title}?`, description, label: 'Delete', danger: true }, () =>
       attempt(remove),
     );

@@ -21,6 +21,9 @@ export interface Run extends Trial {
   mistake?: string;
   /** The same target without a proxy, once asked for. */
   direct?: Run;
+  /** When `result` arrived, by `performance.now`. */
+  heardAtMs: number;
+  endedAtMs?: number;
   controller: AbortController;
 }
 
@@ -31,24 +34,26 @@ interface Runs {
   compare(name: string): void;
   /** Stops the run of one way, or all of them. */
   cancel(name?: string): void;
-  /** Hands a run to another name. Without one, it is forgotten. */
+  /** Hands a run to a profile that was just saved, which it may not have tested. Without one, it is forgotten. */
   move(from: string, to?: string): void;
   busy: boolean;
 }
 
 async function follow(run: Run, report: (change: Partial<Run>) => void): Promise<void> {
   const { choose, target, timeoutMs, controller } = run;
-  const options = { signal: controller.signal, onProgress: (result: RoutedTest) => report({ result }) };
+  const onProgress = (result: RoutedTest): void => report({ result, heardAtMs: performance.now() });
+  const options = { signal: controller.signal, onProgress };
   try {
     const result = await inspect('testProxy', { via: choose(), target, timeoutMs }, options);
     report({ state: 'done', result });
   } catch (error) {
     report(controller.signal.aborted ? { state: 'cancelled' } : { state: 'done', mistake: messageOf(error) });
   }
+  report({ endedAtMs: performance.now() });
 }
 
 function begin(trial: Trial): Run {
-  return { ...trial, state: 'running', controller: new AbortController() };
+  return { ...trial, state: 'running', heardAtMs: performance.now(), controller: new AbortController() };
 }
 
 export function isRunning(run: Run | undefined): boolean {
@@ -99,7 +104,7 @@ export function useRuns(): Runs {
         const next = new Map(all);
         const run = all.get(from);
         next.delete(from);
-        return run && to !== undefined ? next.set(to, run) : next;
+        return run && to !== undefined ? next.set(to, { ...run, unsaved: true }) : next;
       });
     },
     busy: [...runs.values()].some(isRunning),

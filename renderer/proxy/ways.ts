@@ -30,7 +30,7 @@ export function savedWays(profiles: ProfileInfo[]): Way[] {
     {
       name: 'environment',
       title: 'Environment',
-      hint: 'https_proxy and its kin',
+      hint: 'From proxy variables',
       via: { from: 'environment' },
     },
     { name: 'direct', title: 'Direct', hint: 'No proxy', via: { from: 'direct' } },

@@ -7,7 +7,7 @@ export function formatMs(ms: number): string {
   return ms < 1 ? '<1 ms' : `${formatCount(Math.round(ms))} ms`;
 }
 
-export function totalMs({ steps }: ProxyTest): number {
+export function totalMs({ steps }: Pick<ProxyTest, 'steps'>): number {
   return Math.max(0, ...steps.map(({ startMs, ms }) => startMs + ms));
 }
 
@@ -21,7 +21,7 @@ export function compareWithDirect(proxied: ProxyTest, direct: ProxyTest): string
   if (!proxied.ok)
     return direct.ok
       ? 'The target answers directly, so the fault lies with the proxy or its settings.'
-      : 'The target cannot be reached directly either.';
+      : 'A direct connection fails too.';
   if (!direct.ok) return 'The target can be reached only through the proxy.';
   const [status, directStatus] = [proxied.response?.status, direct.response?.status];
   if (status !== directStatus)
