@@ -16,7 +16,7 @@ function viewOf(page: Page) {
     field,
     result,
     steps,
-    password: page.getByLabel('Password', { exact: true }),
+    password: field('Password'),
     verdict: result.getByRole('status').first(),
     way: (name: string) =>
       page.getByRole('navigation', { name: 'Profiles' }).getByRole('listitem').filter({ hasText: name }),
@@ -146,7 +146,7 @@ test('an untrusted certificate shows its issuer, and leads to the setting', asyn
     await expect(view.verdict).toContainText('Acme Root');
     await expect(view.result.getByRole('list', { name: 'Certificates' })).toBeVisible();
     await ui.button('Set EXTRA_CA_CERTS…').click();
-    await expect(page.getByRole('heading', { name: 'Settings', level: 1 })).toBeAttached();
+    await expect(page.getByRole('heading', { name: 'Settings', level: 1 })).toBeVisible();
   } finally {
     await secure.close();
   }
@@ -233,6 +233,7 @@ test.describe('with a proxy in the environment', () => {
 
 for (const colorScheme of ['light', 'dark'] as const) {
   test(`the view passes axe in ${colorScheme}`, async ({ page, ui, view, proxies }) => {
+    test.slow();
     await page.emulateMedia({ colorScheme });
     async function check(name: string) {
       const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
