@@ -76,7 +76,9 @@ export class Recorder implements Trace {
   succeed(head: ResponseHead): ProxyTest {
     this.#endStep(true);
     this.#isOver = true;
-    return { ...this.#test, ok: true, response: { ...head, headers: maskHeaders(head.headers) } };
+    // The error that Squid names in a login challenge is no error once the login has passed.
+    const announced = this.#test.announced.filter(([name]) => name.toLowerCase() !== 'x-squid-error');
+    return { ...this.#test, ok: true, announced, response: { ...head, headers: maskHeaders(head.headers) } };
   }
 
   /** Stops the clock of the step that failed. Finding out why may take longer. */
