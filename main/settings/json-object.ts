@@ -34,6 +34,7 @@ function parse(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
+    if (/^\s*(?:\/[/*]|#)/m.test(text)) throw new Error('it has a comment, which JSON does not allow');
     const [, what, position] = /^(.*?)(?: in JSON)? at position (\d+)/.exec(messageOf(error)) ?? [];
     const detail =
       position === undefined

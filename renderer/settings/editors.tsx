@@ -12,8 +12,10 @@ interface EditorProps {
   onRevert(): void;
 }
 
-function TextEditor({ setting: { type }, value, control, onSave, onRevert }: EditorProps): ReactNode {
+function TextEditor({ setting, value, control, onSave, onRevert }: EditorProps): ReactNode {
   const [draft, setDraft] = useState<string>();
+  // The default stands in for a value that cannot be read, and must not look like the mistake.
+  const isUnreadable = control['aria-invalid'] && value === setting.default;
   const save = async (): Promise<void> => {
     if (draft === undefined || !(await onSave(draft))) return;
     setDraft((latest) => (latest === draft ? undefined : latest));
@@ -22,9 +24,9 @@ function TextEditor({ setting: { type }, value, control, onSave, onRevert }: Edi
     <input
       {...control}
       className="field"
-      data-kind={type.kind}
-      value={draft ?? type.format(value)}
-      placeholder="Not set"
+      data-kind={setting.type.kind}
+      value={draft ?? (isUnreadable ? '' : setting.type.format(value))}
+      placeholder={setting.type.format(setting.default) || 'Not set'}
       spellCheck={false}
       autoComplete="off"
       onChange={({ target }) => setDraft(target.value)}

@@ -122,7 +122,10 @@ export const TYPES = {
       (text) => (/\.\d+$/.test(text) ? undefined : parseSize(text)),
     ),
 
-  text: (): SettingType<string> => textual('text', 'one line of text'),
+  text: (): SettingType<string> => {
+    const type = textual('text', 'one line of text');
+    return { ...type, parse: (given) => type.parse(given)?.normalize() };
+  },
 
   url: (): SettingType<string> =>
     textual('url', 'an http or https URL', (text) => /^https?:\/\//i.test(text) && URL.canParse(text)),

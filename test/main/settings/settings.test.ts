@@ -39,6 +39,7 @@ test.each([
 
 test.each([
   ['line 2', '{\n"TIMEOUT": 5,}'],
+  ['a comment', '// Mine\n{}'],
   ['not one object', '[]'],
   ['"TIMEOUT" a second time', '{"TIMEOUT": 5, "TIMEOUT": 6}'],
   ['encoding', Buffer.from(TEXT, 'latin1')],

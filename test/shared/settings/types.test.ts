@@ -17,6 +17,7 @@ test.each([
   ['bytes', '1.5 MB', 1_500_000],
   ['bytes', 2048, 2048],
   ['url', 'https://example.org/ping', 'https://example.org/ping'],
+  ['text', 'Bu\u0308ro', 'Büro'],
   ['choice', 'AUTO', 'auto'],
 ])('%s reads %j', (kind, given, value) => {
   expect(read(kind, given)).toBe(value);
