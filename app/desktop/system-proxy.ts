@@ -8,7 +8,10 @@ const SCHEMES: Record<string, string> = { PROXY: 'http', HTTPS: 'https', SOCKS: 
 /** The system's first choice for `url`, PAC scripts included. `null` is a direct connection. */
 export async function systemProxy(url: string): Promise<ProxyInfo | null> {
   // The window's own session is shut off from the network, where a PAC script lives.
-  const answer = await session.fromPartition('system-proxy').resolveProxy(url);
+  const resolver = session.fromPartition('system-proxy');
+  // A new session can answer DIRECT before its configuration has arrived, and an old one keeps its script.
+  await resolver.forceReloadProxyConfig();
+  const answer = await resolver.resolveProxy(url);
   const [keyword = '', address] = answer.split(/[\s;]+/);
   if (keyword === 'DIRECT') return null;
   return parseProxy(`${SCHEMES[keyword] ?? keyword}://${address}`);
