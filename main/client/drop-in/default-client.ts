@@ -1,15 +1,10 @@
-import { defaultCachePath } from '../../home.ts';
-import { Http } from '../http.ts';
+import { defaultHttp } from '../../www/default-http.ts';
+import type { Http } from '../http.ts';
 
 /** What the drop-ins need of a client, which the test doubles have too. */
 export type Client = Pick<Http, 'stream'>;
 
-let http: Http | undefined;
-
 /** A client on the cache that the inspector opens by default. It touches the disk at its first request. */
 export const defaultClient: Client = {
-  stream(url, options) {
-    http ??= new Http({ cache: defaultCachePath() });
-    return http.stream(url, options);
-  },
+  stream: (url, options) => defaultHttp().stream(url, options),
 };
