@@ -1,0 +1,53 @@
+import { MASK } from '../../shared/secrets.ts';
+import { decodeText } from './charset.ts';
+import { type XmlTag, xmlTags } from './xml-tags.ts';
+
+/** Those of SOAP 1.1 and 1.2. */
+const ENVELOPE_NAMESPACE =
+  /["']http:\/\/(?:schemas\.xmlsoap\.org\/soap\/envelope|www\.w3\.org\/2003\/05\/soap-envelope)\/?["']/;
+
+/** WS-Security's `Password` and tokens, and the passwords and keys that services take as arguments. */
+const SECRET_ELEMENT = /password|passwd|secret$|api_?key|(?:security|access|auth|session)_?token$/i;
+
+/** Whether `body` is a SOAP 1.1 or 1.2 envelope that reports a fault. */
+export function isSoapFault(body: Uint8Array, contentType: string | undefined): boolean {
+  for (const child of bodyChildren(decodeText(body, contentType))) {
+    if (child.name === 'Fault') return true;
+  }
+  return false;
+}
+
+/** The name of the element that a SOAP request's Body holds, or `undefined` for anything else. */
+export function soapOperation(xml: string): string | undefined {
+  return bodyChildren(xml).next().value?.name;
+}
+
+/** `xml` with a mask for the content of each element that holds a secret. */
+export function maskXmlSecrets(xml: string): string {
+  let masked = '';
+  let copiedTo = 0;
+  let secret: XmlTag | undefined;
+  for (const tag of xmlTags(xml)) {
+    if (secret === undefined && tag.kind === 'open' && SECRET_ELEMENT.test(tag.name)) {
+      secret = tag;
+      masked += xml.slice(copiedTo, tag.offset + tag.source.length) + MASK;
+    } else if (tag.kind === 'close' && tag.depth === secret?.depth) {
+      secret = undefined;
+      copiedTo = tag.offset;
+    }
+  }
+  return secret ? masked : masked + xml.slice(copiedTo);
+}
+
+function* bodyChildren(xml: string): Generator<XmlTag, undefined> {
+  let isInBody = false;
+  for (const tag of xmlTags(xml)) {
+    if (tag.depth === 0 && !isEnvelopeStart(tag)) return;
+    if (tag.depth === 1) isInBody = tag.name === 'Body';
+    if (tag.depth === 2 && isInBody && tag.kind !== 'close') yield tag;
+  }
+}
+
+function isEnvelopeStart({ name, source }: XmlTag): boolean {
+  return name === 'Envelope' && ENVELOPE_NAMESPACE.test(source);
+}
