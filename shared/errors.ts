@@ -12,6 +12,8 @@ export const ERROR_CODES = {
   TLS_FAILED: 'The TLS handshake failed, or the certificate is not trusted.',
   PROXY_FAILED: 'The proxy cannot be reached, or will not carry the request.',
   TIMEOUT: 'The server was silent for longer than the timeout.',
+  QUOTA_EXCEEDED:
+    'A throttled host’s quota is spent, or it asked for a longer pause than the throttle waits.',
   REDIRECT_LIMIT: 'There were more redirects than the limit, or they form a loop.',
   REDIRECT_MISSING_LOCATION: 'A redirect has no usable Location header.',
   FAILED_TO_DECOMPRESS: 'The body is not what its Content-Encoding says.',

@@ -73,3 +73,15 @@ export class UnimplementedHmacDigestAuthOption extends CachescopeError {
     super('UNIMPLEMENTED_HMAC_DIGEST_OPTION', message);
   }
 }
+
+export class QuotaExceeded extends CachescopeError {
+  readonly host: string;
+  /** The earliest time at which the host may be asked again. */
+  readonly retryAt: Date;
+
+  constructor(message: string, host: string, retryAt: Date) {
+    super('QUOTA_EXCEEDED', message);
+    this.host = host;
+    this.retryAt = retryAt;
+  }
+}

@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { CacheStatus } from '../../shared/reasons.ts';
 import type { CachedResponse } from '../policy/model.ts';
+import type { Ledger } from './ledger/ledger.ts';
 
 export type Awaitable<T> = T | Promise<T>;
 
@@ -32,6 +33,8 @@ export interface EntryWriter {
 
 /** What the request pipeline needs of a cache. Other processes may change it at any moment. */
 export interface Store {
+  /** Lets everyone who uses the store share throttles. */
+  readonly ledger?: Ledger;
   /** The entries under `key`, without their bodies. Damaged ones are left out. */
   lookup(key: string): Awaitable<readonly Entry[]>;
   /** Gives `undefined` if the entry has been replaced or removed since it was looked up. */

@@ -1,3 +1,4 @@
+import { RULE_TABLE, THROTTLE_TABLE } from './tables.ts';
 import { type SettingType, TYPES } from './types.ts';
 
 export interface Setting<Value = unknown, Name extends string = string> {
@@ -63,6 +64,59 @@ const DECLARED = [
     type: TYPES.bytes({ min: 1000 }),
     default: 256e6,
     description: 'The most that a body may decompress to, and that is held in memory.',
+  }),
+  setting({
+    name: 'OFFLINE',
+    section: 'Connection',
+    title: 'Work offline',
+    type: TYPES.boolean(),
+    default: false,
+    description: 'Send nothing, and answer with stored copies whatever their age.',
+  }),
+  setting({
+    name: 'PROBE_URL',
+    section: 'Connection',
+    title: 'Probe URL',
+    type: TYPES.url(),
+    default: '',
+    description:
+      'The window sends it a HEAD request every 30 s to learn the connection’s state. Empty learns from real requests alone.',
+  }),
+  setting({
+    name: 'MAX_AGE_DEFAULT',
+    variable: 'MAX_AGE_DEFAULT',
+    section: 'Scraping',
+    title: 'Age for aggressive caching',
+    type: TYPES.seconds(),
+    default: 600_000,
+    description: 'How long a page is kept against its headers, unless a rule or the caller gives an age.',
+  }),
+  setting({
+    name: 'ENABLE_REDIRECT_CACHING',
+    variable: 'ENABLE_REDIRECT_CACHING',
+    section: 'Scraping',
+    title: 'Remember redirects',
+    type: TYPES.boolean(),
+    default: false,
+    description: 'Keep a 301 or a 302 even without cache headers, and go straight to its target next time.',
+  }),
+  setting({
+    name: 'RULES',
+    section: 'Scraping',
+    title: 'Rules',
+    type: RULE_TABLE,
+    default: [],
+    description:
+      'How the URLs that match a pattern are cached. The first match wins, and * stands for anything.',
+  }),
+  setting({
+    name: 'THROTTLES',
+    section: 'Scraping',
+    title: 'Throttles',
+    type: THROTTLE_TABLE,
+    default: [],
+    description:
+      'How often a host may be asked. The first match wins, each host has its own allowance, and hits use none.',
   }),
 ];
 

@@ -1,7 +1,8 @@
 import { CachescopeError, messageOf } from '../errors.ts';
 import { SETTINGS, type Setting } from './list.ts';
+import { quoted } from './tables.ts';
 
-const MAX_QUOTED_CHARS = 60;
+const MAX_COMPARED_CHARS = 60;
 const MAX_TYPOS = 3;
 
 const BY_NAME = new Map<string, Setting>(
@@ -31,7 +32,7 @@ export function settingNamed(name: string): Setting {
 
 /** `where` is a phrase such as ` in settings.json`. */
 export function describeUnknown(name: string, where = ''): string {
-  const plain = plainName(name).slice(0, MAX_QUOTED_CHARS);
+  const plain = plainName(name).slice(0, MAX_COMPARED_CHARS);
   const nearest = SETTINGS.find((setting) => {
     const known = plainName(setting.name);
     return editDistance(plain, known) <= MAX_TYPOS || (plain.length > 4 && known.includes(plain));
@@ -57,11 +58,6 @@ export function readValue({ name, type }: Setting, given: unknown, where = ''): 
 /** Windows keeps the quotes of `set NAME="value"`, and adds them to a copied path. */
 function unquoted(text: string): string {
   return text.trim().replace(/^(["'])(.*)\1$/, '$2');
-}
-
-function quoted(value: unknown): string {
-  const text = JSON.stringify(value) ?? 'missing';
-  return text.length > MAX_QUOTED_CHARS ? `${text.slice(0, MAX_QUOTED_CHARS)}…` : text;
 }
 
 function editDistance(from: string, to: string): number {

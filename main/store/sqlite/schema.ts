@@ -89,6 +89,21 @@ export const MIGRATIONS: readonly string[] = [
   );
   INSERT INTO usage VALUES (0, 0, 0, 0);
 
+  -- The last day's requests to throttled hosts. Emptying the cache leaves them, as the hosts remember too.
+  CREATE TABLE sends (
+    host    TEXT NOT NULL,
+    serial  INTEGER NOT NULL,        -- counts up for each host, so that the nth latest takes no scan
+    sent_at INTEGER NOT NULL,
+    PRIMARY KEY (host, serial)
+  ) WITHOUT ROWID;
+  CREATE INDEX sends_by_time ON sends (sent_at);
+
+  -- What throttled hosts have asked for with Retry-After.
+  CREATE TABLE pauses (
+    host  TEXT PRIMARY KEY,
+    until INTEGER NOT NULL
+  ) WITHOUT ROWID;
+
   CREATE TRIGGER entry_deleted AFTER DELETE ON entries
   WHEN NOT EXISTS (SELECT 1 FROM undo WHERE kind = 'delete' AND response_id = old.response_id)
   BEGIN DELETE FROM responses WHERE id = old.response_id; END;

@@ -7,6 +7,7 @@ import { summarise } from '../summary.ts';
 import { Bodies } from './bodies.ts';
 import { openDatabase } from './database.ts';
 import type { Database } from './driver.ts';
+import { SqliteLedger } from './ledger.ts';
 import { UsageLog } from './usage.ts';
 import { type ArrivedBody, ChunkedWriter } from './writer.ts';
 
@@ -38,6 +39,7 @@ const UPSERT_ENTRY = `
 
 /** The default store: one SQLite file, which any number of processes may use at once. */
 export class SqliteStore implements Store {
+  readonly ledger: SqliteLedger;
   readonly #db: Database;
   readonly #bodies: Bodies;
   readonly #usage: UsageLog;
@@ -55,6 +57,7 @@ export class SqliteStore implements Store {
   /** Takes `db` over: `close()` closes it. */
   constructor(db: Database) {
     this.#db = db;
+    this.ledger = new SqliteLedger(db);
     this.#bodies = new Bodies(db);
     this.#usage = new UsageLog(db);
     this.#byKey = db.prepare(`${SELECT_ENTRY} WHERE key = ?`);

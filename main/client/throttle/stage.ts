@@ -1,0 +1,136 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { CachescopeError, messageOf } from '../../../shared/errors.ts';
+import { formatDuration, plural } from '../../../shared/format.ts';
+import { QuotaExceeded } from '../../../shared/http-errors.ts';
+import { THROTTLE_TABLE } from '../../../shared/settings/tables.ts';
+import { DEFAULT_MAX_WAIT_SECONDS, type Throttle, throttleFor } from '../../../shared/throttles.ts';
+import { type Ledger, type Limits, type Obstacle, REMEMBERED_MS } from '../../store/ledger/ledger.ts';
+import { MemoryLedger } from '../../store/ledger/memory.ts';
+import type { Awaitable } from '../../store/store.ts';
+import { discard } from '../body.ts';
+import type { PipelineRequest } from '../request.ts';
+import { isRepeatable } from '../request-body.ts';
+import type { Send, WireResponse } from '../response.ts';
+import { Queues } from './queues.ts';
+import { retryAfterMs } from './retry-after.ts';
+
+export type Sleep = (ms: number, signal: AbortSignal | undefined) => Promise<void>;
+
+interface ThrottleOptions {
+  /** Without one, requests are counted in memory. */
+  ledger: Ledger | undefined;
+  throttles: () => readonly Throttle[];
+  now: () => number;
+  sleep?: Sleep | undefined;
+}
+
+/** What one request must keep to. */
+interface Terms extends Limits {
+  host: string;
+  maxWaitMs: number;
+}
+
+const realSleep: Sleep = (ms, signal) => delay(ms, undefined, { signal });
+
+/**
+ * Holds each request back until its host may have it. A request is counted at the moment that it
+ * goes, and not before, so one that is aborted or killed while it waits has used nothing.
+ */
+export function throttleStage(options: ThrottleOptions, next: Send<WireResponse>): Send<WireResponse> {
+  const { ledger = new MemoryLedger(), now, sleep = realSleep } = options;
+  const throttles = checked(options.throttles);
+  const queues = new Queues();
+
+  async function admit(terms: Terms, request: PipelineRequest): Promise<void> {
+    for (;;) {
+      request.signal?.throwIfAborted();
+      const obstacle = await consult(() => ledger.take(terms.host, terms, now));
+      if (obstacle === undefined) return;
+      const waitMs = Math.max(0, obstacle.untilMs - now());
+      if (obstacle.cause !== 'spacing' && waitMs > terms.maxWaitMs) throw refusal(terms, obstacle, waitMs);
+      request.note(`It waited its turn, because ${describe(terms, obstacle)}.`);
+      await sleep(waitMs, request.signal);
+    }
+  }
+
+  async function sendPolitely(terms: Terms, request: PipelineRequest): Promise<WireResponse> {
+    for (let tries = 1; ; tries++) {
+      await queues.run(terms.host, request.signal, () => admit(terms, request));
+      const response = await next(request);
+      const pauseMs = retryAfterMs(response, now());
+      if (pauseMs === undefined) return response;
+      await consult(() => ledger.pause(terms.host, now() + pauseMs)).catch((error: unknown) =>
+        request.note(messageOf(error)),
+      );
+      if (tries >= request.retries || !mayRepeat(request, response)) return response;
+      discard(response.body);
+    }
+  }
+
+  return async (request) => {
+    const terms = termsFor(request, throttles());
+    return terms === undefined ? next(request) : sendPolitely(terms, request);
+  };
+}
+
+function termsFor({ url, minimumSpacing }: PipelineRequest, list: readonly Throttle[]): Terms | undefined {
+  if (list.length === 0 && !minimumSpacing) return undefined;
+  const { throttle, host } = throttleFor(list, url);
+  if (throttle === undefined && !minimumSpacing) return undefined;
+  return {
+    host,
+    spacingMs: Math.min(Math.max(throttle?.minimumSpacing ?? 0, minimumSpacing) * 1000, REMEMBERED_MS),
+    perHour: throttle?.perHour,
+    perDay: throttle?.perDay,
+    maxWaitMs: (throttle?.maxWait ?? DEFAULT_MAX_WAIT_SECONDS) * 1000,
+  };
+}
+
+/** A 429 says that nothing was done. After a 503, something may have been. */
+function mayRepeat({ method, body }: PipelineRequest, { status }: WireResponse): boolean {
+  return isRepeatable(body) && (status === 429 || method === 'GET' || method === 'HEAD');
+}
+
+/** Checks a list once, however often it is given. */
+function checked(throttles: () => readonly Throttle[]): () => readonly Throttle[] {
+  let known: { given: readonly Throttle[]; read: readonly Throttle[] } | undefined;
+  return () => {
+    const given = throttles();
+    if (known?.given !== given) known = { given, read: readThrottles(given) };
+    return known.read;
+  };
+}
+
+function readThrottles(given: unknown): readonly Throttle[] {
+  try {
+    const throttles = THROTTLE_TABLE.parse(given);
+    if (throttles === undefined) throw new Error(`it must be ${THROTTLE_TABLE.expected}.`);
+    return throttles;
+  } catch (cause) {
+    throw new CachescopeError('INVALID_INPUT', `The throttles option: ${messageOf(cause)}`, { cause });
+  }
+}
+
+async function consult<Result>(ask: () => Awaitable<Result>): Promise<Result> {
+  try {
+    return await ask();
+  } catch (cause) {
+    const message = `The throttle cannot keep its count in the cache: ${messageOf(cause)}. Check that the cache can be written.`;
+    throw new CachescopeError('CACHE_UNAVAILABLE', message, { cause });
+  }
+}
+
+function describe(terms: Terms, { cause }: Obstacle): string {
+  if (cause === 'spacing') return `requests to ${terms.host} are kept ${terms.spacingMs / 1000} s apart`;
+  if (cause === 'pause') return `${terms.host} asked for a pause with Retry-After`;
+  return `the quota of ${plural(terms[cause.name] ?? 0, 'request')} ${cause.phrase} to ${terms.host} is spent`;
+}
+
+function refusal(terms: Terms, obstacle: Obstacle, waitMs: number): QuotaExceeded {
+  const retryAt = new Date(obstacle.untilMs);
+  return new QuotaExceeded(
+    `The request is held back, because ${describe(terms, obstacle)}. Try again in ${formatDuration(waitMs)}, at ${retryAt.toISOString()}, or raise the throttle’s maxWait from ${terms.maxWaitMs / 1000} s.`,
+    terms.host,
+    retryAt,
+  );
+}

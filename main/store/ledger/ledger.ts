@@ -1,0 +1,55 @@
+import { QUOTAS, type Quota } from '../../../shared/throttles.ts';
+import type { Awaitable } from '../store.ts';
+
+/** Requests are remembered for as long as the longest window. */
+export const REMEMBERED_MS = Math.max(...QUOTAS.map(({ windowMs }) => windowMs));
+
+/** A request dated later than this shows that the clock has been set back. It is then dated now. */
+export const CLOCK_SLACK_MS = 60_000;
+
+export interface Limits {
+  spacingMs: number;
+  perHour?: number | undefined;
+  perDay?: number | undefined;
+}
+
+/** Why a request may not go yet. */
+export interface Obstacle {
+  cause: 'spacing' | 'pause' | Quota;
+  untilMs: number;
+}
+
+export interface Spending {
+  count: number;
+  /** When the first of these requests was sent. */
+  oldestMs: number | null;
+}
+
+/** The requests that throttled hosts have had, for everyone who shares a cache. */
+export interface Ledger {
+  /** In one atomic step, counts a request if it may go now. If not, it counts nothing and says why. */
+  take(host: string, limits: Limits, now: () => number): Awaitable<Obstacle | undefined>;
+  /** Holds back all requests to `host`. It never shortens a pause. */
+  pause(host: string, untilMs: number): Awaitable<void>;
+  pausedUntil(host: string): Awaitable<number | undefined>;
+  spentAfter(host: string, afterMs: number): Awaitable<Spending>;
+  hosts(): Awaitable<string[]>;
+}
+
+interface History {
+  pausedUntilMs: number | undefined;
+  /** When the nth latest request was sent, counting from 1. */
+  sentAt(nthLatest: number): number | undefined;
+}
+
+/** The obstacle that lasts longest. A quota of n is free once the nth latest request has left its window. */
+export function obstacleIn(history: History, limits: Limits, nowMs: number): Obstacle | undefined {
+  const after = (nth: number | undefined, ms: number): number =>
+    (nth === undefined || ms === 0 ? -Infinity : (history.sentAt(nth) ?? -Infinity)) + ms;
+  const obstacles: Obstacle[] = [
+    { cause: 'spacing', untilMs: after(1, limits.spacingMs) },
+    { cause: 'pause', untilMs: history.pausedUntilMs ?? -Infinity },
+    ...QUOTAS.map((quota) => ({ cause: quota, untilMs: after(limits[quota.name], quota.windowMs) })),
+  ];
+  return obstacles.filter(({ untilMs }) => untilMs > nowMs).sort((a, b) => b.untilMs - a.untilMs)[0];
+}
