@@ -33,6 +33,21 @@ export interface BodyMatches {
   total: number;
 }
 
+/** Long values are cut short. */
+export interface SelectedElement {
+  name: string;
+  /** With each run of white space as one space. */
+  text: string;
+  attributes: [name: string, value: string][];
+  markup: string;
+}
+
+export interface SelectorMatches {
+  /** The first matches. */
+  elements: SelectedElement[];
+  total: number;
+}
+
 export interface DiffLine {
   change: 'same' | 'added' | 'removed' | 'skipped';
   /** For `skipped`, a note such as `120 unchanged lines`. */

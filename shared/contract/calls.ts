@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { PROXY_TYPES, type Route } from '../proxy/info.ts';
 import { CACHE_MODES, type CacheMode } from '../reasons.ts';
-import type { BodyInfo, BodyMatches, TextPage } from './bodies.ts';
+import type { BodyInfo, BodyMatches, SelectorMatches, TextPage } from './bodies.ts';
 import type { CacheInfo, Change, Progress, Pulse, Session } from './caches.ts';
 import type { EntryDetail, EntryPage, Overview, RedirectChain, Share } from './entries.ts';
 import type { EnvironmentProxy, RoutedTest } from './proxies.ts';
@@ -111,6 +111,8 @@ export const CALLS = {
   bodyBytes: call<string>()({ cache, id, offset: natural, length: natural.max(16 * 1024 * 1024) }),
   /** Looks for plain text, in any letter case, on every page. */
   bodySearch: call<BodyMatches>()({ cache, id, pretty, text: z.string().min(1) }),
+  /** The elements of an HTML or XML body that a CSS selector matches. */
+  bodySelect: call<SelectorMatches>()({ cache, id, selector: z.string().min(1).max(2000) }),
 
   /** Makes entries stale now, or sets when they expire. Bodies and validators stay. */
   expire: call<Change, Progress>()({ cache, selection, at: z.int().optional() }),
