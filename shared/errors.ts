@@ -11,6 +11,7 @@ export const ERROR_CODES = {
   CONNECTION_FAILED: 'The connection was refused, reset or cut short, or the reply was not HTTP.',
   TLS_FAILED: 'The TLS handshake failed, or the certificate is not trusted.',
   PROXY_FAILED: 'The proxy cannot be reached, or will not carry the request.',
+  OFFLINE: 'The client is offline, and has no stored copy.',
   TIMEOUT: 'The server was silent for longer than the timeout.',
   QUOTA_EXCEEDED:
     'A throttled host’s quota is spent, or it asked for a longer pause than the throttle waits.',

@@ -17,8 +17,21 @@ export const REASONS = {
     rule: 'RFC 5861 §4',
     text: 'stale-if-error allows the stale copy, because the origin failed: {cause}',
   },
+  offline: { rule: 'Cachescope', text: 'Offline, a stored copy is used whatever its age.' },
+  'network-failed': {
+    rule: 'Cachescope',
+    text: 'A stored copy is used whatever its age, because the network failed: {cause}',
+  },
 
   // Why the origin was asked.
+  'kept-against-headers': {
+    rule: 'Cachescope',
+    text: 'What is stored was kept against its headers, and this request follows them.',
+  },
+  'not-kept': {
+    rule: 'Cachescope',
+    text: 'What is stored follows the HTTP rules, and this request keeps a copy of its own.',
+  },
   'not-cached': { rule: 'RFC 9111 §4', text: 'Nothing was stored for this URL.' },
   'vary-mismatch': {
     rule: 'RFC 9111 §4.1',
@@ -60,6 +73,7 @@ export const REASONS = {
 
   // Why the cache was not involved.
   'no-cache-configured': { rule: 'Cachescope', text: 'This client has no cache.' },
+  'rule-never': { rule: 'Cachescope', text: 'The rule for {pattern} says never to store.' },
   bypassed: { rule: 'Cachescope', text: 'The request bypasses the cache.' },
   'request-no-store': { rule: 'RFC 9111 §5.2.1.5', text: 'The request says no-store.' },
   failed: { rule: 'Cachescope', text: 'The request failed: {cause}' },
@@ -78,8 +92,18 @@ export const REASONS = {
     rule: 'RFC 9111 §4.3',
     text: 'Stored, but the response gives no lifetime, so each use asks the origin first.',
   },
+  kept: { rule: 'Cachescope', text: 'Stored for a set time, whatever its headers say.' },
+  'remembered-redirect': {
+    rule: 'Cachescope',
+    text: 'Stored: redirects that give no lifetime are remembered.',
+  },
 
   // Why a response was not stored.
+  'error-response': { rule: 'Cachescope', text: 'Not stored: a {status} is not kept against its headers.' },
+  'only-redirects': {
+    rule: 'Cachescope',
+    text: 'Not stored: this request uses the cache for redirects only.',
+  },
   'response-no-store': { rule: 'RFC 9111 §5.2.2.5', text: 'Not stored: the response says no-store.' },
   private: {
     rule: 'RFC 9111 §5.2.2.7',

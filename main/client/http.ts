@@ -1,20 +1,22 @@
 import { CachescopeError } from '../../shared/errors.ts';
 import { type CacheOption, openStore } from '../store/open.ts';
 import type { Store } from '../store/store.ts';
+import { summarise } from '../store/summary.ts';
 import { type Behaviour, behaviourOf } from './behaviour.ts';
 import { readAll, toStream } from './body.ts';
+import type { CachingOptions } from './cache/treatment.ts';
 import { debugLog } from './debug-log.ts';
 import type { EventListener } from './events.ts';
 import { failureResponse } from './failure-response.ts';
 import { HttpResponse, StreamedResponse } from './http-response.ts';
-import { Pipeline } from './pipeline.ts';
+import { type PacingOptions, Pipeline } from './pipeline.ts';
 import { createRequest, type RequestOptions } from './request.ts';
 import { encodeFormOrBlob, isFormOrBlob } from './request-body.ts';
 import type { PipelineResponse, Send, WireResponse } from './response.ts';
 import type { ConnectOptions } from './transport/options.ts';
 import type { PemSource } from './transport/pem.ts';
 
-export interface HttpOptions extends Partial<Behaviour>, ConnectOptions {
+export interface HttpOptions extends Partial<Behaviour>, ConnectOptions, CachingOptions, PacingOptions {
   /**
    * The path of a SQLite cache, which is created if it is missing, or an object with `get`, `set`
    * and `delete`. Without one, nothing is stored.
@@ -80,6 +82,12 @@ export class Http extends WithBehaviour {
       const body = options.decompress === false ? response.body : this.#pipeline.decode(response);
       return new StreamedResponse(response, toStream(body));
     });
+  }
+
+  /** Where a stored redirect would send a request for `url`, if one would. No request is made. */
+  async knownRedirect(url: string | URL): Promise<string | undefined> {
+    const entry = await this.#pipeline.peek(createRequest(url));
+    return (entry && summarise(entry).redirectsTo) ?? undefined;
   }
 
   /**

@@ -1,23 +1,38 @@
 import { CachescopeError, codeOf } from '../../shared/errors.ts';
+import { maskQuery } from '../../shared/secrets.ts';
+import type { Throttle } from '../../shared/throttles.ts';
 import type { Scope } from '../policy/model.ts';
 import { type Router, routerFor } from '../proxy/upstream/routing.ts';
-import type { Body, Store } from '../store/store.ts';
+import type { Body, Entry, Store } from '../store/store.ts';
 import { Keyring } from './auth/keyring.ts';
 import { authStage } from './auth/stage.ts';
 import { atLeast } from './behaviour.ts';
 import { readAll } from './body.ts';
+import { type CacheContext, Exchange } from './cache/exchange.ts';
+import { Flights } from './cache/flights.ts';
 import { cacheStage, noCacheStage } from './cache/stage.ts';
+import { type CachingOptions, isOffline } from './cache/treatment.ts';
+import { sendCookies, takeCookies } from './cookies.ts';
 import { contentCodings, DEFAULT_MAX_DECODED_BYTES, decodeBody } from './decoding.ts';
 import { type EventListener, reportCache, reportWire } from './events.ts';
+import { current, type Live } from './live.ts';
 import { redirectStage } from './redirects.ts';
 import type { PipelineRequest } from './request.ts';
 import type { PipelineResponse, Send, WireResponse } from './response.ts';
 import { retryStage } from './retries.ts';
+import { throttleStage } from './throttle/stage.ts';
 import { ClientCertificates } from './transport/certificates.ts';
 import { type Authorities, type ConnectOptions, loadAuthorities } from './transport/options.ts';
 import type { Transport } from './transport/transport.ts';
 
-export interface PipelineOptions extends ConnectOptions {
+export interface PacingOptions {
+  /** Limits on how often each host is asked. They are shared by every client of one cache. */
+  throttles?: Live<readonly Throttle[]>;
+  /** How a throttle waits. For tests, beside `now`. */
+  sleep?: (ms: number, signal: AbortSignal | undefined) => Promise<void>;
+}
+
+export interface PipelineOptions extends ConnectOptions, CachingOptions, PacingOptions {
   /** The caller closes it. Without one, nothing is stored. */
   store?: Store;
   scope?: Scope;
@@ -28,13 +43,14 @@ export interface PipelineOptions extends ConnectOptions {
   transmit?: Send<WireResponse>;
 }
 
-/** The one way out for every request: redirects > auth > cache > retries > transport. */
+/** The one way out for every request: redirects > auth > cache > retries > throttle > transport. */
 export class Pipeline {
   readonly keyring = new Keyring();
   readonly certificates = new ClientCertificates();
   readonly #options: PipelineOptions;
   readonly #authorities: Authorities;
   readonly #router: Router;
+  readonly #cache: CacheContext | undefined;
   readonly #stages: Send<PipelineResponse>;
   readonly #maxDecodedBytes: number;
   #transport: Promise<Transport> | undefined;
@@ -51,12 +67,20 @@ export class Pipeline {
       options.maxDecodedBytes ?? DEFAULT_MAX_DECODED_BYTES,
     );
 
-    const transmit = options.transmit ?? ((request) => this.#transmit(request));
-    const next = retryStage(listeners.reduce((send, listener) => reportWire(listener, send), transmit));
+    const next = this.#networkStages(now);
     const connectionIdentity = (url: URL): string | undefined => this.#connectionIdentity(url);
-    const cache = store ? cacheStage({ store, scope, now, connectionIdentity, next }) : noCacheStage(next);
+    this.#cache = store && {
+      store,
+      scope,
+      now,
+      caching: options,
+      flights: new Flights(),
+      connectionIdentity,
+      next,
+    };
+    const cache = this.#cache ? cacheStage(this.#cache) : noCacheStage(next);
     const reported = listeners.reduce((send, listener) => reportCache(listener, send), cache);
-    this.#stages = redirectStage(authStage(this.keyring, reported));
+    this.#stages = redirectStage(authStage(this.keyring, sendCookies(reported)));
   }
 
   /** The response's body is still content-encoded. It is stored once it has been read to its end. */
@@ -64,6 +88,12 @@ export class Pipeline {
     this.#checkOpen();
     request.signal?.throwIfAborted();
     return this.#stages(request);
+  }
+
+  /** The entry that would answer `request` without the origin. It sends nothing, and counts no hit. */
+  async peek(request: PipelineRequest): Promise<Entry | undefined> {
+    this.#checkOpen();
+    return this.#cache && new Exchange(this.#cache, request).peek();
   }
 
   /** The body without its content-codings. */
@@ -87,6 +117,21 @@ export class Pipeline {
   async close(): Promise<void> {
     this.#isClosed = true;
     await (await this.#transport)?.close();
+  }
+
+  #networkStages(now: () => number): Send<WireResponse> {
+    const options = this.#options;
+    const { store, sleep, listeners = [], transmit = (request) => this.#transmit(request) } = options;
+    const wire = listeners.reduce((send, listener) => reportWire(listener, send), takeCookies(transmit));
+    const throttles = (): readonly Throttle[] => current(options.throttles) ?? [];
+    const send = retryStage(throttleStage({ ledger: store?.ledger, throttles, now, sleep }, wire));
+    return async (request) => {
+      if (!isOffline(request, options)) return send(request);
+      throw new CachescopeError(
+        'OFFLINE',
+        `The client is offline, and the cache cannot answer ${request.method} ${maskQuery(request.url.href)}. Switch offline mode off to send it.`,
+      );
+    };
   }
 
   async #transmit(request: PipelineRequest): Promise<WireResponse> {

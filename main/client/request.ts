@@ -4,14 +4,16 @@ import { type Header, type HeaderList, hasHeader, isToken } from '../../shared/h
 import { CACHE_MODES, type CacheMode } from '../../shared/reasons.ts';
 import { parseHttpUrl } from '../../shared/urls.ts';
 import type { Body } from '../store/store.ts';
-import { type Behaviour, behaviourOf } from './behaviour.ts';
+import { atLeast, type Behaviour, behaviourOf } from './behaviour.ts';
+import type { RequestCaching } from './cache/treatment.ts';
+import type { CookieJar } from './cookies.ts';
 import { type BodyInput, type EncodedBody, encodeBody } from './request-body.ts';
 import type { PipelineResponse } from './response.ts';
 
 export type HeadersInput =
   Iterable<readonly string[]> | Record<string, string | readonly string[] | undefined>;
 
-export interface RequestOptions extends Partial<Behaviour> {
+export interface RequestOptions extends Partial<Behaviour>, RequestCaching {
   /** @default 'GET' */
   method?: string;
   headers?: HeadersInput;
@@ -21,6 +23,10 @@ export interface RequestOptions extends Partial<Behaviour> {
   signal?: AbortSignal;
   /** An undici dispatcher to send through, in place of the client's own connections and TLS options. */
   dispatcher?: Pick<Dispatcher, 'dispatch'>;
+  /** Gives and takes the cookies of each hop, as tough-cookie's CookieJar does. */
+  cookieJar?: CookieJar;
+  /** The seconds to leave since the last request that went to the same host. @default 0 */
+  minimumSpacing?: number;
   /** With `false`, the body keeps its Content-Encoding. @default true */
   decompress?: boolean;
   /** With `false`, User-Agent, Accept and Accept-Encoding are not added. @default true */
@@ -36,6 +42,11 @@ export interface PipelineRequest extends Behaviour {
   cacheMode: CacheMode;
   signal: AbortSignal | undefined;
   dispatcher: RequestOptions['dispatcher'];
+  caching: RequestCaching;
+  cookieJar: CookieJar | undefined;
+  minimumSpacing: number;
+  /** Whether it repeats the request of a stored entry. */
+  isReplay: boolean;
   /** Whether a redirect has left the host that the caller asked for. */
   isRedirected: boolean;
   /** Stands for the credentials that answer challenges: those sent if `isLoggedIn`, else those held ready. */
@@ -82,6 +93,10 @@ export function createRequest(
     cacheMode: checkedMode(options.cacheMode ?? 'default'),
     signal: options.signal,
     dispatcher: options.dispatcher,
+    caching: options,
+    cookieJar: options.cookieJar,
+    minimumSpacing: atLeast(0, 'minimumSpacing', options.minimumSpacing ?? 0),
+    isReplay: false,
     isRedirected: false,
     login: undefined,
     isLoggedIn: false,

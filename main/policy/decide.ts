@@ -2,11 +2,11 @@ import { type HeaderList, hasHeader, tokenList, withoutHeaders } from '../../sha
 import type { Reason } from '../../shared/reasons.ts';
 import { type Directives, deltaMs, directivesOf, requestDirectivesOf } from './cache-control.ts';
 import { ageMs, type Freshness, freshnessOf, isFresh } from './freshness.ts';
+import { withAskedAge } from './keeping.ts';
 import type { CachedResponse, CacheRequest, Scope } from './model.ts';
+import { select, selectAnyCopy } from './selection.ts';
 import { staleForbiddenBy } from './staleness.ts';
-import { refusalToShare } from './storability.ts';
 import { conditionsFor } from './validation.ts';
-import { codingMismatch, varyMismatch } from './variants.ts';
 
 export type Decision<Stored> =
   | { action: 'serve'; entry: Stored; stale: boolean; reason: Reason }
@@ -21,7 +21,7 @@ const LEFT_TO_ORIGIN = ['If-Match', 'If-Unmodified-Since', 'If-None-Match', 'If-
 export function bypassReason(request: CacheRequest): Reason | undefined {
   const { method, mode } = request;
   if (mode === 'only-if-cached') return undefined;
-  if (method !== 'GET' && method !== 'HEAD') return { code: 'method', method };
+  if (method !== 'GET' && method !== 'HEAD' && !request.keeping?.post) return { code: 'method', method };
   if (mode === 'no-store') return { code: 'bypassed' };
   return directivesOf(request.headers).has('no-store') ? { code: 'request-no-store' } : undefined;
 }
@@ -34,6 +34,16 @@ export function decide<Stored extends CachedResponse>(
 ): Decision<Stored> {
   const asked = requestDirectivesOf(request.headers);
   const decision = decideWithNetwork(request, asked, stored, nowMs);
+  const mayUseAnyCopy = request.offline && (request.mode === 'default' || request.mode === 'only-if-cached');
+  const copy = decision.action !== 'serve' && mayUseAnyCopy ? selectAnyCopy(request, stored) : undefined;
+  if (copy !== undefined) {
+    return {
+      action: 'serve',
+      entry: copy,
+      stale: !isFresh(freshnessOf(withAskedAge(request, copy), request.scope), nowMs),
+      reason: { code: 'offline' },
+    };
+  }
   const networkAllowed = request.mode !== 'only-if-cached' && !asked.has('only-if-cached');
   if (decision.action === 'serve' || networkAllowed) return decision;
   return { action: 'refuse', reason: { code: 'only-if-cached' } };
@@ -45,17 +55,14 @@ function decideWithNetwork<Stored extends CachedResponse>(
   stored: readonly Stored[],
   nowMs: number,
 ): Decision<Stored> {
-  const candidates = newestFirst(stored);
-  const entry = candidates.find((candidate) => mismatch(request, candidate) === undefined);
-  if (entry === undefined) {
-    const [nearest] = candidates;
-    return { action: 'fetch', reason: (nearest && mismatch(request, nearest)) ?? { code: 'not-cached' } };
-  }
+  const selected = select(request, stored);
+  if (selected.entry === undefined) return { action: 'fetch', reason: selected.reason };
+  const { entry } = selected;
   if (request.mode === 'reload') return { action: 'fetch', entry, reason: { code: 'reload' } };
   const header = LEFT_TO_ORIGIN.find((name) => hasHeader(request.headers, name.toLowerCase()));
   if (header !== undefined) return { action: 'fetch', entry, reason: { code: 'origin-condition', header } };
 
-  const freshness = freshnessOf(entry, request.scope);
+  const freshness = freshnessOf(withAskedAge(request, entry), request.scope);
   const objection = requestObjection(request, asked, freshness, nowMs);
   if (objection === undefined) {
     if (isFresh(freshness, nowMs)) return { action: 'serve', entry, stale: false, reason: { code: 'fresh' } };
@@ -65,30 +72,10 @@ function decideWithNetwork<Stored extends CachedResponse>(
   }
 
   const reason = objection ?? staleReason(freshness);
-  const conditions = conditionsFor(entry, request.ignoreEtag);
+  const conditions = request.keeping?.post ? [] : conditionsFor(entry, request.ignoreEtag);
   return conditions.length > 0
     ? { action: 'revalidate', entry, conditions, reason }
     : { action: 'fetch', entry, reason };
-}
-
-export function newestFirst<Stored extends CachedResponse>(stored: readonly Stored[]): Stored[] {
-  return stored.toSorted((a, b) => b.responseTimeMs - a.responseTimeMs);
-}
-
-/** Why `stored` cannot answer `request` at any age. */
-function mismatch(request: CacheRequest, stored: CachedResponse): Reason | undefined {
-  const { method } = request;
-  if (method !== stored.method && method !== 'HEAD') return { code: 'method', method };
-  if (request.scope === 'shared') {
-    if (refusalToShare(stored, directivesOf(stored.headers))) return { code: 'private-entry' };
-  } else if (!isSameUser(request, stored)) {
-    return { code: 'other-credentials' };
-  }
-  return varyMismatch(request.headers, stored) ?? codingMismatch(request.headers, stored);
-}
-
-export function isSameUser({ identity, heldIdentity }: CacheRequest, stored: CachedResponse): boolean {
-  return stored.identity === identity || stored.identity === heldIdentity;
 }
 
 /** What the request's own directives hold against the stored response (RFC 9111 §5.2.1). */
@@ -130,12 +117,13 @@ function staleReason({ lifetime }: Freshness): Reason {
 
 /**
  * The headers of a response that is reused without asking the origin: with its Age (RFC 9111 §4),
- * and without those that `no-cache` or, for a shared cache, `private` name.
+ * and without those that `no-cache` or, for a shared cache, `private` name. A kept one sets no cookie.
  */
 export function headersForReuse(stored: CachedResponse, scope: Scope, nowMs: number): HeaderList {
   const freshness = freshnessOf(stored, scope);
   const withheld = [
     'age',
+    ...(stored.kept ? ['set-cookie'] : []),
     ...tokenList(freshness.directives.get('no-cache')),
     ...(scope === 'shared' ? tokenList(freshness.directives.get('private')) : []),
   ];

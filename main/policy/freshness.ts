@@ -12,6 +12,7 @@ const MAX_ESTIMATE_MS = 24 * 60 * 60 * 1000;
 
 export type LifetimeSource =
   | 'override'
+  | 'kept'
   | 'no-cache'
   | 's-maxage'
   | 'max-age'
@@ -44,18 +45,22 @@ export interface Freshness {
   expiresAtMs: number;
 }
 
+const NEW: InitialAge = { apparentMs: 0, headerMs: 0, delayMs: 0 };
+
 export function freshnessOf(response: CachedResponse, scope: Scope = response.scope): Freshness {
-  const { responseTimeMs, expiryOverrideMs } = response;
+  const { responseTimeMs, expiryOverrideMs, kept } = response;
   const directives = directivesOf(response.headers);
   const dateMs = parseHttpDate(firstHeader(response.headers, 'date'), responseTimeMs) ?? responseTimeMs;
-  const initialAge = initialAgeOf(response, dateMs);
+  const initialAge = kept ? NEW : initialAgeOf(response, dateMs);
   const generatedAtMs =
     responseTimeMs - Math.max(initialAge.apparentMs, initialAge.headerMs + initialAge.delayMs);
   const lifetime: Lifetime =
-    expiryOverrideMs === null
-      ? (explicitLifetime(response, directives, scope, dateMs) ??
-        estimatedLifetime(response, directives, dateMs))
-      : { source: 'override', ms: expiryOverrideMs - generatedAtMs };
+    expiryOverrideMs !== null
+      ? { source: 'override', ms: expiryOverrideMs - generatedAtMs }
+      : kept
+        ? { source: 'kept', ms: kept.maxAgeMs }
+        : (explicitLifetime(response, directives, scope, dateMs) ??
+          estimatedLifetime(response, directives, dateMs));
   return { directives, lifetime, initialAge, generatedAtMs, expiresAtMs: generatedAtMs + lifetime.ms };
 }
 

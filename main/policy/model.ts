@@ -4,6 +4,25 @@ import type { CacheMode } from '../../shared/reasons.ts';
 /** Whose rules apply: one user's cache, or a cache that serves many (RFC 9111 §1). */
 export type Scope = 'private' | 'shared';
 
+/** What a request allows beyond the HTTP rules. */
+export interface Keeping {
+  /** Keep responses for this long, whatever their headers say. */
+  maxAgeMs?: number;
+  /** The same, for a time that depends on the response. */
+  heuristic?: (response: CachedResponse) => number | undefined;
+  /** Keep the reply to this POST. */
+  post?: boolean;
+  /** Keep a 301 or 302 that gives no lifetime for this long. */
+  redirectsMs?: number;
+  onlyRedirects?: boolean;
+}
+
+/** Marks an entry that is kept for a set time, whatever its headers say. */
+export interface Kept {
+  kind: 'aggressive' | 'post' | 'redirect' | 'computed';
+  maxAgeMs: number;
+}
+
 export interface CacheRequest {
   method: string;
   url: string;
@@ -14,6 +33,8 @@ export interface CacheRequest {
   /** The fingerprint of credentials that the request would send if it were challenged. */
   heldIdentity?: string;
   ignoreEtag?: boolean;
+  keeping?: Keeping;
+  offline?: boolean;
   mode: CacheMode;
   scope: Scope;
 }
@@ -34,4 +55,7 @@ export interface CachedResponse {
   responseTimeMs: number;
   /** An expiry set by the user, which overrules the headers until the origin is next asked. */
   expiryOverrideMs: number | null;
+  kept?: Kept;
+  /** The body of a kept POST, in base64. */
+  requestBody?: string;
 }

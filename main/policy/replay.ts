@@ -1,5 +1,5 @@
 import { type HeaderList, withoutHeaders } from '../../shared/headers.ts';
-import type { CachedResponse, CacheRequest } from './model.ts';
+import type { CachedResponse, CacheRequest, Keeping } from './model.ts';
 
 /** Without the headers that spoke of one occasion: its directives, its conditions and its range. */
 export function withoutOneOffHeaders(requestHeaders: HeaderList): HeaderList {
@@ -25,5 +25,11 @@ export function requestLike(stored: CachedResponse): CacheRequest {
     scope,
     headers: withoutOneOffHeaders(stored.requestHeaders),
     mode: 'default',
+    keeping: keepingLike(stored),
   };
+}
+
+function keepingLike({ kept }: CachedResponse): Keeping | undefined {
+  if (kept?.kind === 'redirect') return { redirectsMs: kept.maxAgeMs };
+  return kept && { maxAgeMs: kept.maxAgeMs, post: kept.kind === 'post' };
 }

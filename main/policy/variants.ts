@@ -22,21 +22,35 @@ function normalValue(requestHeaders: HeaderList, name: string): string | null {
     .join(',');
 }
 
+/** The headers that select `stored`. A kept entry has set aside `*`, with the other caching headers. */
+function selectingNames({ headers, kept }: CachedResponse): string[] {
+  return varyNames(headers).filter((name) => name !== '*' || kept === undefined);
+}
+
 /** The same for two responses exactly when they answer the same requests. */
 export function variantOf(response: CachedResponse): string {
-  const names = [...new Set(varyNames(response.headers))].sort();
-  if (names.length === 0 && response.identity === null) return '';
+  const { identity, kept, requestHeaders } = response;
+  const names = [...new Set(selectingNames(response))].sort();
+  if (names.length === 0 && identity === null && kept === undefined) return '';
   return JSON.stringify([
-    response.identity,
-    names.map((name) => [name, normalValue(response.requestHeaders, name)]),
+    identity,
+    kept?.kind,
+    names.map((name) => [name, normalValue(requestHeaders, name)]),
   ]);
 }
 
-/** The first header in Vary that keeps `stored` from answering a request with these headers. */
-export function varyMismatch(requestHeaders: HeaderList, stored: CachedResponse): Reason | undefined {
-  const header = varyNames(stored.headers).find(
-    (name) => name === '*' || normalValue(requestHeaders, name) !== normalValue(stored.requestHeaders, name),
-  );
+/** The first header in Vary, of those that `counts`, that keeps `stored` from answering a request with these headers. */
+export function varyMismatch(
+  requestHeaders: HeaderList,
+  stored: CachedResponse,
+  counts = (_name: string): boolean => true,
+): Reason | undefined {
+  const header = selectingNames(stored)
+    .filter(counts)
+    .find(
+      (name) =>
+        name === '*' || normalValue(requestHeaders, name) !== normalValue(stored.requestHeaders, name),
+    );
   if (header === undefined) return undefined;
   const now = describeValue(requestHeaders, header);
   return { code: 'vary-mismatch', header, now, stored: describeValue(stored.requestHeaders, header) };

@@ -5,8 +5,8 @@ export type Head = Omit<CachedResponse, 'expiryOverrideMs'>;
 
 export function encodeHead(response: CachedResponse): string {
   const { method, url, requestHeaders, identity, scope, status, statusText, httpVersion, headers } = response;
-  const { requestTimeMs, responseTimeMs } = response;
-  const request = { method, url, requestHeaders, identity, scope, requestTimeMs };
+  const { requestTimeMs, responseTimeMs, kept, requestBody } = response;
+  const request = { method, url, requestHeaders, identity, scope, requestTimeMs, kept, requestBody };
   return JSON.stringify({
     ...request,
     status,

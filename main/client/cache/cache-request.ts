@@ -6,6 +6,7 @@ import { CREDENTIAL_HEADERS, isSecretHeader } from '../../../shared/secrets.ts';
 import type { CachedResponse, CacheRequest, Scope } from '../../policy/model.ts';
 import { withoutOneOffHeaders } from '../../policy/replay.ts';
 import { createRequest, type PipelineRequest } from '../request.ts';
+import type { RequestCaching, Treatment } from './treatment.ts';
 
 /** Enough to tell two secrets apart. Salted with the origin, so that one table of guesses fits no other site. */
 function fingerprint(secret: string, url: URL): string {
@@ -20,9 +21,10 @@ export function toCacheRequest(
   request: PipelineRequest,
   scope: Scope,
   connection: string | undefined,
+  { keeping, offline }: Treatment,
 ): CacheRequest {
   const { method, url, headers, cacheMode: mode, ignoreEtag, login, isLoggedIn } = request;
-  const asked = { method, url: url.href, headers, identity: null, mode, scope, ignoreEtag };
+  const asked = { method, url: url.href, headers, identity: null, mode, scope, ignoreEtag, keeping, offline };
   if (login === undefined && connection === undefined && !headers.some(([name]) => isSecretHeader(name)))
     return asked;
 
@@ -52,7 +54,25 @@ export function replayRequest(stored: CachedResponse, cacheMode: CacheMode): Pip
       `It was fetched with ${secret ?? 'TLS options of its own'}, which the cache does not keep. Send the request again yourself.`,
     );
   }
-  const request = createRequest(stored.url, { method: stored.method, cacheMode, followRedirects: false });
+  if (stored.kept?.kind === 'computed') {
+    throw new CachescopeError(
+      'NOT_SUPPORTED',
+      'A program computed it. Expire it, and that program will compute it again.',
+    );
+  }
+  const body = stored.requestBody === undefined ? undefined : Buffer.from(stored.requestBody, 'base64');
+  const request = createRequest(stored.url, {
+    method: stored.method,
+    body,
+    cacheMode,
+    followRedirects: false,
+    ...cachingLike(stored),
+  });
   // Exactly the stored headers: a default that the first request lacked could select another variant.
-  return { ...request, headers: withoutOneOffHeaders(stored.requestHeaders) };
+  return { ...request, headers: withoutOneOffHeaders(stored.requestHeaders), isReplay: true };
+}
+
+function cachingLike({ kept }: CachedResponse): RequestCaching {
+  if (kept === undefined || kept.kind === 'redirect') return { rememberRedirects: kept !== undefined };
+  return { maxAge: kept.maxAgeMs / 1000, cachePost: kept.kind === 'post' };
 }

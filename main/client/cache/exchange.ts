@@ -1,17 +1,19 @@
-import { messageOf } from '../../../shared/errors.ts';
-import type { HeaderList } from '../../../shared/headers.ts';
+import { codeOf, messageOf } from '../../../shared/errors.ts';
+import { type HeaderList, withoutHeaders } from '../../../shared/headers.ts';
 import type { CacheStatus, Reason } from '../../../shared/reasons.ts';
-import { bypassReason, decide, headersForReuse, isSameUser, newestFirst } from '../../policy/decide.ts';
+import { bypassReason, decide, headersForReuse } from '../../policy/decide.ts';
 import { freshnessOf, isFresh } from '../../policy/freshness.ts';
 import { invalidatedUrls } from '../../policy/invalidation.ts';
+import { decideKeeping, isAggressive, withAskedAge } from '../../policy/keeping.ts';
 import { guardAgainstLostUpdate } from '../../policy/lost-updates.ts';
 import type { CachedResponse, CacheRequest, Scope } from '../../policy/model.ts';
+import { isSameUser, newestFirst, selectAnyCopy } from '../../policy/selection.ts';
 import { mayServeOnError } from '../../policy/staleness.ts';
 import { isServerError } from '../../policy/statuses.ts';
 import { decideStorage, headersToStore } from '../../policy/storability.ts';
 import { confirms, freshen } from '../../policy/validation.ts';
 import { variantOf } from '../../policy/variants.ts';
-import type { Entry, Store } from '../../store/store.ts';
+import type { Entry, NewEntry, Store } from '../../store/store.ts';
 import { discard, drain, EMPTY_BODY } from '../body.ts';
 import type { PipelineRequest } from '../request.ts';
 import type { CacheOutcome, CacheResponse, Send, WireResponse } from '../response.ts';
@@ -19,11 +21,13 @@ import { toCacheRequest } from './cache-request.ts';
 import { checkedWriter } from './checked-writer.ts';
 import type { Flights } from './flights.ts';
 import { record } from './recording.ts';
+import { type CachingOptions, type Treatment, treatmentOf } from './treatment.ts';
 
 export interface CacheContext {
   store: Store;
   scope: Scope;
   now: () => number;
+  caching: CachingOptions;
   flights: Flights;
   connectionIdentity: (url: URL) => string | undefined;
   next: Send<WireResponse>;
@@ -35,11 +39,14 @@ interface Received {
   response: CachedResponse;
 }
 
+const NETWORK_FAILURES = ['SERVER_NOT_FOUND', 'CONNECTION_FAILED', 'TIMEOUT', 'PROXY_FAILED'];
+
 /** One request's way through the cache. The policy decides; this carries the decisions out. */
 export class Exchange {
   readonly #context: CacheContext;
   readonly #store: Store;
   readonly #request: PipelineRequest;
+  readonly #treatment: Treatment;
   readonly #asked: CacheRequest;
   /** Lets the identical requests that wait for this one go on. */
   #endFlight: (() => void) | undefined;
@@ -48,20 +55,34 @@ export class Exchange {
     this.#context = context;
     this.#store = context.store;
     this.#request = request;
-    this.#asked = toCacheRequest(request, context.scope, context.connectionIdentity(request.url));
+    this.#treatment = treatmentOf(request, context.caching);
+    this.#asked = toCacheRequest(
+      request,
+      context.scope,
+      context.connectionIdentity(request.url),
+      this.#treatment,
+    );
   }
 
   async run(): Promise<CacheResponse> {
-    const reason = bypassReason(this.#asked);
+    const reason = this.#treatment.exclusion ?? bypassReason(this.#asked);
     if (reason !== undefined) return this.#bypass(reason);
     try {
       return await this.#answerFrom(
-        await this.#store.lookup(this.#asked.url),
+        await this.#store.lookup(this.#treatment.key),
         this.#asked.mode === 'default',
       );
     } finally {
       this.#endFlight?.();
     }
+  }
+
+  /** The entry that would answer without the origin. Looking counts as no use. */
+  async peek(): Promise<Entry | undefined> {
+    const decision = decide(this.#asked, await this.#store.lookup(this.#treatment.key), this.#context.now());
+    return decision.action === 'serve' && this.#treatment.exclusion === undefined
+      ? decision.entry
+      : undefined;
   }
 
   async #answerFrom(stored: readonly Entry[], mayShare: boolean): Promise<CacheResponse> {
@@ -70,11 +91,11 @@ export class Exchange {
     const { action, reason } = decision;
     if (action === 'refuse') return gatewayTimeout(reason);
     if (action !== 'serve' && mayShare) {
-      this.#endFlight = flights.start(this.#asked);
+      this.#endFlight = flights.start(this.#treatment.key, this.#asked);
       if (this.#endFlight === undefined) {
         // What the identical request brings is judged like any stored response (RFC 9111 §4).
-        await flights.wait(this.#asked, this.#request);
-        return this.#answerFrom(await this.#store.lookup(this.#asked.url), false);
+        await flights.wait(this.#treatment.key, this.#asked, this.#request);
+        return this.#answerFrom(await this.#store.lookup(this.#treatment.key), false);
       }
     }
     const response =
@@ -100,7 +121,8 @@ export class Exchange {
       await this.#store.update({ ...basis, expiryOverrideMs: this.#context.now() });
     }
     for (const url of invalidatedUrls(response)) {
-      for (const entry of await this.#store.lookup(url)) await this.#store.remove(entry);
+      for (const entry of await this.#store.lookup(this.#treatment.keyOf(url)))
+        await this.#store.remove(entry);
     }
     return { ...wire, outcome: { status: 'bypass', reason } };
   }
@@ -110,7 +132,7 @@ export class Exchange {
     const { method, ignoreEtag, optimisticConcurrencyMethods: methods, cacheMode } = this.#request;
     if (ignoreEtag || cacheMode === 'no-store' || !methods.some((name) => name.toUpperCase() === method))
       return undefined;
-    const stored = await this.#store.lookup(this.#asked.url);
+    const stored = await this.#store.lookup(this.#treatment.key);
     return newestFirst(stored).find((entry) => isSameUser(this.#asked, entry));
   }
 
@@ -141,7 +163,9 @@ export class Exchange {
     try {
       received = await this.#send(conditions);
     } catch (error) {
-      const stale = this.#request.signal?.aborted ? undefined : await this.#standIn(entry, messageOf(error));
+      const stale = this.#request.signal?.aborted
+        ? undefined
+        : ((await this.#standIn(entry, messageOf(error))) ?? (await this.#lastResort(error)));
       if (stale === undefined) throw error;
       return stale;
     }
@@ -169,15 +193,26 @@ export class Exchange {
     return this.#serve(entry, 'stale', { code: 'stale-if-error', cause });
   }
 
+  async #lastResort(error: unknown): Promise<CacheResponse | undefined> {
+    if (
+      !isAggressive(this.#asked) ||
+      this.#asked.mode !== 'default' ||
+      !NETWORK_FAILURES.includes(codeOf(error) ?? '')
+    )
+      return undefined;
+    const copy = selectAnyCopy(this.#asked, await this.#store.lookup(this.#treatment.key));
+    return copy && this.#serve(copy, 'stale', { code: 'network-failed', cause: messageOf(error) });
+  }
+
   async #renew(entry: Entry, { wire, response }: Received): Promise<CacheResponse | undefined> {
     await drain(wire.body);
     if (!confirms(response.headers, entry)) {
       await this.#store.remove(entry);
       return undefined;
     }
-    const renewed = freshen(entry, response);
+    const renewed = freshen(withAskedAge(this.#asked, entry), response);
     const served = await this.#serve(renewed, 'revalidated', { code: 'not-modified' });
-    if (decideStorage(renewed).action === 'store') await this.#store.update(renewed);
+    if (renewed.kept || decideStorage(renewed).action === 'store') await this.#store.update(renewed);
     else await this.#store.remove(entry);
     return served;
   }
@@ -187,24 +222,18 @@ export class Exchange {
     replaced: Entry | undefined,
     reason: Reason,
   ): Promise<CacheResponse> {
-    const storage = decideStorage(response, replaced);
+    const storage = decideKeeping(this.#asked, response, replaced);
     const outcome: CacheOutcome = { status: 'miss', reason, storage: storage.reason };
     if (storage.action === 'drop' && replaced !== undefined) await this.#store.remove(replaced);
     if (storage.action !== 'store') return { ...wire, outcome };
 
-    const headers = headersToStore(response.headers, response.scope);
-    const writer = this.#store.write({
-      ...response,
-      headers,
-      key: response.url,
-      variant: variantOf(response),
-    });
+    const entry = this.#newEntry({ ...response, kept: storage.kept });
     // Others go on waiting only for a response that they will be allowed to use.
-    const endFlight = isFresh(freshnessOf(response), this.#context.now()) ? this.#endFlight : undefined;
+    const endFlight = isFresh(freshnessOf(entry), this.#context.now()) ? this.#endFlight : undefined;
     if (endFlight) this.#endFlight = undefined;
-    const body = record(wire.body, replaced ? checkedWriter(writer, headers) : writer, {
-      onStored: async (entry) => {
-        outcome.entry = entry;
+    const body = record(wire.body, checkedWriter(this.#store.write(entry), entry, replaced !== undefined), {
+      onStored: async (stored) => {
+        outcome.entry = stored;
         endFlight?.();
         if (replaced !== undefined && replaced.variant !== entry.variant) await this.#store.remove(replaced);
       },
@@ -215,6 +244,19 @@ export class Exchange {
       onStalled: () => endFlight?.(),
     });
     return { ...wire, body, outcome };
+  }
+
+  #newEntry(response: CachedResponse): NewEntry {
+    const { body } = this.#request;
+    const headers = headersToStore(response.headers, response.scope);
+    return {
+      ...response,
+      headers: response.kept ? withoutHeaders(headers, ['set-cookie']) : headers,
+      requestBody:
+        response.kept?.kind === 'post' && Buffer.isBuffer(body) ? body.toString('base64') : undefined,
+      key: this.#treatment.key,
+      variant: variantOf(response),
+    };
   }
 }
 

@@ -6,8 +6,8 @@ export class Flights {
   readonly #waiting = new Map<string, Set<() => void>>();
 
   /** Gives the function that ends the flight, or `undefined` if an identical one is under way. */
-  start(asked: CacheRequest): (() => void) | undefined {
-    const key = keyOf(asked);
+  start(cacheKey: string, asked: CacheRequest): (() => void) | undefined {
+    const key = keyOf(cacheKey, asked);
     if (this.#waiting.has(key)) return undefined;
     const waiters = new Set<() => void>();
     this.#waiting.set(key, waiters);
@@ -18,8 +18,8 @@ export class Flights {
   }
 
   /** Waits until the flight ends, but no longer than `request` would wait for a server. */
-  async wait(asked: CacheRequest, { signal, timeoutMs }: PipelineRequest): Promise<void> {
-    const waiters = this.#waiting.get(keyOf(asked));
+  async wait(cacheKey: string, asked: CacheRequest, { signal, timeoutMs }: PipelineRequest): Promise<void> {
+    const waiters = this.#waiting.get(keyOf(cacheKey, asked));
     await new Promise<void>((resolve) => {
       const wake = (): void => {
         clearTimeout(timer);
@@ -35,6 +35,6 @@ export class Flights {
   }
 }
 
-function keyOf({ method, url, identity, headers }: CacheRequest): string {
-  return JSON.stringify([method, url, identity, headers]);
+function keyOf(cacheKey: string, { method, identity, headers }: CacheRequest): string {
+  return JSON.stringify([method, cacheKey, identity, headers]);
 }

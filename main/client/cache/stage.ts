@@ -1,9 +1,7 @@
 import type { CacheResponse, Send, WireResponse } from '../response.ts';
 import { type CacheContext, Exchange } from './exchange.ts';
-import { Flights } from './flights.ts';
 
-export function cacheStage(options: Omit<CacheContext, 'flights'>): Send<CacheResponse> {
-  const context = { ...options, flights: new Flights() };
+export function cacheStage(context: CacheContext): Send<CacheResponse> {
   return async (request) => {
     const response = await new Exchange(context, request).run();
     const { status, entry } = response.outcome;

@@ -1,12 +1,14 @@
 import type { Explanation } from '../../../shared/contract/entries.ts';
 import { formatDuration } from '../../../shared/format.ts';
 import { firstHeader, getHeader, hasHeader, tokenList } from '../../../shared/headers.ts';
+import { stateReason } from '../../../shared/reasons.ts';
 import { isUnqualified, listDirectives } from '../../policy/cache-control.ts';
 import type { Freshness } from '../../policy/freshness.ts';
 import { parseHttpDate } from '../../policy/http-date.ts';
 import type { CachedResponse } from '../../policy/model.ts';
 import { staleForbiddenBy } from '../../policy/staleness.ts';
 import { isRedirect } from '../../policy/statuses.ts';
+import { decideStorage } from '../../policy/storability.ts';
 import { conditionsFor } from '../../policy/validation.ts';
 import { varyNames } from '../../policy/variants.ts';
 
@@ -123,4 +125,16 @@ const CHECKS: readonly Check[] = [
 /** Where the headers contradict each other, or defeat what they seem to intend. */
 export function adviceOn(response: CachedResponse, freshness: Freshness): Advice[] {
   return CHECKS.flatMap((check) => check(response, freshness) || []);
+}
+
+/** Says that an entry is kept against its headers, and what the HTTP rules would have made of it. */
+export function adviceOnKept(response: CachedResponse): Advice[] {
+  if (response.kept?.kind === 'computed') return [];
+  const byHeaders = stateReason(
+    decideStorage({ ...response, kept: undefined, expiryOverrideMs: null }).reason,
+  );
+  return [
+    warning('Kept against its headers. It is never served to a request that follows the HTTP rules.'),
+    note(`The HTTP rules say of it: “${byHeaders.text}”`),
+  ];
 }

@@ -6,10 +6,17 @@ import { deltaMs } from '../../policy/cache-control.ts';
 import { type Decision, decide } from '../../policy/decide.ts';
 import { ageMs, type Freshness, freshnessOf, isFresh } from '../../policy/freshness.ts';
 import { parseHttpDate } from '../../policy/http-date.ts';
-import type { CachedResponse } from '../../policy/model.ts';
+import type { CachedResponse, Kept } from '../../policy/model.ts';
 import { requestLike } from '../../policy/replay.ts';
 import { graceEndMs } from '../../policy/staleness.ts';
-import { adviceOn } from './advice.ts';
+import { adviceOn, adviceOnKept } from './advice.ts';
+
+const KEPT_AS: Record<Kept['kind'], string> = {
+  aggressive: 'Aggressive caching kept it, whatever its headers say,',
+  post: 'This reply to a POST was kept, whatever its headers say,',
+  redirect: 'This redirect gives no lifetime, and was remembered',
+  computed: 'A program computed it, and kept it',
+};
 
 /** Puts into words what the policy makes of `response`. It holds no rule of its own. */
 export function explain(response: CachedResponse, nowMs: number): Explanation {
@@ -21,7 +28,7 @@ export function explain(response: CachedResponse, nowMs: number): Explanation {
     state: fresh ? 'fresh' : 'stale',
     verdict: verdictOn(response, freshness, nowMs),
     because: causeOf(response, freshness, fresh),
-    next: describeNext(decide(requestLike(response), [response], nowMs)),
+    next: describeNext(decide(requestLike(response), [response], nowMs), response.kept),
     arithmetic: {
       terms: ageTerms(response, freshness, nowMs),
       age: { label: 'Age now', ms: ageMs(freshness, nowMs) },
@@ -34,7 +41,7 @@ export function explain(response: CachedResponse, nowMs: number): Explanation {
       grace: graceEnd === undefined ? [] : [{ label: 'stale-if-error', until: graceEnd }],
       now: nowMs,
     },
-    advice: adviceOn(response, freshness),
+    advice: response.kept ? adviceOnKept(response) : adviceOn(response, freshness),
   };
 }
 
@@ -58,6 +65,8 @@ function lifetimeName({ lifetime, directives }: Freshness): string {
       return 'estimated';
     case 'override':
       return 'set by hand';
+    case 'kept':
+      return 'as kept';
     case 'none':
       return 'none given';
     default:
@@ -72,6 +81,8 @@ function causeOf(response: CachedResponse, freshness: Freshness, fresh: boolean)
       return fresh
         ? 'Its expiry was set by hand, which overrules the headers.'
         : 'It was expired by hand, or because the origin refused its ETag in an If-Match.';
+    case 'kept':
+      return `${KEPT_AS[response.kept?.kind ?? 'aggressive']} for ${span}${fresh ? '' : ', which ran out'}.`;
     case 'no-cache':
       return 'The response says no-cache: it may be stored, but each use must be checked with the origin.';
     case 'none':
@@ -118,21 +129,26 @@ function ageTerms(response: CachedResponse, freshness: Freshness, nowMs: number)
   return [...onArrival, { label: 'Time in this cache', ms: nowMs - response.responseTimeMs }];
 }
 
-function describeNext(decision: Decision<CachedResponse>): Explanation['next'] {
+function describeNext(decision: Decision<CachedResponse>, kept: Kept | undefined): Explanation['next'] {
   const reason = stateReason(decision.reason);
+  const next = kept ? 'The next request of the same kind' : 'The next request';
   switch (decision.action) {
     case 'serve':
       return {
         action: 'serve',
         reason,
-        text: 'The next request is answered from the cache, without asking the origin.',
+        text: `${next} is answered from the cache, without asking the origin.`,
       };
     case 'revalidate': {
       const conditions = decision.conditions.map(([name, value]) => `${name}: ${value}`).join(' and ');
-      const text = `The next request asks the origin with ${conditions}. A 304 renews this entry without a download.`;
+      const text = `${next} asks the origin with ${conditions}. A 304 renews this entry without a download.`;
       return { action: 'revalidate', reason, text };
     }
     default:
-      return { action: 'fetch', reason, text: 'The next request downloads it again in full.' };
+      return {
+        action: 'fetch',
+        reason,
+        text: `${next} ${kept?.kind === 'computed' ? 'computes' : 'downloads'} it again in full.`,
+      };
   }
 }

@@ -1,0 +1,58 @@
+import type { Reason } from '../../shared/reasons.ts';
+import { isSecretHeader } from '../../shared/secrets.ts';
+import { directivesOf } from './cache-control.ts';
+import { kindMismatch } from './keeping.ts';
+import type { CachedResponse, CacheRequest } from './model.ts';
+import { refusalToShare } from './storability.ts';
+import { codingMismatch, varyMismatch } from './variants.ts';
+
+/** The stored response that `request` selects (RFC 9111 §4.1), or what stands in the way of the nearest. */
+export function select<Stored extends CachedResponse>(
+  request: CacheRequest,
+  stored: readonly Stored[],
+): { entry: Stored } | { entry?: undefined; reason: Reason } {
+  let obstacle: Reason | undefined;
+  let otherKind: Reason | undefined;
+  for (const entry of newestFirst(stored)) {
+    const wrongKind = kindMismatch(request, entry);
+    const mismatch = wrongKind ?? unfitness(request, entry) ?? varyMismatch(request.headers, entry);
+    if (mismatch === undefined) return { entry };
+    if (wrongKind) otherKind ??= wrongKind;
+    else obstacle ??= mismatch;
+  }
+  return { reason: obstacle ?? otherKind ?? { code: 'not-cached' } };
+}
+
+/** For when there is no network: the newest copy of any kind, and of another variant if need be. */
+export function selectAnyCopy<Stored extends CachedResponse>(
+  request: CacheRequest,
+  stored: readonly Stored[],
+): Stored | undefined {
+  const fit = newestFirst(stored).filter((entry) => unfitness(request, entry) === undefined);
+  const isPersonal = (entry: Stored): boolean =>
+    varyMismatch(request.headers, entry, isSecretHeader) !== undefined;
+  return (
+    fit.find((entry) => varyMismatch(request.headers, entry) === undefined) ??
+    fit.find((entry) => !isPersonal(entry))
+  );
+}
+
+export function newestFirst<Stored extends CachedResponse>(stored: readonly Stored[]): readonly Stored[] {
+  return stored.length < 2 ? stored : stored.toSorted((a, b) => b.responseTimeMs - a.responseTimeMs);
+}
+
+export function isSameUser({ identity, heldIdentity }: CacheRequest, stored: CachedResponse): boolean {
+  return stored.identity === identity || stored.identity === heldIdentity;
+}
+
+/** Why `stored` must not answer `request`, however great the need. */
+function unfitness(request: CacheRequest, stored: CachedResponse): Reason | undefined {
+  const { method } = request;
+  if (method !== stored.method && method !== 'HEAD') return { code: 'method', method };
+  if (request.scope === 'shared') {
+    if (refusalToShare(stored, directivesOf(stored.headers))) return { code: 'private-entry' };
+  } else if (!isSameUser(request, stored)) {
+    return { code: 'other-credentials' };
+  }
+  return codingMismatch(request.headers, stored);
+}
