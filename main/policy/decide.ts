@@ -56,7 +56,7 @@ function decideWithNetwork<Stored extends CachedResponse>(
   nowMs: number,
 ): Decision<Stored> {
   const selected = select(request, stored);
-  if (selected.entry === undefined) return { action: 'fetch', reason: selected.reason };
+  if ('reason' in selected) return { action: 'fetch', reason: selected.reason };
   const { entry } = selected;
   if (request.mode === 'reload') return { action: 'fetch', entry, reason: { code: 'reload' } };
   const header = LEFT_TO_ORIGIN.find((name) => hasHeader(request.headers, name.toLowerCase()));

@@ -10,7 +10,7 @@ import { codingMismatch, varyMismatch } from './variants.ts';
 export function select<Stored extends CachedResponse>(
   request: CacheRequest,
   stored: readonly Stored[],
-): { entry: Stored } | { entry?: undefined; reason: Reason } {
+): { entry: Stored } | { reason: Reason } {
   let obstacle: Reason | undefined;
   let otherKind: Reason | undefined;
   for (const entry of newestFirst(stored)) {
