@@ -17,6 +17,7 @@ export const ERROR_CODES = {
     'A throttled host’s quota is spent, or it asked for a longer pause than the throttle waits.',
   REDIRECT_LIMIT: 'There were more redirects than the limit, or they form a loop.',
   REDIRECT_MISSING_LOCATION: 'A redirect has no usable Location header.',
+  HTTP_STATUS: 'The server answered a scraping function with a status other than 2xx.',
   FAILED_TO_DECOMPRESS: 'The body is not what its Content-Encoding says.',
   BODY_TOO_LARGE: 'The decoded body is larger than the limit.',
   UNIMPLEMENTED_DIGEST_OPTION: 'A Digest challenge needs an algorithm or option that is not supported.',

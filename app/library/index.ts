@@ -1,3 +1,4 @@
+export type { Heuristic } from '../../main/client/cache/treatment.ts';
 export { createDispatcher } from '../../main/client/drop-in/dispatcher.ts';
 export { createFetch } from '../../main/client/drop-in/fetch.ts';
 export type { HttpEvent } from '../../main/client/events.ts';
@@ -9,6 +10,26 @@ export { ProxyFailed } from '../../main/proxy/upstream/proxy-failed.ts';
 export type { KeyValueCache } from '../../main/store/key-value/cache.ts';
 export { FileCache } from '../../main/store/key-value/file-cache.ts';
 export type { CacheOption } from '../../main/store/open.ts';
+export { CacheBase, type CacheBaseOptions, type GetOptions } from '../../main/www/cache-base.ts';
+export {
+  CachedFetcher,
+  type CachedFetcherOptions,
+  cachedFetcher,
+  type FetchOptions,
+} from '../../main/www/cached-fetcher.ts';
+export { heuristics } from '../../main/www/heuristics.ts';
+export { HttpStatusError } from '../../main/www/http-status-error.ts';
+export type { PageOptions } from '../../main/www/page-request.ts';
+export { getSession, Session, type SessionOptions } from '../../main/www/session.ts';
+export { getSoapClient, type SoapClient, type SoapClientOptions } from '../../main/www/soap/client.ts';
+export {
+  CachedThrottledTransport,
+  CachedTransport,
+  ThrottledTransport,
+} from '../../main/www/soap/transports.ts';
+export { getSessionSoup, getSoup, type SoupOptions } from '../../main/www/soup.ts';
+export { strencode } from '../../main/www/strencode.ts';
+export { getActualUrl, urlopen } from '../../main/www/urlopen.ts';
 export { CachescopeError, type ErrorCode } from '../../shared/errors.ts';
 export {
   ConnectionFailed,

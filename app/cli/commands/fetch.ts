@@ -27,6 +27,9 @@ interface FetchOptions extends ClientFlags {
   header?: string[];
   data?: string;
   cacheMode?: CacheMode;
+  aggressive?: boolean;
+  maxAge?: number;
+  offline?: boolean;
   include?: boolean;
   output?: string;
   verbose?: boolean;
@@ -38,6 +41,11 @@ const MODES_HELP = Object.entries(CACHE_MODES).map(([mode, meaning]) => `  ${mod
 function parseMethod(text: string): string {
   if (!isToken(text)) throw new InvalidArgumentError('A method is one word, such as POST.');
   return text.toUpperCase();
+}
+
+function parseMaxAge(text: string): number {
+  if (/^\d{1,10}(?:\.\d+)?$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give seconds, such as 3600.');
 }
 
 /** The message never repeats the line, which may hold a secret. */
@@ -61,7 +69,7 @@ async function readData(data: string | undefined, signal: AbortSignal): Promise<
 }
 
 async function run({ args: [address = ''], options, signal }: Invocation<FetchOptions>): Promise<void> {
-  const { json, output = '-', reveal = false, cacheMode } = options;
+  const { json, output = '-', reveal = false, cacheMode, aggressive, maxAge, offline } = options;
   // Checked first, so that a mistyped command creates no cache.
   const url = parseHttpUrl(address);
   checkClientFlags(options);
@@ -77,7 +85,8 @@ async function run({ args: [address = ''], options, signal }: Invocation<FetchOp
   });
   try {
     identify(http, url, options);
-    const response = await http.stream(url, { method, headers, body, cacheMode, signal });
+    const caching = { cacheMode, aggressive, maxAge, offline };
+    const response = await http.stream(url, { method, headers, body, signal, ...caching });
     // A failure while the head is being printed surfaces when the body is read.
     response.body.on('error', () => {});
     if (options.include && !json) await print(headLines(response, reveal));
@@ -103,6 +112,7 @@ export const fetch = defineCommand<FetchOptions>({
     "fetch https://api.example.org/items -H 'Accept: application/json' --json",
     'fetch https://api.example.org/items/1 -X PUT -d @item.json',
     'fetch https://example.org/logo.png --cache-mode reload -o logo.png',
+    'fetch https://example.org/catalogue --max-age 86400',
     'fetch https://intranet.example.org/ -u ada:secret --cacert company.pem',
   ],
   configure: (command) => {
@@ -112,6 +122,9 @@ export const fetch = defineCommand<FetchOptions>({
       .option('-H, --header <line>', '"Name: value"; may be repeated', collect)
       .option('-d, --data <body>', 'the body: text, @FILE, or @- for stdin')
       .addOption(new Option('--cache-mode <mode>', 'how to use the cache').choices(Object.keys(CACHE_MODES)))
+      .option('--aggressive', 'keep the page whatever its headers say, for the setting MAX_AGE_DEFAULT')
+      .option('--max-age <seconds>', 'the same, for this long', parseMaxAge)
+      .option('--offline', 'send nothing: give the stored copy of any age, or fail')
       .option('-i, --include', 'print the status line and headers first')
       .option('-o, --output <file>', 'write the body to a file')
       .option('-v, --verbose', 'tell where each hop came from, and why')

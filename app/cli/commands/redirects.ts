@@ -23,7 +23,11 @@ function hopJson(hop: Hop): object {
 export const redirects = defineCommand({
   name: 'redirects',
   summary: 'List stored redirects, chain by chain',
-  details: 'A filter picks the chains that have a matching hop.',
+  details: [
+    'A filter picks the chains that have a matching hop.',
+    'To forget one redirect, give its ID or its FROM to rm: "rm id:42" or "rm url:https://example.org/old".',
+    'To have it checked again at its next use, give either to expire.',
+  ].join('\n'),
   examples: ['redirects', 'redirects host:example.org status:301'],
   configure: addFilterArgument,
   async run({ args, options, signal }): Promise<void> {

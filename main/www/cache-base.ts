@@ -1,0 +1,160 @@
+import { CachescopeError, messageOf } from '../../shared/errors.ts';
+import { atLeast } from '../client/behaviour.ts';
+import { defaultCachePath } from '../home.ts';
+import { configurationOf } from '../settings/client-options.ts';
+import { type CacheOption, openStore } from '../store/open.ts';
+import type { Awaitable, Store } from '../store/store.ts';
+import { BodyFiles } from './body-files.ts';
+import {
+  type Content,
+  computedUrl,
+  isYoungerThan,
+  readComputed,
+  type StoredContent,
+  writeComputed,
+} from './computed-entries.ts';
+import { comesFromNetwork } from './network-failure.ts';
+
+export interface CacheBaseOptions {
+  /** Keeps its entries apart from those of other classes. By default, the name of the class. */
+  name?: string;
+  /** A SQLite path or a key-value cache. By default, the default cache. */
+  cache?: CacheOption;
+  /** In seconds. By default, the setting MAX_AGE_DEFAULT. */
+  maxAge?: number;
+  /** Give stored values of any age, and compute none. By default, the setting OFFLINE. */
+  offline?: boolean;
+  /** Where `getPath` puts files. By default, `bodies` beside the default cache. */
+  bodyFolder?: string;
+  /** The clock, in Unix milliseconds. @default Date.now */
+  now?: () => number;
+}
+
+export interface GetOptions extends Pick<CacheBaseOptions, 'maxAge' | 'offline'> {
+  /** Gives the path of a file that holds the serialized value. */
+  getPath?: boolean;
+  /** Called when the result is a copy past its age, given for want of a network. */
+  onStale?: () => void;
+}
+
+const BYTES = 'application/octet-stream';
+const TEXT = 'text/plain; charset=utf-8';
+const JSON_TEXT = 'application/json';
+
+/** Stands for `Infinity`, which no store can hold: 100 years. */
+const LONGEST_AGE_SECONDS = 100 * 365 * 24 * 60 * 60;
+
+/** A cache of anything that is slow to get. A subclass gives `getKey` and `getFreshContent`. */
+export abstract class CacheBase<Input, Value> {
+  readonly #options: CacheBaseOptions;
+  readonly #name: string;
+  readonly #files: BodyFiles;
+  readonly #now: () => number;
+  readonly #underWay = new Map<string, Promise<Content>>();
+  #opened: Store | undefined;
+
+  constructor(options: CacheBaseOptions = {}) {
+    this.#options = options;
+    this.#name = options.name ?? new.target.name;
+    this.#files = new BodyFiles(options.bodyFolder);
+    this.#now = options.now ?? Date.now;
+    if (this.#name === '') throw invalid('This subclass of CacheBase has no name. Give it the name option.');
+  }
+
+  /** The same text for inputs that have the same value. The inspector shows it, so keep secrets out. */
+  protected abstract getKey(input: Input): string;
+
+  protected abstract getFreshContent(input: Input): Awaitable<Value>;
+
+  /** By default, text and bytes are stored as they are, and all else as JSON. */
+  protected serialize(value: Value): string | Uint8Array {
+    return typeof value === 'string' || value instanceof Uint8Array ? value : JSON.stringify(value);
+  }
+
+  /** Undoes `serialize`. A fresh value passes through both too, so that a miss and a hit give the same. */
+  protected deserialize(bytes: Buffer, contentType: string): Value {
+    if (contentType === JSON_TEXT) return JSON.parse(bytes.toString());
+    return (contentType === TEXT ? bytes.toString() : Buffer.from(bytes)) as Value;
+  }
+
+  get(input: Input, options: GetOptions & { getPath: true }): Promise<string>;
+  get(input: Input, options?: GetOptions & { getPath?: false }): Promise<Value>;
+  get(input: Input, options?: GetOptions): Promise<Value | string>;
+  async get(input: Input, options: GetOptions = {}): Promise<Value | string> {
+    const key = this.getKey(input);
+    if (typeof key !== 'string')
+      throw invalid(`${this.#name}.getKey must return a string, not ${typeof key}.`);
+    const url = computedUrl(this.#name, key);
+    const { bytes, contentType } = await this.#contentOf(url, input, options);
+    return options.getPath ? this.#files.save(url, bytes, contentType) : this.deserialize(bytes, contentType);
+  }
+
+  /** Closes the cache. It does not keep a process alive, and a later `get` opens it again. */
+  async close(): Promise<void> {
+    await Promise.allSettled(this.#underWay.values());
+    const store = this.#opened;
+    this.#opened = undefined;
+    await store?.close();
+  }
+
+  get #store(): Store {
+    this.#opened ??= openStore(this.#options.cache ?? defaultCachePath());
+    return this.#opened;
+  }
+
+  async #contentOf(url: string, input: Input, options: GetOptions): Promise<Content> {
+    const maxAge = options.maxAge ?? this.#options.maxAge ?? configurationOf().get('MAX_AGE_DEFAULT');
+    const maxAgeMs = Math.round(Math.min(atLeast(0, 'maxAge', maxAge), LONGEST_AGE_SECONDS) * 1000);
+    // Taken first, as it may end while the store is being read.
+    const earlier = this.#underWay.get(url);
+    const stored = await readComputed(this.#store, url);
+    if (stored && isYoungerThan(stored.entry, maxAgeMs, this.#now())) return this.#served('hit', stored);
+    try {
+      if (options.offline ?? this.#options.offline ?? configurationOf().get('OFFLINE'))
+        throw new CachescopeError('OFFLINE', `Nothing is stored for ${url}. Go online to compute it.`);
+      return await (earlier ?? this.#underWay.get(url) ?? this.#start(url, input, maxAgeMs));
+    } catch (error) {
+      if (stored === undefined || !comesFromNetwork(error)) throw error;
+      options.onStale?.();
+      return this.#served('stale', stored);
+    }
+  }
+
+  #served(status: 'hit' | 'stale', stored: StoredContent): Content {
+    this.#store.recordUse(status, stored.entry, this.#now());
+    return stored;
+  }
+
+  #start(url: string, input: Input, maxAgeMs: number): Promise<Content> {
+    const computing = this.#compute(url, input, maxAgeMs).finally(() => this.#underWay.delete(url));
+    this.#underWay.set(url, computing);
+    return computing;
+  }
+
+  async #compute(url: string, input: Input, maxAgeMs: number): Promise<Content> {
+    const value = await this.getFreshContent(input);
+    const content = this.#asContent(value);
+    const nowMs = this.#now();
+    this.#store.recordUse('miss', undefined, nowMs);
+    // The value may have been costly, so a full disk does not take it from the caller.
+    await writeComputed(this.#store, url, content, { maxAgeMs, nowMs }).catch((error: unknown) =>
+      process.emitWarning(`${url} was not stored: ${messageOf(error)}`, 'CachescopeWarning'),
+    );
+    return content;
+  }
+
+  #asContent(value: Value): Content {
+    const serialized = this.serialize(value);
+    if (serialized instanceof Uint8Array) return { bytes: Buffer.from(serialized), contentType: BYTES };
+    if (typeof serialized !== 'string')
+      throw invalid(
+        `${this.#name} has no text or bytes to store. Return a value from getFreshContent and serialize.`,
+      );
+    const isJson = typeof value !== 'string' && this.serialize === CacheBase.prototype.serialize;
+    return { bytes: Buffer.from(serialized), contentType: isJson ? JSON_TEXT : TEXT };
+  }
+}
+
+function invalid(message: string): CachescopeError {
+  return new CachescopeError('INVALID_INPUT', message);
+}

@@ -1,0 +1,51 @@
+import { firstHeader } from '../../shared/headers.ts';
+import type { Http } from '../client/http.ts';
+import type { HttpResponse } from '../client/http-response.ts';
+import { BodyFiles } from './body-files.ts';
+import { defaultHttp } from './default-http.ts';
+import { successful } from './http-status-error.ts';
+import { type PageOptions, pageRequest } from './page-request.ts';
+
+export interface CachedFetcherOptions extends Pick<PageOptions, 'maxAge' | 'userAgent' | 'headers'> {
+  /** By default, a client on the default cache, with the user's settings. */
+  http?: Http;
+  /** Where `getPath` puts files. By default, `bodies` beside the default cache. */
+  bodyFolder?: string;
+}
+
+export interface FetchOptions extends PageOptions {
+  /** Gives the path of a file that holds the body. */
+  getPath?: boolean;
+  /** Called when the result is a copy past its age, given for want of a network. */
+  onStale?: () => void;
+}
+
+/** Fetches each page once, whatever its headers say, and again only when it is older than `maxAge`. */
+export class CachedFetcher {
+  readonly #options: CachedFetcherOptions;
+  readonly #files: BodyFiles;
+
+  constructor(options: CachedFetcherOptions = {}) {
+    this.#options = options;
+    this.#files = new BodyFiles(options.bodyFolder);
+  }
+
+  /** Any status but 2xx is an `HttpStatusError`, and is not stored. */
+  fetch(url: string | URL, options: FetchOptions & { getPath: true }): Promise<string>;
+  fetch(url: string | URL, options?: FetchOptions & { getPath?: false }): Promise<HttpResponse>;
+  fetch(url: string | URL, options?: FetchOptions): Promise<HttpResponse | string>;
+  async fetch(
+    url: string | URL,
+    { getPath, onStale, ...options }: FetchOptions = {},
+  ): Promise<HttpResponse | string> {
+    const http = this.#options.http ?? defaultHttp();
+    const maxAge = options.maxAge ?? this.#options.maxAge;
+    const request = { ...pageRequest(options, this.#options), aggressive: true, maxAge };
+    const response = successful(await http.request(url, request));
+    if (response.cache === 'stale') onStale?.();
+    if (!getPath) return response;
+    return this.#files.save(response.url, response.body, firstHeader(response.rawHeaders, 'content-type'));
+  }
+}
+
+export const cachedFetcher: CachedFetcher = new CachedFetcher();

@@ -1,0 +1,84 @@
+import type { CookieJar } from 'tough-cookie';
+import { CachescopeError } from '../../shared/errors.ts';
+import type { Heuristic } from '../client/cache/treatment.ts';
+import { Http } from '../client/http.ts';
+import type { HttpResponse } from '../client/http-response.ts';
+import { defaultCachePath } from '../home.ts';
+import { configuredOptions } from '../settings/client-options.ts';
+import { type PageOptions, pageRequest } from './page-request.ts';
+
+export interface SessionOptions extends Pick<PageOptions, 'userAgent' | 'headers'> {
+  /** Only URLs that start with this are cached. By default, all are. */
+  target?: string | URL;
+  /** How long a page is kept. By default, for the setting MAX_AGE_DEFAULT. */
+  heuristic?: Heuristic;
+  /** A client to send through, which `close` leaves open. By default, a new one on the default cache. */
+  http?: Http;
+  /** By default, an empty jar in memory. */
+  cookieJar?: CookieJar;
+}
+
+/** Requests that share cookies, connections and a way of caching. Any HTTP status is a response. */
+export class Session {
+  readonly #options: SessionOptions;
+  readonly #target: string | undefined;
+  readonly #http: Http;
+  #jar: CookieJar | undefined;
+  #isClosed = false;
+
+  constructor(options: SessionOptions = {}) {
+    this.#options = options;
+    this.#target = options.target === undefined ? undefined : prefixOf(String(options.target));
+    this.#jar = options.cookieJar;
+    this.#http = options.http ?? new Http({ ...configuredOptions(), cache: defaultCachePath() });
+  }
+
+  get(url: string | URL, options?: PageOptions): Promise<HttpResponse> {
+    return this.request(url, { ...options, method: 'GET' });
+  }
+
+  post(url: string | URL, options?: PageOptions): Promise<HttpResponse> {
+    return this.request(url, { ...options, method: 'POST' });
+  }
+
+  async request(url: string | URL, options: PageOptions = {}): Promise<HttpResponse> {
+    const cookieJar = await this.cookies();
+    if (this.#isClosed)
+      throw new CachescopeError('INVALID_INPUT', 'The session is closed. Get another with getSession().');
+    return this.#http.request(url, {
+      aggressive: true,
+      onlyUnder: this.#target,
+      cookieJar,
+      ...pageRequest(options, this.#options),
+      maxAge: options.maxAge ?? (options.aggressive === false ? undefined : this.#options.heuristic),
+    });
+  }
+
+  /** The session's tough-cookie jar, to read, fill or save. */
+  async cookies(): Promise<CookieJar> {
+    const { CookieJar } = await import('tough-cookie');
+    this.#jar ??= new CookieJar();
+    return this.#jar;
+  }
+
+  async close(): Promise<void> {
+    if (this.#isClosed) return;
+    this.#isClosed = true;
+    if (this.#options.http === undefined) await this.#http.close();
+  }
+}
+
+export function getSession(options?: SessionOptions): Session {
+  return new Session(options);
+}
+
+/** Spelled as URLs are, with a slash after the host, so that `https://a.org` does not cover `https://a.org.uk`. */
+function prefixOf(target: string): string {
+  if (/^https?:\/\/$/i.test(target)) return target.toLowerCase();
+  const url = /^https?:\/\//i.test(target) ? URL.parse(target) : null;
+  if (url !== null) return url.origin + url.pathname + url.search;
+  throw new CachescopeError(
+    'INVALID_INPUT',
+    'The target is not the start of a URL. Begin it with https:// or http://.',
+  );
+}

@@ -1,0 +1,44 @@
+import type { CheerioAPI } from 'cheerio';
+import { firstHeader } from '../../shared/headers.ts';
+import type { Http } from '../client/http.ts';
+import type { HttpResponse } from '../client/http-response.ts';
+import { chooseCharset } from '../content/charset.ts';
+import { CachedFetcher, type FetchOptions } from './cached-fetcher.ts';
+import { successful } from './http-status-error.ts';
+import { getSession, type Session } from './session.ts';
+
+export interface SoupOptions extends Omit<FetchOptions, 'getPath'> {
+  /** By default, a client on the default cache, with the user's settings. */
+  http?: Http;
+}
+
+/** The aggressively cached page, parsed. Any status but 2xx is an `HttpStatusError`. */
+export async function getSoup(
+  url: string | URL,
+  { http, ...options }: SoupOptions = {},
+): Promise<CheerioAPI> {
+  return parse(await new CachedFetcher({ http }).fetch(url, options));
+}
+
+/** `getSoup` through a session, which stays open. Without one, it makes its own and closes it. */
+export async function getSessionSoup(
+  url: string | URL,
+  session?: Session,
+  { onStale, ...options }: Omit<SoupOptions, 'http'> = {},
+): Promise<CheerioAPI> {
+  const used = session ?? getSession();
+  try {
+    const response = successful(await used.get(url, options));
+    if (response.cache === 'stale') onStale?.();
+    return await parse(response);
+  } finally {
+    if (used !== session) await used.close();
+  }
+}
+
+/** The charset is chosen as for the inspector's Body tab, so that a selector tried there finds the same text. */
+async function parse({ body, rawHeaders, url }: HttpResponse): Promise<CheerioAPI> {
+  const { loadBuffer } = await import('cheerio');
+  const { name } = chooseCharset(body, firstHeader(rawHeaders, 'content-type'));
+  return loadBuffer(body, { baseURI: url, encoding: { transportLayerEncodingLabel: name } });
+}

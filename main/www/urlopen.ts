@@ -1,0 +1,43 @@
+import { RedirectLimit } from '../../shared/http-errors.ts';
+import { maskUrl } from '../../shared/secrets.ts';
+import { parseHttpUrl } from '../../shared/urls.ts';
+import type { Http } from '../client/http.ts';
+import type { HttpResponse } from '../client/http-response.ts';
+import { defaultHttp } from './default-http.ts';
+import { successful } from './http-status-error.ts';
+import { type PageOptions, pageRequest } from './page-request.ts';
+
+interface ClientChoice {
+  /** By default, a client on the default cache, with the user's settings. */
+  http?: Http;
+}
+
+/** Asks the server every time, skipping only remembered redirects. Any status but 2xx is an `HttpStatusError`. */
+export async function urlopen(
+  url: string | URL,
+  { http = defaultHttp(), ...options }: PageOptions & ClientChoice = {},
+): Promise<HttpResponse> {
+  return successful(await http.request(url, { ...pageRequest(options), onlyRedirects: true }));
+}
+
+/** Where the stored redirects lead from `url`, or else `url`. It sends no request. */
+export async function getActualUrl(
+  url: string | URL,
+  { http = defaultHttp() }: ClientChoice = {},
+): Promise<string> {
+  let actual = String(url);
+  const visited = new Set([parseHttpUrl(url).href]);
+  for (;;) {
+    const target = await http.knownRedirect(actual);
+    if (target === undefined) return actual;
+    if (visited.has(target)) throw loop([...visited, target]);
+    visited.add(target);
+    actual = target;
+  }
+}
+
+function loop(route: string[]): RedirectLimit {
+  return new RedirectLimit(
+    `The stored redirects form a loop: ${route.map((url) => maskUrl(url)).join(' → ')}. Delete one; "cachescope redirects" lists them.`,
+  );
+}
