@@ -8,9 +8,9 @@ import { Keyring } from './auth/keyring.ts';
 import { authStage } from './auth/stage.ts';
 import { atLeast } from './behaviour.ts';
 import { readAll } from './body.ts';
-import { type CacheContext, Exchange } from './cache/exchange.ts';
+import type { CacheContext } from './cache/exchange.ts';
 import { Flights } from './cache/flights.ts';
-import { cacheStage, noCacheStage } from './cache/stage.ts';
+import { cacheStage, noCacheStage, peek } from './cache/stage.ts';
 import { type CachingOptions, isOffline } from './cache/treatment.ts';
 import { sendCookies, takeCookies } from './cookies.ts';
 import { contentCodings, DEFAULT_MAX_DECODED_BYTES, decodeBody } from './decoding.ts';
@@ -93,7 +93,7 @@ export class Pipeline {
   /** The entry that would answer `request` without the origin. It sends nothing, and counts no hit. */
   async peek(request: PipelineRequest): Promise<Entry | undefined> {
     this.#checkOpen();
-    return this.#cache && new Exchange(this.#cache, request).peek();
+    return this.#cache && peek(this.#cache, request);
   }
 
   /** The body without its content-codings. */

@@ -1,9 +1,16 @@
+import { bypassReason, decide } from '../../policy/decide.ts';
+import type { Entry } from '../../store/store.ts';
+import type { PipelineRequest } from '../request.ts';
 import type { CacheResponse, Send, WireResponse } from '../response.ts';
 import { type CacheContext, Exchange } from './exchange.ts';
+import { readThrough } from './read-through.ts';
+import { writeThrough } from './write-through.ts';
 
 export function cacheStage(context: CacheContext): Send<CacheResponse> {
   return async (request) => {
-    const response = await new Exchange(context, request).run();
+    const exchange = new Exchange(context, request);
+    const bypass = exchange.treatment.exclusion ?? bypassReason(exchange.asked);
+    const response = await (bypass ? writeThrough(exchange, bypass) : readThrough(exchange));
     const { status, entry } = response.outcome;
     context.store.recordUse(status, entry, context.now());
     return response;
@@ -15,4 +22,11 @@ export function noCacheStage(next: Send<WireResponse>): Send<CacheResponse> {
     ...(await next(request)),
     outcome: { status: 'bypass', reason: { code: 'no-cache-configured' } },
   });
+}
+
+/** The entry that would answer `request` without the origin. Looking counts as no use. */
+export async function peek(context: CacheContext, request: PipelineRequest): Promise<Entry | undefined> {
+  const exchange = new Exchange(context, request);
+  const decision = decide(exchange.asked, await exchange.stored(), context.now());
+  return decision.action === 'serve' && !exchange.treatment.exclusion ? decision.entry : undefined;
 }

@@ -1,0 +1,37 @@
+import { codeOf, messageOf } from '../../../shared/errors.ts';
+import { isAggressive } from '../../policy/keeping.ts';
+import { selectAnyCopy } from '../../policy/selection.ts';
+import { mayServeOnError } from '../../policy/staleness.ts';
+import type { Entry } from '../../store/store.ts';
+import type { CacheResponse } from '../response.ts';
+import type { Exchange } from './exchange.ts';
+
+// The stored responses that may stand in for an origin that has failed.
+
+const NETWORK_FAILURES = ['SERVER_NOT_FOUND', 'CONNECTION_FAILED', 'TIMEOUT', 'PROXY_FAILED'];
+
+export async function standInForError(
+  exchange: Exchange,
+  entry: Entry | undefined,
+  cause: string,
+): Promise<CacheResponse | undefined> {
+  if (entry === undefined || !mayServeOnError(exchange.asked, entry, exchange.context.now()))
+    return undefined;
+  return exchange.serve(entry, 'stale', { code: 'stale-if-error', cause });
+}
+
+/** For when no response came at all. */
+export async function standInForFailure(
+  exchange: Exchange,
+  entry: Entry | undefined,
+  error: unknown,
+): Promise<CacheResponse | undefined> {
+  const { asked, request } = exchange;
+  if (request.signal?.aborted) return undefined;
+  const cause = messageOf(error);
+  const allowed = await standInForError(exchange, entry, cause);
+  if (allowed !== undefined || asked.mode !== 'default' || !NETWORK_FAILURES.includes(codeOf(error) ?? ''))
+    return allowed;
+  const copy = isAggressive(asked) ? selectAnyCopy(asked, await exchange.stored()) : undefined;
+  return copy && exchange.serve(copy, 'stale', { code: 'network-failed', cause });
+}

@@ -1,0 +1,32 @@
+import type { Reason } from '../../../shared/reasons.ts';
+import { invalidatedUrls } from '../../policy/invalidation.ts';
+import { guardAgainstLostUpdate } from '../../policy/lost-updates.ts';
+import { isSameUser, newestFirst } from '../../policy/selection.ts';
+import type { Entry } from '../../store/store.ts';
+import type { CacheResponse } from '../response.ts';
+import type { Exchange } from './exchange.ts';
+
+/** Sends a request that the cache may not answer, and removes what it has outdated. */
+export async function writeThrough(exchange: Exchange, reason: Reason): Promise<CacheResponse> {
+  const { store, now } = exchange.context;
+  const basis = await basisOfUpdate(exchange);
+  const guard = basis ? guardAgainstLostUpdate(exchange.asked, basis) : [];
+  const { wire, response } = await exchange.send([...exchange.request.headers, ...guard]);
+  if (basis && guard.length > 0 && wire.status === 412) {
+    // Kept, so that a blind second try is refused too, but stale, so that the next GET sees the change.
+    await store.update({ ...basis, expiryOverrideMs: now() });
+  }
+  for (const url of invalidatedUrls(response)) {
+    for (const entry of await store.lookup(exchange.treatment.keyOf(url))) await store.remove(entry);
+  }
+  return { ...wire, outcome: { status: 'bypass', reason } };
+}
+
+/** The stored response that a request means to change, if it is one that guards against lost updates. */
+async function basisOfUpdate(exchange: Exchange): Promise<Entry | undefined> {
+  const { method, ignoreEtag, optimisticConcurrencyMethods: methods, cacheMode } = exchange.request;
+  const isGuarded =
+    !ignoreEtag && cacheMode !== 'no-store' && methods.some((name) => name.toUpperCase() === method);
+  if (!isGuarded) return undefined;
+  return newestFirst(await exchange.stored()).find((entry) => isSameUser(exchange.asked, entry));
+}
