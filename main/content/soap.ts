@@ -22,6 +22,15 @@ export function soapOperation(xml: string): string | undefined {
   return bodyChildren(xml).next().value?.name;
 }
 
+/** Whether the envelope's Header has a WS-Security nonce or timestamp, so that no later message will equal it. */
+export function isOneTimeMessage(xml: string): boolean {
+  for (const { name, depth } of xmlTags(xml)) {
+    if (depth === 1 && name === 'Body') return false;
+    if (depth > 2 && (name === 'Nonce' || name === 'Created')) return true;
+  }
+  return false;
+}
+
 /** `xml` with a mask for the content of each element that holds a secret. */
 export function maskXmlSecrets(xml: string): string {
   let masked = '';

@@ -2,8 +2,11 @@ import { type HeaderList, hasHeader, isToken } from '../../shared/headers.ts';
 import { isSecretHeader } from '../../shared/secrets.ts';
 import { shellQuote } from '../../shared/shell.ts';
 
-/** A secret is left for the user to fill in: the cache holds only its fingerprint. */
-export function curlCommand(method: string, url: string, headers: HeaderList): string {
+/**
+ * A secret is left for the user to fill in: the cache holds only its fingerprint. So is a `body` that
+ * is `null` or has control characters, as a file.
+ */
+export function curlCommand(method: string, url: string, headers: HeaderList, body?: string | null): string {
   const words = ['curl'];
   if (method === 'HEAD') words.push('--head');
   else if (method !== 'GET') words.push('-X', method);
@@ -20,5 +23,12 @@ export function curlCommand(method: string, url: string, headers: HeaderList): s
   }
   if (hasHeader(headers, 'accept-encoding')) words.push('--compressed');
   // A control character would act on the terminal as it is pasted, even between quotes.
-  return words.map((word) => shellQuote(word.replace(/\p{Cc}/gu, ' '))).join(' ');
+  const quoted = words.map((word) => shellQuote(word.replace(/\p{Cc}/gu, ' ')));
+  return [...quoted, ...dataWords(body)].join(' ');
+}
+
+function dataWords(body: string | null | undefined): string[] {
+  if (body === undefined) return [];
+  const canPaste = body !== null && !/(?![\t\n])\p{Cc}/u.test(body);
+  return canPaste ? ['--data-raw', shellQuote(body)] : ['--data-binary', '@request-body'];
 }

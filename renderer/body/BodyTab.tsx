@@ -8,9 +8,11 @@ import { useCall } from '../inspector/queries.ts';
 import { useWorkspace } from '../shell/context.ts';
 import { IconButton, Segmented } from '../ui/Button.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
+import { createStore } from '../ui/store.ts';
 import { MAX_READ_BYTES, type StoredBody, saveBody } from './bytes.ts';
 import { HexBody } from './HexBody.tsx';
 import { HtmlPreview, ImagePreview } from './previews.tsx';
+import { SelectorBody } from './SelectorBody.tsx';
 import { TextBody } from './TextBody.tsx';
 
 interface Mode {
@@ -20,6 +22,12 @@ interface Mode {
 }
 
 const HEX: Mode = { label: 'Hex', fits: () => true, render: (body) => <HexBody body={body} /> };
+
+const SELECTOR: Mode = {
+  label: 'Selector',
+  fits: ({ language }) => language === 'html' || language === 'xml',
+  render: (body) => <SelectorBody body={body} />,
+};
 
 /** The ways to look at a body. The first that fits is the default. */
 const MODES: readonly Mode[] = [
@@ -39,6 +47,7 @@ const MODES: readonly Mode[] = [
     fits: ({ language }) => language === 'html',
     render: (body) => <HtmlPreview body={body} />,
   },
+  SELECTOR,
   HEX,
 ];
 
@@ -49,8 +58,15 @@ function describe({ size, storedSize, codings, charset }: BodyInfo): string {
   return `${formatBytes(size)}${stored}.${read}`;
 }
 
+/** Selector mode stays from entry to entry, so that one selector can be tried on many pages. */
+const wasSelecting = createStore(false);
+
 function Body({ body }: { body: StoredBody }): ReactNode {
-  const [chosen, setChosen] = useState<Mode | null>(null);
+  const [chosen, setChosen] = useState(wasSelecting.useValue() ? SELECTOR : null);
+  function choose(next: Mode): void {
+    setChosen(next);
+    wasSelecting.set(next === SELECTOR);
+  }
   const modes = MODES.filter(({ fits }) => fits(body.info));
   const mode = chosen && modes.includes(chosen) ? chosen : (modes[0] ?? HEX);
   if (body.info.kind === 'empty') return <Empty icon={File} title="This response has no body" />;
@@ -61,7 +77,7 @@ function Body({ body }: { body: StoredBody }): ReactNode {
           label="Show the body as"
           options={modes.map((value) => ({ value, label: value.label }))}
           value={mode}
-          onChange={setChosen}
+          onChange={choose}
         />
       </div>
       <div className="body-save">

@@ -18,21 +18,28 @@ import { Empty, ErrorBoundary, Loaded, Loading } from '../ui/states.tsx';
 import { createStore } from '../ui/store.ts';
 import { splitUrl, visibleUrl } from '../ui/url.ts';
 import { HeadersTab } from './HeadersTab.tsx';
+import { RevealButton, type Revealing } from './RevealButton.tsx';
 import { Splitter, usePaneWidth } from './Splitter.tsx';
 import { VariantsTab } from './VariantsTab.tsx';
 import { WhyTab } from './WhyTab.tsx';
 
 const BodyTab = lazy(async () => ({ default: (await import('../body/BodyTab.tsx')).BodyTab }));
+const RequestTab = lazy(async () => ({ default: (await import('./RequestTab.tsx')).RequestTab }));
 
 /** The tab stays as the user goes from entry to entry. */
 const chosenTab = createStore('why');
 
-function Summary({ entry: { row, statusText } }: { entry: EntryDetail }): ReactNode {
+function Summary({ entry: { row, statusText, post } }: { entry: EntryDetail }): ReactNode {
   return (
     <p className="detail-summary muted">
       <span>
         <Status status={row.status} text={statusText} />
       </span>
+      {post?.operation && (
+        <span className="truncate detail-operation" title={`SOAP operation ${post.operation}`}>
+          {post.operation}
+        </span>
+      )}
       {row.contentType && (
         <span className="truncate" title={row.contentType}>
           {mediaType(row.contentType)}
@@ -48,15 +55,11 @@ function Summary({ entry: { row, statusText } }: { entry: EntryDetail }): ReactN
   );
 }
 
-interface DetailProps {
-  entry: EntryDetail;
-  revealed: boolean;
-  onReveal(revealed: boolean): void;
-}
-
-function Detail({ entry, revealed, onReveal }: DetailProps): ReactNode {
+function Detail({ entry, revealed, onReveal }: Revealing & { entry: EntryDetail }): ReactNode {
   const { cache, view, openEntry } = useWorkspace();
-  const { row, variants } = entry;
+  const { row, variants, post } = entry;
+  const chosen = chosenTab.useValue();
+  const tab = chosen === 'request' && post === null ? 'body' : chosen;
   const shownUrl = visibleUrl(row.url ?? 'Unknown URL');
   const { scheme, host, path } = splitUrl(shownUrl);
   const close = (): void => openEntry(null);
@@ -83,10 +86,11 @@ function Detail({ entry, revealed, onReveal }: DetailProps): ReactNode {
         </h2>
         <Summary entry={entry} />
       </div>
-      <Tabs.Root className="view" value={chosenTab.useValue()} onValueChange={chosenTab.set}>
+      <Tabs.Root className="view" value={tab} onValueChange={chosenTab.set}>
         <Tabs.List className="tabs" aria-label="About this entry">
           <Tabs.Trigger value="why">Why</Tabs.Trigger>
           <Tabs.Trigger value="headers">Headers</Tabs.Trigger>
+          {post && <Tabs.Trigger value="request">Request</Tabs.Trigger>}
           <Tabs.Trigger value="body">Body</Tabs.Trigger>
           <Tabs.Trigger value="variants">
             Variants {variants.length > 1 && <span className="tab-count">{variants.length}</span>}
@@ -98,6 +102,15 @@ function Detail({ entry, revealed, onReveal }: DetailProps): ReactNode {
         <Tabs.Content value="headers" className="scroll tab-page">
           <HeadersTab entry={entry} revealed={revealed} onReveal={onReveal} />
         </Tabs.Content>
+        {post && (
+          <Tabs.Content value="request" className="view">
+            <Suspense fallback={<Loading />}>
+              <RequestTab post={post}>
+                {entry.hasSecrets && <RevealButton revealed={revealed} onReveal={onReveal} />}
+              </RequestTab>
+            </Suspense>
+          </Tabs.Content>
+        )}
         <Tabs.Content value="body" className="view">
           <Suspense fallback={<Loading />}>
             <BodyTab key={row.id} row={row} />

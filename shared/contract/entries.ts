@@ -1,5 +1,6 @@
 import type { HeaderList } from '../headers.ts';
 import type { Statement } from '../reasons.ts';
+import type { BodyLanguage } from './bodies.ts';
 
 // Times are Unix milliseconds. `null` stands for what a cache's format does not record.
 
@@ -64,6 +65,19 @@ export interface Variant {
   selectedBy: { name: string; value: string | null }[];
 }
 
+/** The body of a POST whose reply was kept. */
+export interface StoredPost {
+  /** Set for a SOAP call. */
+  operation: string | null;
+  /** `null` if the body is not text. */
+  language: BodyLanguage | null;
+  /** Pretty-printed, and masked like the headers. */
+  text: string;
+  size: number;
+  /** Whether `text` is only the start. */
+  isCut: boolean;
+}
+
 export interface EntryDetail {
   row: EntryRow;
   statusText: string;
@@ -71,6 +85,7 @@ export interface EntryDetail {
   /** In received order. Secret values are masked unless the call asked to reveal them. */
   headers: HeaderList;
   requestHeaders: HeaderList;
+  post: StoredPost | null;
   hasSecrets: boolean;
   explanation: Explanation;
   /** Every entry for this URL, this one included. */

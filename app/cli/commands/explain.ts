@@ -55,6 +55,7 @@ function detailLines(detail: EntryDetail): string[] {
   return [
     styled('bold', oneLine(`${row.method ?? ''} ${row.url ?? 'Unknown URL'}`.trim())),
     oneLine(`${row.status ?? 'Unknown status'} ${detail.statusText}`.trim().concat(`, entry ${row.id}`)),
+    ...(detail.post?.operation ? [oneLine(`SOAP operation ${detail.post.operation}`)] : []),
     '',
     `${styled(STATE_STYLES[state], oneLine(verdict))} ${oneLine(because)}`,
     ...(next === null ? [] : [oneLine(`${next.text} [${next.reason.rule}]`)]),
@@ -66,6 +67,7 @@ function detailLines(detail: EntryDetail): string[] {
     ...section('Variants', variantLines(detail)),
     ...section('Response headers', headerLines(detail.headers)),
     ...section('Request headers', headerLines(detail.requestHeaders)),
+    ...section('Request body', detail.post?.text ? detail.post.text.split(/\r?\n/) : []),
   ];
 }
 

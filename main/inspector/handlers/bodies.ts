@@ -3,10 +3,11 @@ import type { HeaderList } from '../../../shared/headers.ts';
 import { contentCodings } from '../../client/decoding.ts';
 import type { Content } from '../../content/content.ts';
 import { fileNameFor } from '../../content/file-name.ts';
+import { selectIn } from '../../content/select.ts';
 import type { Workspace } from '../workspace.ts';
 import type { Handlers } from './handler.ts';
 
-export const bodyHandlers: Handlers<'bodyInfo' | 'bodyText' | 'bodyBytes' | 'bodySearch'> = {
+export const bodyHandlers: Handlers<'bodyInfo' | 'bodyText' | 'bodyBytes' | 'bodySearch' | 'bodySelect'> = {
   async bodyInfo(workspace, { cache, id }) {
     const open = workspace.cache(cache);
     const entry = await open.entry(id);
@@ -27,6 +28,10 @@ export const bodyHandlers: Handlers<'bodyInfo' | 'bodyText' | 'bodyBytes' | 'bod
   async bodySearch(workspace, input) {
     const content = await contentOf(workspace, input);
     return (await content.pages(input.pretty)).search(input.text);
+  },
+
+  async bodySelect(workspace, input) {
+    return selectIn(await contentOf(workspace, input), input.selector);
   },
 };
 

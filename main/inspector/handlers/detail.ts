@@ -6,6 +6,7 @@ import { varyNames } from '../../policy/variants.ts';
 import type { CacheSource, SourceEntry } from '../../sources/source.ts';
 import { curlCommand } from '../curl.ts';
 import { explain } from '../explain/explain.ts';
+import { viewPost } from '../stored-post.ts';
 import { allMatching, type Handlers, urlIs } from './handler.ts';
 
 const MAX_VARIANTS = 200;
@@ -17,16 +18,19 @@ export const detailHandlers: Handlers<'entry'> = {
     const { row, response } = entry;
     const { headers = [], requestHeaders = [] } = response ?? {};
     const show = (list: HeaderList): HeaderList => (reveal ? list : maskHeaders(list));
+    const sent = response && (await viewPost(response, reveal));
     return {
       row,
       statusText: response?.statusText ?? '',
       httpVersion: response?.httpVersion ?? null,
       headers: show(headers),
       requestHeaders: show(requestHeaders),
-      hasSecrets: [...headers, ...requestHeaders].some(([name]) => isSecretHeader(name)),
+      post: sent?.post ?? null,
+      hasSecrets: sent?.hasSecrets || [...headers, ...requestHeaders].some(([name]) => isSecretHeader(name)),
       explanation: response ? explain(response, workspace.options.now()) : explainDamage(row),
       variants: await variantsOf(entry, open.source, reveal),
-      curl: row.url === null ? null : curlCommand(row.method ?? 'GET', row.url, requestHeaders),
+      curl:
+        row.url === null ? null : curlCommand(row.method ?? 'GET', row.url, requestHeaders, sent?.curlData),
     };
   },
 };
@@ -50,6 +54,7 @@ async function variantsOf(entry: SourceEntry, source: CacheSource, reveal: boole
   const entries = await Promise.all([...new Set([...ids, id])].map((each) => source.entry(each)));
   return entries
     .filter((each) => each !== undefined)
+    .filter(({ response }) => response?.requestBody === entry.response?.requestBody)
     .map(({ row, response }) => ({ row, selectedBy: response ? selectors(response, reveal) : [] }));
 }
 

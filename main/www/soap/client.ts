@@ -1,0 +1,58 @@
+import { CachescopeError, messageOf } from '../../../shared/errors.ts';
+import { maskQuery, maskUrl } from '../../../shared/secrets.ts';
+import { type SoapCallOptions, SoapTransport, type SoapTransportOptions } from './transports.ts';
+import { WsdlLocator } from './wsdl-locator.ts';
+
+export interface SoapClientOptions extends SoapTransportOptions {
+  /** Further options of the `soap` package, such as `endpoint` and `forceSoap12Headers`. */
+  soapOptions?: Record<string, unknown>;
+}
+
+type SoapOperation = <Result = unknown>(
+  input: unknown,
+  options?: SoapCallOptions,
+  headers?: Record<string, string>,
+) => Promise<[result: Result, rawResponse: string, soapHeader: unknown, rawRequest: string]>;
+
+/** A client of the `soap` package, whose own types do not compile without those of its dependencies. */
+export interface SoapClient {
+  /** Each operation of the WSDL, by its name with `Async` after it. */
+  [operation: `${string}Async`]: SoapOperation;
+  lastRequest?: string;
+  lastResponse?: string;
+  describe(): unknown;
+  setEndpoint(url: string): void;
+  setSecurity(security: object): void;
+  addSoapHeader(header: unknown, name?: string, prefix?: string, namespace?: string): number;
+  addHttpHeader(name: string, value: string): void;
+}
+
+/** A client for the service that `wsdl`, a URL or a file's path, describes. */
+export async function getSoapClient(
+  wsdl: string | URL,
+  options: SoapClientOptions = {},
+): Promise<SoapClient> {
+  const { createClientAsync } = await import('soap');
+  const locator = new WsdlLocator();
+  const client = await createClientAsync(locator.locate(String(wsdl)), {
+    ...options.soapOptions,
+    httpClient: new SoapTransport(options),
+    // The package's own cache never expires, and would tie later clients to this transport.
+    disableCache: true,
+    wsdl_options: { overrideImportLocation: locator.locateImport.bind(locator) },
+  }).catch((cause: unknown) => {
+    throw cause instanceof CachescopeError ? cause : notWsdl(wsdl, messageOf(cause), cause);
+  });
+  if (Object.keys(client.wsdl.definitions.services ?? {}).length === 0)
+    throw notWsdl(wsdl, 'it names no service');
+  return client;
+}
+
+function notWsdl(wsdl: string | URL, why: string, cause?: unknown): CachescopeError {
+  const [firstLine] = why.split('\n');
+  return new CachescopeError(
+    'INVALID_INPUT',
+    `${maskQuery(maskUrl(String(wsdl)))} is not a usable WSDL: ${firstLine}. Check the address, which often ends in ?wsdl, or pass maxAge: 0 to fetch it again.`,
+    { cause },
+  );
+}
