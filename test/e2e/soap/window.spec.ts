@@ -31,7 +31,6 @@ test('a SOAP call shows both envelopes and is re-fetched, and a selector is trie
   await expect(ui.details.getByTitle('SOAP operation Echo')).toBeVisible();
   await ui.showTab('Request');
   await expect(text).toContainText('<w:Password>••••••</w:Password>');
-  //SHOT request
   await ui.button('Reveal secrets').click();
   await expect(text).toContainText('hunter2');
   await ui.showTab('Body');
@@ -50,18 +49,15 @@ test('a SOAP call shows both envelopes and is re-fetched, and a selector is trie
   await ui.row('/shop').click();
   await ui.showTab('Body');
   await ui.button('Selector').click();
-  //SHOT empty
   const selector = page.getByLabel('CSS selector');
   await selector.fill('li > a[');
   await expect(ui.details.getByRole('alert')).toContainText('not a CSS selector');
-  //SHOT bad
   await selector.fill('li > a[href]');
   await expect(ui.details).toContainText('2 matches');
   const matches = ui.details.getByRole('list', { name: 'Matches' }).getByRole('listitem');
   await expect(matches).toContainText(['Diode 1N4148', '<img src=x>']);
   await matches.first().locator('summary').click();
   await expect(matches.first().getByText('<b>1N4148</b>')).toBeVisible();
-  //SHOT full
   expect(origin.requests).toHaveLength(3);
 
   await ui.row('/soap').click();
