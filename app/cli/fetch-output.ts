@@ -35,6 +35,10 @@ export function noteLines(response: Hop): string[] {
   return notesOf(response).map((note) => `cachescope: note: ${oneLine(note)}`);
 }
 
+export function staleLine({ cacheReason }: Hop): string {
+  return `cachescope: note: This copy is stale. ${oneLine(cacheReason.text)}`;
+}
+
 export function responseJson(response: Hop, reveal: boolean): object {
   const hops = hopsTo(response);
   const headers = headersOf(response, reveal);

@@ -19,7 +19,7 @@ import {
   withBasic,
 } from '../client-options.ts';
 import { defineCommand, type Invocation, UsageError } from '../command.ts';
-import { headLines, journeyLines, noteLines, responseJson } from '../fetch-output.ts';
+import { headLines, journeyLines, noteLines, responseJson, staleLine } from '../fetch-output.ts';
 import { print, printJson, tell } from '../terminal.ts';
 
 interface FetchOptions extends ClientFlags {
@@ -96,6 +96,7 @@ async function run({ args: [address = ''], options, signal }: Invocation<FetchOp
 
     // Whether the response was stored is known only once its body has arrived.
     if (options.verbose) tell(journeyLines(response).join('\n'));
+    else if (response.cache === 'stale' && !json) tell(staleLine(response));
     for (const line of noteLines(response)) tell(line);
     if (json) await printJson(responseJson(response, reveal));
   } finally {

@@ -10,6 +10,8 @@ test('--aggressive and --max-age keep a page, and --offline sends nothing', asyn
   expect((await json('fetch', origin.url(), '--aggressive')).cache).toBe('miss');
   expect((await json('fetch', origin.url(), '--max-age', '600')).cache).toBe('hit');
   expect((await json('fetch', origin.url(), '--max-age', '0', '--offline')).cache).toBe('stale');
+  const piped = await cli('fetch', origin.url(), '--max-age', '0', '--offline');
+  expect(piped).toMatchObject({ stdout: 'hi', stderr: expect.stringContaining('This copy is stale') });
   expect(await cli('fetch', origin.url('/other'), '--offline')).toMatchObject({ code: 1, stdout: '' });
   expect((await cli('fetch', origin.url(), '--max-age', '1h')).code).toBe(2);
   expect(origin.requests).toHaveLength(1);

@@ -13,7 +13,7 @@ test('cookies follow a login through its redirect, and stay with their session',
   expect((await ada.post(origin.url('/login'), { body: 'ada' })).text()).toBe('user=ada');
   expect((await bob.post(origin.url('/login'), { body: 'bob' })).text()).toBe('user=bob');
   expect((await guest.get(origin.url('/me'))).text()).toBe('nobody');
-  expect(await ada.get(origin.url('/me'))).toMatchObject({ cache: 'hit', body: Buffer.from('user=ada') });
+  expect(await bob.get(origin.url('/me'))).toMatchObject({ cache: 'hit', body: Buffer.from('user=bob') });
   expect(await (await ada.cookies()).getCookieString(origin.url())).toBe('user=ada');
 });
 
