@@ -20,6 +20,7 @@ import { listHandlers } from './handlers/lists.ts';
 import { proxyHandlers } from './handlers/proxies.ts';
 import { refreshHandlers } from './handlers/refresh.ts';
 import { requestHandlers } from './handlers/request.ts';
+import { scrapingHandlers } from './handlers/scraping.ts';
 import { settingsHandlers } from './handlers/settings.ts';
 import { Workspace } from './workspace.ts';
 
@@ -45,6 +46,7 @@ const HANDLERS: Handlers = {
   ...refreshHandlers,
   ...requestHandlers,
   ...settingsHandlers,
+  ...scrapingHandlers,
   ...proxyHandlers,
 };
 

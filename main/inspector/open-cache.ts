@@ -1,5 +1,6 @@
 import type { Ability } from '../../shared/contract/caches.ts';
 import { CachescopeError } from '../../shared/errors.ts';
+import type { EventListener } from '../client/events.ts';
 import type { Pipeline } from '../client/pipeline.ts';
 import type { ConnectOptions } from '../client/transport/options.ts';
 import type { Content } from '../content/content.ts';
@@ -13,14 +14,21 @@ export class OpenCache {
   readonly source: CacheSource;
   readonly #settings: Configuration;
   readonly #options: () => SourceOptions;
+  readonly #listener: EventListener;
   /** One for each state of the settings, since requests may still be under way on an earlier one. */
   readonly #pipelines = new Map<string, Pipeline>();
   #lastRead: { version: string; content: Content } | undefined;
 
-  constructor(source: CacheSource, settings: Configuration, options: () => SourceOptions) {
+  constructor(
+    source: CacheSource,
+    settings: Configuration,
+    options: () => SourceOptions,
+    listener: EventListener,
+  ) {
     this.source = source;
     this.#settings = settings;
     this.#options = options;
+    this.#listener = listener;
   }
 
   /** The source, if it has `ability`. */
@@ -45,7 +53,12 @@ export class OpenCache {
   /** A pipeline that shares the cache, but no connections or credentials. The caller closes it. */
   separatePipeline(connection: ConnectOptions): Pipeline {
     const { store } = this.ableTo('fetch');
-    return new ConfiguredPipeline(this.#settings, { ...connection, ...this.#options(), store });
+    return new ConfiguredPipeline(this.#settings, {
+      ...connection,
+      ...this.#options(),
+      store,
+      listeners: [this.#listener],
+    });
   }
 
   async entry(id: string): Promise<SourceEntry> {

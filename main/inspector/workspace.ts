@@ -6,6 +6,7 @@ import { Configuration } from '../settings/configuration.ts';
 import type { SystemKeyring } from '../settings/passwords.ts';
 import type { SourceOptions } from '../sources/source.ts';
 import { SqliteSource } from '../sources/sqlite/source.ts';
+import { ConnectionMonitor } from './connection-monitor.ts';
 import type { Demo } from './demo/demo.ts';
 import { OpenCache } from './open-cache.ts';
 import { recentCaches, rememberCache } from './recent-caches.ts';
@@ -23,6 +24,7 @@ export interface WorkspaceOptions {
 export class Workspace {
   readonly options: WorkspaceOptions;
   readonly settings: Configuration;
+  readonly connection: ConnectionMonitor;
   readonly #defaultId: string;
   /** In the order of opening. */
   readonly #caches = new Map<string, OpenCache>();
@@ -32,6 +34,7 @@ export class Workspace {
   constructor(options: WorkspaceOptions) {
     this.options = options;
     this.settings = new Configuration(options.home, { keyring: options.keyring });
+    this.connection = new ConnectionMonitor(this.settings, options.now);
     this.#defaultId = resolve(defaultCachePath(options.home));
   }
 
@@ -44,7 +47,7 @@ export class Workspace {
         ...this.#sourceOptions(),
         create: create || id === this.#defaultId,
       });
-      cache = new OpenCache(source, this.settings, () => this.#sourceOptions());
+      cache = new OpenCache(source, this.settings, () => this.#sourceOptions(), this.connection.listener);
       this.#caches.set(id, cache);
     }
     return cache;
@@ -79,6 +82,7 @@ export class Workspace {
     const caches = [...this.#caches.values()];
     this.#caches.clear();
     await Promise.all(caches.map((cache) => cache.close()));
+    await this.connection.close();
     await this.#demo?.close();
     this.#demo = undefined;
   }

@@ -18,9 +18,10 @@ export function configurationOf(home: string = cachescopeHome()): Configuration 
   return configuration;
 }
 
-/** The options that the user's settings ask for: the proxy, its fallback, authorities, timeout and body limit. */
+/** The options that the user's settings ask for. The route, rules, throttles and switches follow later changes. */
 export function configuredOptions(home?: string): HttpOptions {
-  return configurationOf(home).connection();
+  const configuration = configurationOf(home);
+  return { ...configuration.connection(), ...configuration.scraping() };
 }
 
 /** The route that the active profile, or else the environment, gives each URL. */

@@ -13,6 +13,10 @@ type Connection = Required<
 > &
   Pick<HttpOptions, 'extraCaCerts'>;
 
+type Scraping = Required<
+  Pick<HttpOptions, 'defaultMaxAge' | 'rememberRedirects' | 'offline' | 'rules' | 'throttles'>
+>;
+
 /** The settings and the proxy profiles together, and the connections that they ask for. */
 export class Configuration extends Settings {
   readonly profiles: Profiles;
@@ -46,6 +50,17 @@ export class Configuration extends Settings {
         authorities === '' ? undefined : readAuthorities(authorities, this.whereGiven('EXTRA_CA_CERTS')),
       timeoutMs: Math.round(this.get('TIMEOUT') * 1000),
       maxDecodedBytes: this.get('MAX_DECODED_BYTES'),
+    };
+  }
+
+  /** Functions, so that each request sees the settings as they are then. */
+  scraping(): Scraping {
+    return {
+      defaultMaxAge: () => this.get('MAX_AGE_DEFAULT'),
+      rememberRedirects: () => this.get('ENABLE_REDIRECT_CACHING'),
+      offline: () => this.get('OFFLINE'),
+      rules: () => this.get('RULES'),
+      throttles: () => this.get('THROTTLES'),
     };
   }
 

@@ -8,7 +8,7 @@ export class ConfiguredPipeline extends Pipeline {
   readonly #settings: Configuration;
 
   constructor(settings: Configuration, options: PipelineOptions) {
-    super({ ...settings.connection(), ...options });
+    super({ ...settings.connection(), ...settings.scraping(), ...options });
     this.#settings = settings;
   }
 

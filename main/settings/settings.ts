@@ -95,6 +95,17 @@ export class Settings {
     this.#file.update((saved) => ({ ...without(saved, setting), [setting.name]: value }));
   }
 
+  /** Reads and saves under one lock, so that another process's change is not lost. */
+  change<Name extends SettingName>(
+    name: Name,
+    edit: (value: SettingValue<Name>) => SettingValue<Name>,
+  ): void {
+    this.#file.update((saved) => ({
+      ...without(saved, settingNamed(name)),
+      [name]: this.check(name, edit(this.get(name))),
+    }));
+  }
+
   /** Takes a name that is no setting too, if the file has it. */
   unset(name: string): void {
     this.#file.update((saved) => {

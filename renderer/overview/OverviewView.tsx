@@ -9,6 +9,7 @@ import { useWorkspace } from '../shell/context.ts';
 import { Button } from '../ui/Button.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
 import { percentOf, ShareChart, SplitChart } from './charts.tsx';
+import { Quotas } from './Quotas.tsx';
 
 /** Entries go stale without anything being written. */
 const REFRESH_MS = 15_000;
@@ -53,6 +54,7 @@ function Charts({ count, bytes, diskBytes, hosts, types, states, usage }: Overvi
           {...(usage ? { value: formatBytes(usage.bytesSaved), note: 'not downloaded again' } : NOT_RECORDED)}
         />
       </dl>
+      <Quotas />
       <div className="charts">
         <SplitChart
           title="Fresh against stale"
@@ -109,13 +111,16 @@ export function OverviewView(): ReactNode {
           overview.count > 0 ? (
             <Charts {...overview} />
           ) : (
-            <Empty
-              icon={ChartBar}
-              title="Nothing to count yet"
-              text="Once responses are stored, this shows what takes the space and what the cache saves you."
-            >
-              <Button onClick={() => showEntries('')}>Get started</Button>
-            </Empty>
+            <>
+              <Quotas />
+              <Empty
+                icon={ChartBar}
+                title="Nothing to count yet"
+                text="Once responses are stored, this shows what takes the space and what the cache saves you."
+              >
+                <Button onClick={() => showEntries('')}>Get started</Button>
+              </Empty>
+            </>
           )
         }
       </Loaded>

@@ -1,5 +1,5 @@
 import { Lock, RotateCcw } from 'lucide-react';
-import { type ReactNode, useId, useState } from 'react';
+import { type ReactNode, useEffect, useState } from 'react';
 import { flushSync } from 'react-dom';
 import type { SettingState, SettingsReport } from '../../shared/contract/settings.ts';
 import { messageOf } from '../../shared/errors.ts';
@@ -7,7 +7,7 @@ import type { Setting } from '../../shared/settings/list.ts';
 import { inspect } from '../inspector/inspect.ts';
 import { IconButton } from '../ui/Button.tsx';
 import { Editor } from './editors.tsx';
-import { showAnswer } from './use-settings.ts';
+import { showAnswer, wantedSetting } from './use-settings.ts';
 
 interface SettingRowProps {
   setting: Setting;
@@ -35,10 +35,20 @@ function Origin({ setting, state, fileProblem }: SettingRowProps): ReactNode {
 export function SettingRow(props: SettingRowProps): ReactNode {
   const { setting, state, fileProblem } = props;
   const { name, title, type } = setting;
-  const id = useId();
+  const id = `setting-${name}`;
   const [refusal, setRefusal] = useState<string | null>(null);
   const [resets, setResets] = useState(0);
   const problem = refusal ?? (state.problem === fileProblem ? null : state.problem);
+  // One click must not wipe a list that took a while to write.
+  const mayReset = state.origin === 'file' && (!Array.isArray(state.value) || state.problem !== null);
+
+  const isWanted = wantedSetting.useValue() === name;
+  useEffect(() => {
+    if (!isWanted) return;
+    wantedSetting.set(null);
+    document.getElementById(id)?.scrollIntoView({ block: 'center' });
+    document.getElementById(id)?.focus();
+  }, [isWanted, id]);
 
   const apply = async (change: Promise<SettingsReport>): Promise<boolean> => {
     try {
@@ -58,7 +68,7 @@ export function SettingRow(props: SettingRowProps): ReactNode {
   return (
     <li className="setting">
       <div className="setting-words">
-        <label htmlFor={id}>{title}</label>
+        {Array.isArray(state.value) ? <h3>{title}</h3> : <label htmlFor={id}>{title}</label>}
         <p id={`${id}-about`} className="muted">
           {setting.description}
         </p>
@@ -68,7 +78,7 @@ export function SettingRow(props: SettingRowProps): ReactNode {
         </p>
       </div>
       <div className="setting-control row">
-        {state.origin === 'file' && (
+        {mayReset && (
           <IconButton
             icon={RotateCcw}
             label={`Reset ${title} to ${type.format(setting.default) || 'empty'}`}
@@ -79,6 +89,7 @@ export function SettingRow(props: SettingRowProps): ReactNode {
           key={resets}
           setting={setting}
           value={state.value}
+          isUnreadable={state.problem !== null}
           control={{
             id,
             disabled: state.origin === 'environment' || fileProblem !== null,

@@ -1,9 +1,13 @@
 import { type ComponentType, type ReactNode, useState } from 'react';
 import type { Setting } from '../../shared/settings/list.ts';
+import { RulesEditor } from './RulesEditor.tsx';
+import { ThrottlesEditor } from './ThrottlesEditor.tsx';
 
-interface EditorProps {
+export interface EditorProps {
   setting: Setting;
   value: unknown;
+  /** What was given cannot be used, so `value` is only a stand-in. */
+  isUnreadable: boolean;
   /** For the control, so that its row labels and describes it. */
   control: { id: string; disabled: boolean; 'aria-describedby': string; 'aria-invalid': boolean };
   /** Resolves to whether the value was saved. */
@@ -12,10 +16,10 @@ interface EditorProps {
   onRevert(): void;
 }
 
-function TextEditor({ setting, value, control, onSave, onRevert }: EditorProps): ReactNode {
+function TextEditor({ setting, value, isUnreadable, control, onSave, onRevert }: EditorProps): ReactNode {
   const [draft, setDraft] = useState<string>();
   // The default stands in for a value that cannot be read, and must not look like the mistake.
-  const isUnreadable = control['aria-invalid'] && value === setting.default;
+  const saved = isUnreadable && value === setting.default ? '' : setting.type.format(value);
   const save = async (): Promise<void> => {
     if (draft === undefined || !(await onSave(draft))) return;
     setDraft((latest) => (latest === draft ? undefined : latest));
@@ -25,7 +29,7 @@ function TextEditor({ setting, value, control, onSave, onRevert }: EditorProps):
       {...control}
       className="field"
       data-kind={setting.type.kind}
-      value={draft ?? (isUnreadable ? '' : setting.type.format(value))}
+      value={draft ?? saved}
       placeholder={setting.type.format(setting.default) || 'Not set'}
       spellCheck={false}
       autoComplete="off"
@@ -71,7 +75,12 @@ function ChoiceEditor({ setting, value, control, onSave }: EditorProps): ReactNo
 }
 
 /** By the kind of a setting's type. Any other kind is typed as text. */
-const EDITORS: Record<string, ComponentType<EditorProps>> = { boolean: SwitchEditor, choice: ChoiceEditor };
+const EDITORS: Record<string, ComponentType<EditorProps>> = {
+  boolean: SwitchEditor,
+  choice: ChoiceEditor,
+  rules: RulesEditor,
+  throttles: ThrottlesEditor,
+};
 
 export function Editor(props: EditorProps): ReactNode {
   const Chosen = EDITORS[props.setting.type.kind] ?? TextEditor;

@@ -1,8 +1,12 @@
 import type { UseQueryResult } from '@tanstack/react-query';
 import type { SettingsReport } from '../../shared/contract/settings.ts';
 import { queryClient, refreshAnswers, useCall } from '../inspector/queries.ts';
+import { createStore } from '../ui/store.ts';
 
 const RECHECK_MS = 1000;
+
+/** The setting whose row takes the focus as soon as it is shown. */
+export const wantedSetting = createStore<string | null>(null);
 
 /** Follows the changes that the command line or an editor makes too. */
 export function useSettings(): UseQueryResult<SettingsReport> {

@@ -8,6 +8,7 @@ import { useCall } from '../inspector/queries.ts';
 import { showDialog } from '../ui/Dialog.tsx';
 import { CacheSwitcher } from './CacheSwitcher.tsx';
 import { useWorkspace } from './context.ts';
+import { OfflineSwitch } from './OfflineSwitch.tsx';
 import { VIEWS } from './views.ts';
 
 const SHOWN_HOSTS = 200;
@@ -69,6 +70,7 @@ export function Sidebar({ session }: { session: Session }): ReactNode {
         ))}
       </nav>
       <Hosts />
+      <OfflineSwitch />
       <button
         type="button"
         className="side-item side-foot muted"

@@ -8,6 +8,7 @@ import { type CommandHandlers, isTextField, useCommands } from '../commands/use-
 import { DetailPane } from '../detail/DetailPane.tsx';
 import { ENTRY_FILTER_ID } from '../entries/EntriesView.tsx';
 import { usePulse } from '../inspector/queries.ts';
+import { wantedSetting } from '../settings/use-settings.ts';
 import { showDialog } from '../ui/Dialog.tsx';
 import { ErrorBoundary, Notice } from '../ui/states.tsx';
 import { type ViewId, WorkspaceContext, type WorkspaceState } from './context.ts';
@@ -55,6 +56,10 @@ export function Workspace({ cache, session }: { cache: CacheInfo; session: Sessi
     pulse,
     view,
     showView,
+    showSetting(name) {
+      wantedSetting.set(name);
+      showView('settings');
+    },
     filter,
     showEntries(text) {
       setFilter(text);

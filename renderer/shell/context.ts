@@ -1,5 +1,6 @@
 import { createContext, use } from 'react';
 import type { CacheInfo, Pulse } from '../../shared/contract/caches.ts';
+import type { SettingName } from '../../shared/settings/list.ts';
 
 export type ViewId = 'entries' | 'redirects' | 'request' | 'proxy' | 'overview' | 'settings';
 
@@ -9,6 +10,8 @@ export interface WorkspaceState {
   pulse: Pulse | undefined;
   view: ViewId;
   showView(view: ViewId): void;
+  /** Opens Settings with the focus on one of them. */
+  showSetting(name: SettingName): void;
   /** The text in the Entries view's filter box. */
   filter: string;
   /** Lists the entries that match. */

@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { PROXY_TYPES, type Route } from '../proxy/info.ts';
 import { CACHE_MODES, type CacheMode } from '../reasons.ts';
+import { RULE_MODES, type Rule } from '../rules.ts';
 import type { BodyInfo, BodyMatches, SelectorMatches, TextPage } from './bodies.ts';
 import type { CacheInfo, Change, Progress, Pulse, Session } from './caches.ts';
 import type { EntryDetail, EntryPage, Overview, RedirectChain, Share } from './entries.ts';
+import type { Allowance, ConnectionReport } from './network.ts';
 import type { EnvironmentProxy, RoutedTest } from './proxies.ts';
 import type { RefreshReport, RequestResult } from './requests.ts';
 import type { ProfileList, SettingsReport } from './settings.ts';
@@ -136,6 +138,17 @@ export const CALLS = {
   /** The value is checked as one in the file would be, so text will do for any simple type. */
   changeSetting: call<SettingsReport>()({ name: z.string(), value: z.unknown() }),
   resetSetting: call<SettingsReport>()({ name: z.string() }),
+  /** Puts a rule before all others, in place of any with its pattern. */
+  addRule: call<SettingsReport>()({
+    pattern: z.string(),
+    mode: z.enum(Object.keys(RULE_MODES) as Rule['mode'][]),
+    maxAge: z.number().optional(),
+    ignoreParams: z.array(z.string()).optional(),
+  }),
+
+  /** Also starts a probe, if the user has set a URL and one is due. */
+  connection: call<ConnectionReport>()({}),
+  allowances: call<Allowance[]>()({ cache }),
 
   profiles: call<ProfileList>()({}),
   /** The input is a ProfileDraft. */

@@ -23,7 +23,15 @@ export const requestHandlers: Handlers<'request'> = {
     let body: RequestResult['body'] = null;
     let failure: Failure | null = null;
     try {
-      const request = createRequest(url, { ...message, ...behaviour, cacheMode: mode, signal, onHop });
+      const timeoutMs = behaviour.timeoutMs ?? workspace.settings.connection().timeoutMs;
+      const request = createRequest(url, {
+        ...message,
+        ...behaviour,
+        timeoutMs,
+        cacheMode: mode,
+        signal,
+        onHop,
+      });
       identify(pipeline, request.url, { credentials, certificate });
       const response = await pipeline.send(request);
       body = await preview(response, await pipeline.read(response));

@@ -32,7 +32,8 @@ export interface Ledger {
   /** Holds back all requests to `host`. It never shortens a pause. */
   pause(host: string, untilMs: number): Awaitable<void>;
   pausedUntil(host: string): Awaitable<number | undefined>;
-  spentAfter(host: string, afterMs: number): Awaitable<Spending>;
+  /** Looks only at the latest `atMost` requests. */
+  spentAfter(host: string, afterMs: number, atMost: number): Awaitable<Spending>;
   hosts(): Awaitable<string[]>;
 }
 

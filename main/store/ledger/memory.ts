@@ -34,8 +34,12 @@ export class MemoryLedger implements Ledger {
     return this.#pauses.get(host);
   }
 
-  spentAfter(host: string, afterMs: number): Spending {
-    const sent = this.#sent.get(host)?.filter((atMs) => atMs > afterMs) ?? [];
+  spentAfter(host: string, afterMs: number, atMost: number): Spending {
+    const sent =
+      this.#sent
+        .get(host)
+        ?.slice(-atMost)
+        .filter((atMs) => atMs > afterMs) ?? [];
     return { count: sent.length, oldestMs: sent[0] ?? null };
   }
 

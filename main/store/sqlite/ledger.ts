@@ -34,11 +34,12 @@ export class SqliteLedger implements Ledger {
     return this.#number('SELECT until FROM pauses WHERE host = ?', host);
   }
 
-  spentAfter(host: string, afterMs: number): Spending {
-    const recent = 'FROM sends WHERE host = ? AND sent_at > ?';
+  spentAfter(host: string, afterMs: number, atMost: number): Spending {
+    const recent =
+      'FROM (SELECT sent_at FROM sends WHERE host = ? ORDER BY serial DESC LIMIT ?) WHERE sent_at > ?';
     return {
-      count: this.#number(`SELECT count(*) ${recent}`, host, afterMs) ?? 0,
-      oldestMs: this.#number(`SELECT min(sent_at) ${recent}`, host, afterMs) ?? null,
+      count: this.#number(`SELECT count(*) ${recent}`, host, atMost, afterMs) ?? 0,
+      oldestMs: this.#number(`SELECT min(sent_at) ${recent}`, host, atMost, afterMs) ?? null,
     };
   }
 

@@ -1,0 +1,58 @@
+import { Wifi, WifiOff } from 'lucide-react';
+import { type ReactNode, useId } from 'react';
+import { messageOf } from '../../shared/errors.ts';
+import { inspect } from '../inspector/inspect.ts';
+import { useCall } from '../inspector/queries.ts';
+import { showAnswer } from '../settings/use-settings.ts';
+import { showToast } from '../ui/toasts.tsx';
+
+const RECHECK_MS = 1000;
+
+const STATES = {
+  unknown: { words: 'Connection unknown', tone: 'plain' },
+  online: { words: 'Online', tone: 'good' },
+  unreachable: { words: 'Unreachable', tone: 'bad' },
+};
+const SWITCHED_OFF = { words: 'Stored copies only', tone: 'warn' };
+
+async function setOffline(value: boolean): Promise<void> {
+  try {
+    showAnswer(await inspect('changeSetting', { name: 'OFFLINE', value }));
+  } catch (error) {
+    showToast('failed', messageOf(error));
+  }
+}
+
+export function OfflineSwitch(): ReactNode {
+  const { data: report } = useCall('connection', {}, { everyMs: RECHECK_MS });
+  const stateId = useId();
+  const isOffline = report?.offline.value === true;
+  const isLocked = report?.offline.origin === 'environment';
+  const { words, tone } = isOffline ? SWITCHED_OFF : STATES[report?.state ?? 'unknown'];
+  const detail = isOffline
+    ? 'Nothing is sent, here or by programs that use these settings.'
+    : report?.evidence;
+  return (
+    <button
+      type="button"
+      role="switch"
+      className="side-item side-foot offline"
+      data-tone={tone}
+      aria-label="Work offline"
+      aria-checked={isOffline}
+      aria-disabled={isLocked}
+      aria-describedby={stateId}
+      title={isLocked ? 'Set by CACHESCOPE_OFFLINE' : `${words}. ${detail ?? ''}`}
+      onClick={isLocked ? undefined : () => setOffline(!isOffline)}
+    >
+      {isOffline || report?.state === 'unreachable' ? <WifiOff aria-hidden /> : <Wifi aria-hidden />}
+      <span className="side-label grow">
+        Work offline
+        <span id={stateId} className="offline-state">
+          {words}
+        </span>
+      </span>
+      <span className="side-label setting-switch" />
+    </button>
+  );
+}
