@@ -3,6 +3,7 @@ import type { SelectedElement, SelectorMatches } from '../../shared/contract/bod
 import { CachescopeError, messageOf } from '../../shared/errors.ts';
 import { formatBytes } from '../../shared/format.ts';
 import type { Content } from './content.ts';
+import { loadMarkupParser } from './markup.ts';
 import { withinTime } from './time-limit.ts';
 
 const MAX_DOCUMENT_BYTES = 10_000_000;
@@ -20,9 +21,8 @@ export async function selectIn(content: Content, selector: string): Promise<Sele
       `Selectors work on bodies of up to ${limit}. Use Search instead.`,
     );
   }
-  const { load } = await import('cheerio');
-  const xml = content.nature.language === 'xml';
-  const matches = withinTime(MAX_SELECT_MS, () => findAll(load(content.text, { xml }), selector));
+  const parse = await loadMarkupParser();
+  const matches = withinTime(MAX_SELECT_MS, () => findAll(parse(content), selector));
   if (matches) return matches;
   throw new CachescopeError(
     'INVALID_INPUT',
@@ -53,7 +53,7 @@ function findAll($: CheerioAPI, selector: string): SelectorMatches {
 function whyNot(error: unknown): string {
   if (error instanceof RangeError)
     return 'This document is nested too deeply for selectors. Use Search instead.';
-  const problem = messageOf(error).replace(/[\s,.:]+$/, '');
+  const problem = messageOf(error).replace(/(?:, found)?[\s.:]*$/, '');
   return `That is not a CSS selector (${problem}). Write one such as a[href], or soap\\:Body for a name with a prefix.`;
 }
 
