@@ -9,6 +9,9 @@ const ENVELOPE_NAMESPACE =
 /** WS-Security's `Password` and tokens, and the passwords and keys that services take as arguments. */
 const SECRET_ELEMENT = /password|passwd|secret$|api_?key|(?:security|access|auth|session)_?token$/i;
 
+/** The `soap` package puts the time in a token's id, even when told to send no timestamp. */
+const TIMED_ID = /Id="SecurityToken-\d{4}-\d\d-\d\dT/;
+
 /** Whether `body` is a SOAP 1.1 or 1.2 envelope that reports a fault. */
 export function isSoapFault(body: Uint8Array, contentType: string | undefined): boolean {
   for (const child of bodyChildren(decodeText(body, contentType))) {
@@ -24,9 +27,9 @@ export function soapOperation(xml: string): string | undefined {
 
 /** Whether the envelope's Header has a WS-Security nonce or timestamp, so that no later message will equal it. */
 export function isOneTimeMessage(xml: string): boolean {
-  for (const { name, depth } of xmlTags(xml)) {
+  for (const { name, depth, source } of xmlTags(xml)) {
     if (depth === 1 && name === 'Body') return false;
-    if (depth > 2 && (name === 'Nonce' || name === 'Created')) return true;
+    if (depth > 2 && (name === 'Nonce' || name === 'Created' || TIMED_ID.test(source))) return true;
   }
   return false;
 }

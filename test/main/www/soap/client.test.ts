@@ -93,7 +93,7 @@ it.each([
   expect([calls(), elapsedSeconds()]).toEqual([expectedCalls, seconds]);
 });
 
-it('stores no message that has a WS-Security timestamp', async () => {
+it.each([true, false])('stores no message under WSSecurity, with timestamps: %s', async (hasTimeStamp) => {
   const { http, origin } = await startService();
   const sent = [];
   const request = (url, options) => {
@@ -101,7 +101,7 @@ it('stores no message that has a WS-Security timestamp', async () => {
     return http.request(url, options);
   };
   const client = await getSoapClient(origin.url('/wsdl'), { http: { request } });
-  client.setSecurity(new WSSecurity('ada', 'hunter2'));
+  client.setSecurity(new WSSecurity('ada', 'hunter2', { hasTimeStamp, hasTokenCreated: hasTimeStamp }));
   expect(await say(client, 'X')).toBe('X');
   expect(sent.at(-1).cachePost).toBeUndefined();
 });
