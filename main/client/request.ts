@@ -117,7 +117,7 @@ function checkedMethod(method: string): string {
   return method.toUpperCase();
 }
 
-function toHeaderList(input: HeadersInput): HeaderList {
+export function toHeaderList(input: HeadersInput): HeaderList {
   const lines =
     Symbol.iterator in input
       ? [...input]

@@ -1,4 +1,5 @@
-import type { HeadersInput, RequestOptions } from '../client/request.ts';
+import { type HeaderList, hasHeader } from '../../shared/headers.ts';
+import { type RequestOptions, toHeaderList } from '../client/request.ts';
 
 /** Many sites refuse a name that they do not know. */
 const USER_AGENT = 'Mozilla/5.0';
@@ -10,25 +11,15 @@ export interface PageOptions extends RequestOptions {
 
 /** `options` as a client takes them. Its own headers replace those of `defaults`, name by name. */
 export function pageRequest(options: PageOptions, defaults: PageOptions = {}): RequestOptions {
-  const headers = [
-    [['User-Agent', defaults.userAgent ?? USER_AGENT]],
-    linesOf(defaults.headers),
-    linesOf({ 'User-Agent': options.userAgent }),
-    linesOf(options.headers),
-  ].reduce(overlay);
-  return { ...options, headers };
+  const layers = [
+    { 'User-Agent': defaults.userAgent ?? USER_AGENT },
+    defaults.headers ?? [],
+    { 'User-Agent': options.userAgent },
+    options.headers ?? [],
+  ];
+  return { ...options, headers: layers.map(toHeaderList).reduce(overlay) };
 }
 
-type Lines = (readonly string[])[];
-
-function linesOf(headers: HeadersInput = []): Lines {
-  if (Symbol.iterator in headers) return [...headers];
-  return Object.entries(headers).flatMap(([name, values = []]) =>
-    [values].flat().map((value) => [name, value]),
-  );
-}
-
-function overlay(under: Lines, over: Lines): Lines {
-  const replaced = new Set(over.map(([name]) => name?.toLowerCase()));
-  return [...under.filter(([name]) => !replaced.has(name?.toLowerCase())), ...over];
+function overlay(under: HeaderList, over: HeaderList): HeaderList {
+  return [...under.filter(([name]) => !hasHeader(over, name.toLowerCase())), ...over];
 }

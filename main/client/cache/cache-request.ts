@@ -3,6 +3,7 @@ import { CachescopeError } from '../../../shared/errors.ts';
 import { getHeader, type HeaderList, withHeader, withoutHeaders } from '../../../shared/headers.ts';
 import type { CacheMode } from '../../../shared/reasons.ts';
 import { CREDENTIAL_HEADERS, isSecretHeader } from '../../../shared/secrets.ts';
+import { isAggressive } from '../../policy/keeping.ts';
 import type { CachedResponse, CacheRequest, Scope } from '../../policy/model.ts';
 import { withoutOneOffHeaders } from '../../policy/replay.ts';
 import { createRequest, type PipelineRequest } from '../request.ts';
@@ -33,8 +34,10 @@ export function toCacheRequest(
     isLoggedIn && login
       ? [...withoutHeaders(headers, ['authorization', 'x-wsse']), ['Authorization', login]]
       : headers;
+  // A caller that ignores `private` and `no-store` cannot count on the origin to keep sessions apart.
+  const identifying = isAggressive(asked) ? [...CREDENTIAL_HEADERS, 'cookie'] : CREDENTIAL_HEADERS;
   const identityOf = (lines: HeaderList): string | null => {
-    const secrets = [...CREDENTIAL_HEADERS.map((name) => getHeader(lines, name)), connection].filter(Boolean);
+    const secrets = [...identifying.map((name) => getHeader(lines, name)), connection].filter(Boolean);
     return secrets.length > 0 ? fingerprint(secrets.join('\n'), url) : null;
   };
   return {

@@ -7,7 +7,7 @@ import { httpDate } from '../../support/clock.ts';
 test('cookies follow a login through its redirect, and stay with their session', async () => {
   const { http, origin } = await clientAndOrigin({
     '/login': ({ body }) => ({ status: 303, headers: { Location: '/me', 'Set-Cookie': `user=${body}` } }),
-    '/me': ({ headers }) => ({ headers: { Vary: 'Cookie' }, body: headers.cookie ?? 'nobody' }),
+    '/me': ({ headers }) => ({ body: headers.cookie ?? 'nobody' }),
   });
   const [ada, bob, guest] = [1, 2, 3].map(() => getSession({ http }));
   expect((await ada.post(origin.url('/login'), { body: 'ada' })).text()).toBe('user=ada');
