@@ -2,7 +2,8 @@ import type { CheerioAPI } from 'cheerio';
 import { firstHeader } from '../../shared/headers.ts';
 import type { Http } from '../client/http.ts';
 import type { HttpResponse } from '../client/http-response.ts';
-import { chooseCharset } from '../content/charset.ts';
+import { Content } from '../content/content.ts';
+import { loadMarkupParser } from '../content/markup.ts';
 import { CachedFetcher, type FetchOptions } from './cached-fetcher.ts';
 import { successful } from './http-status-error.ts';
 import { getSession, type Session } from './session.ts';
@@ -36,9 +37,7 @@ export async function getSessionSoup(
   }
 }
 
-/** The charset is chosen as for the inspector's Body tab, so that a selector tried there finds the same text. */
+/** As the inspector's Body tab does, so that a selector tried there finds the same. */
 async function parse({ body, rawHeaders, url }: HttpResponse): Promise<CheerioAPI> {
-  const { loadBuffer } = await import('cheerio');
-  const { name } = chooseCharset(body, firstHeader(rawHeaders, 'content-type'));
-  return loadBuffer(body, { baseURI: url, encoding: { transportLayerEncodingLabel: name } });
+  return (await loadMarkupParser())(new Content(body, firstHeader(rawHeaders, 'content-type')), url);
 }
