@@ -55,7 +55,7 @@ export function Quotas(): ReactNode {
   return (
     <section className="card chart quotas" aria-label="Quotas">
       <div className="row">
-        <h2 className="caption grow">Quotas</h2>
+        <h2 className="grow">Quotas</h2>
         <Button look="quiet" onClick={() => showSetting('THROTTLES')}>
           Edit throttles
         </Button>

@@ -18,7 +18,7 @@ const COLUMNS: Column[] = [
   { key: 'mode', title: 'Caching', type: fields.mode, labels: MODE_LABELS },
   {
     key: 'maxAge',
-    title: 'Keep for',
+    title: 'Max age',
     type: fields.maxAge,
     placeholder: 'Default',
     appliesTo: ({ mode }) => mode === 'aggressive',

@@ -20,11 +20,11 @@ interface Range {
 
 type Units = readonly (readonly [name: string, factor: number])[];
 
-const TIME_UNITS: Units = [
+const LONG_TIME_UNITS: Units = [
   ['d', 86_400],
   ['h', 3600],
-  ['min', 60],
 ];
+const TIME_UNITS: Units = [...LONG_TIME_UNITS, ['min', 60]];
 const SIZE_UNITS: Units = [
   ['GB', 1e9],
   ['GiB', 2 ** 30],
@@ -104,7 +104,8 @@ export const TYPES = {
       {
         kind: 'seconds',
         expected: 'seconds or a time such as 2 min',
-        format: (seconds) => inLargestUnit(seconds, TIME_UNITS, 's'),
+        // Nobody counts days in minutes.
+        format: (seconds) => inLargestUnit(seconds, seconds > 86_400 ? LONG_TIME_UNITS : TIME_UNITS, 's'),
       },
       range,
       secondsFrom,
