@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream';
+import type { TrafficRecord } from '../../shared/contract/traffic.ts';
 import type { CacheStatus } from '../../shared/reasons.ts';
 import type { CachedResponse } from '../policy/model.ts';
 import type { Ledger } from './ledger/ledger.ts';
@@ -45,5 +46,7 @@ export interface Store {
   remove(entry: Entry): Awaitable<void>;
   /** Counts a request, and the entry that answered it. */
   recordUse(status: CacheStatus, entry: Entry | undefined, nowMs: number): void;
+  /** Adds to the log that the Traffic view shows. It is called for every request, so it must be cheap. */
+  logTraffic?(record: TrafficRecord): void;
   close(): Awaitable<void>;
 }
