@@ -17,6 +17,14 @@ export const REASONS = {
     rule: 'RFC 5861 §4',
     text: 'stale-if-error allows the stale copy, because the origin failed: {cause}',
   },
+  'stale-while-revalidate': {
+    rule: 'RFC 5861 §3',
+    text: 'stale-while-revalidate allows the stale copy, while the origin is asked in the background.',
+  },
+  disconnected: {
+    rule: 'RFC 9111 §4.2.4',
+    text: 'The stale copy is used, because the origin cannot be reached: {cause}',
+  },
   offline: { rule: 'Cachescope', text: 'Offline, a stored copy is used whatever its age.' },
   'network-failed': {
     rule: 'Cachescope',
@@ -42,6 +50,14 @@ export const REASONS = {
     text: 'What is stored is compressed with {coding}, which this request does not accept.',
   },
   'other-credentials': { rule: 'Cachescope', text: 'What is stored was fetched with different credentials.' },
+  partial: {
+    rule: 'RFC 9111 §3.3',
+    text: 'What is stored is a part, and does not hold all that was asked for.',
+  },
+  'stale-forbidden': {
+    rule: 'RFC 9111 §4.2.4',
+    text: '{directive} forbids the stale copy, and the origin cannot be reached: {cause}',
+  },
   'private-entry': { rule: 'RFC 9111 §3', text: 'What is stored is for a private cache only.' },
   stale: { rule: 'RFC 9111 §4.2', text: 'The stored response is stale.' },
   expired: {
@@ -97,6 +113,7 @@ export const REASONS = {
     rule: 'Cachescope',
     text: 'Stored: redirects that give no lifetime are remembered.',
   },
+  'head-update': { rule: 'RFC 9111 §4.3.5', text: 'The response to this HEAD has renewed the stored one.' },
 
   // Why a response was not stored.
   'error-response': { rule: 'Cachescope', text: 'Not stored: a {status} is not kept against its headers.' },

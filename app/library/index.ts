@@ -34,6 +34,7 @@ export { CachescopeError, type ErrorCode } from '../../shared/errors.ts';
 export {
   ConnectionFailed,
   FailedToDecompressContent,
+  QuotaExceeded,
   RedirectLimit,
   RedirectMissingLocation,
   RelativeUri,
@@ -45,3 +46,5 @@ export {
 } from '../../shared/http-errors.ts';
 export type { ProxyInfo } from '../../shared/proxy/info.ts';
 export type { CacheMode, CacheStatus } from '../../shared/reasons.ts';
+export type { Rule } from '../../shared/rules.ts';
+export type { Throttle } from '../../shared/throttles.ts';

@@ -55,11 +55,15 @@ export interface PipelineRequest extends Behaviour {
   /** What the caller should know about how the request went. Every hop adds to the one list. */
   notes: readonly string[];
   note(text: string): void;
+  /** Called with each 1xx response. None is ever stored. */
+  onInterim: ((status: number, statusText: string, headers: HeaderList) => void) | undefined;
   /** Called with each response, redirects included, once its headers are there. */
   onHop: ((response: PipelineResponse) => void) | undefined;
 }
 
-interface CreateOptions extends Omit<RequestOptions, 'body'>, Partial<Pick<PipelineRequest, 'onHop'>> {
+interface CreateOptions
+  extends Omit<RequestOptions, 'body'>,
+    Partial<Pick<PipelineRequest, 'onHop' | 'onInterim'>> {
   body?: RequestOptions['body'] | EncodedBody;
 }
 
@@ -102,6 +106,7 @@ export function createRequest(
     isLoggedIn: false,
     notes,
     note: (text) => void (notes.includes(text) || notes.push(text)),
+    onInterim: options.onInterim,
     onHop: options.onHop,
   };
 }

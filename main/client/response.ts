@@ -21,6 +21,10 @@ export interface CacheOutcome {
   storage?: Reason;
   /** The entry that answered, or that was stored. */
   entry?: Entry;
+  /** Why the origin was asked, where the answer came from the cache all the same. */
+  forwarded?: Reason;
+  /** Set while the body is being stored. */
+  settled?: Promise<void>;
 }
 
 export interface CacheResponse extends WireResponse {

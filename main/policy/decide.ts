@@ -1,11 +1,11 @@
-import { type HeaderList, hasHeader, tokenList, withoutHeaders } from '../../shared/headers.ts';
+import { type HeaderList, hasHeader } from '../../shared/headers.ts';
 import type { Reason } from '../../shared/reasons.ts';
 import { type Directives, deltaMs, directivesOf, requestDirectivesOf } from './cache-control.ts';
 import { ageMs, type Freshness, freshnessOf, isFresh } from './freshness.ts';
 import { withAskedAge } from './keeping.ts';
-import type { CachedResponse, CacheRequest, Scope } from './model.ts';
+import type { CachedResponse, CacheRequest } from './model.ts';
 import { select, selectAnyCopy } from './selection.ts';
-import { staleForbiddenBy } from './staleness.ts';
+import { graceEndMs, staleForbiddenBy } from './staleness.ts';
 import { conditionsFor } from './validation.ts';
 
 export type Decision<Stored> =
@@ -15,7 +15,8 @@ export type Decision<Stored> =
   | { action: 'fetch'; entry?: Stored; reason: Reason }
   | { action: 'refuse'; reason: Reason };
 
-const LEFT_TO_ORIGIN = ['If-Match', 'If-Unmodified-Since', 'If-None-Match', 'If-Modified-Since', 'Range'];
+/** RFC 9111 §4.3.2. */
+const LEFT_TO_ORIGIN = ['If-Match', 'If-Unmodified-Since'];
 
 /** Why `request` neither reads nor writes the cache, if that is so. */
 export function bypassReason(request: CacheRequest): Reason | undefined {
@@ -69,6 +70,13 @@ function decideWithNetwork<Stored extends CachedResponse>(
     if (acceptsStale(request, asked, freshness, nowMs)) {
       return { action: 'serve', entry, stale: true, reason: { code: 'max-stale' } };
     }
+    const mayUseNetwork = request.mode === 'default' && !asked.has('only-if-cached');
+    if (
+      mayUseNetwork &&
+      nowMs < (graceEndMs(freshness, request.scope, 'stale-while-revalidate') ?? -Infinity)
+    ) {
+      return { action: 'serve', entry, stale: true, reason: { code: 'stale-while-revalidate' } };
+    }
   }
 
   const reason = objection ?? staleReason(freshness);
@@ -87,7 +95,9 @@ function requestObjection(
 ): Reason | undefined {
   if (request.mode === 'no-cache' || asked.has('no-cache')) return { code: 'request-no-cache' };
   const maxAgeMs = deltaMs(asked.get('max-age'));
-  if (maxAgeMs !== undefined && ageMs(freshness, nowMs) >= maxAgeMs) {
+  // A reload gains nothing by checking a response that promises not to change (RFC 8246 §2).
+  const isImmutable = freshness.directives.has('immutable') && isFresh(freshness, nowMs);
+  if (maxAgeMs !== undefined && !isImmutable && ageMs(freshness, nowMs) >= maxAgeMs) {
     return { code: 'request-max-age', seconds: maxAgeMs / 1000 };
   }
   const minFreshMs = deltaMs(asked.get('min-fresh'));
@@ -113,22 +123,4 @@ function acceptsStale(
 function staleReason({ lifetime }: Freshness): Reason {
   if (lifetime.source === 'override') return { code: 'expired' };
   return { code: lifetime.source === 'no-cache' ? 'response-no-cache' : 'stale' };
-}
-
-/**
- * The headers of a response that is reused without asking the origin: with its Age (RFC 9111 §4),
- * and without those that `no-cache` or, for a shared cache, `private` name. A kept one sets no cookie.
- */
-export function headersForReuse(stored: CachedResponse, scope: Scope, nowMs: number): HeaderList {
-  const freshness = freshnessOf(stored, scope);
-  const withheld = [
-    'age',
-    ...(stored.kept ? ['set-cookie'] : []),
-    ...tokenList(freshness.directives.get('no-cache')),
-    ...(scope === 'shared' ? tokenList(freshness.directives.get('private')) : []),
-  ];
-  return [
-    ...withoutHeaders(stored.headers, withheld),
-    ['Age', String(Math.floor(ageMs(freshness, nowMs) / 1000))],
-  ];
 }

@@ -1,18 +1,19 @@
 import { type HeaderList, withoutHeaders } from '../../shared/headers.ts';
 import type { CachedResponse, CacheRequest, Keeping } from './model.ts';
 
-/** Without the headers that spoke of one occasion: its directives, its conditions and its range. */
-export function withoutOneOffHeaders(requestHeaders: HeaderList): HeaderList {
-  return withoutHeaders(requestHeaders, [
-    'cache-control',
-    'pragma',
-    'if-match',
-    'if-none-match',
-    'if-modified-since',
-    'if-unmodified-since',
-    'if-range',
-    'range',
-  ]);
+const ONE_OFF = [
+  'cache-control',
+  'pragma',
+  'if-match',
+  'if-none-match',
+  'if-modified-since',
+  'if-unmodified-since',
+  'if-range',
+];
+
+/** Without the headers that spoke of one occasion: directives, conditions and, unless `stored` is a part, the range. */
+export function withoutOneOffHeaders(requestHeaders: HeaderList, stored: CachedResponse): HeaderList {
+  return withoutHeaders(requestHeaders, stored.status === 206 ? ONE_OFF : [...ONE_OFF, 'range']);
 }
 
 /** An ordinary request of the kind that `stored` answers. */
@@ -23,7 +24,7 @@ export function requestLike(stored: CachedResponse): CacheRequest {
     url,
     identity,
     scope,
-    headers: withoutOneOffHeaders(stored.requestHeaders),
+    headers: withoutOneOffHeaders(stored.requestHeaders, stored),
     mode: 'default',
     keeping: keepingLike(stored),
   };

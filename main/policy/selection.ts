@@ -3,6 +3,7 @@ import { isSecretHeader } from '../../shared/secrets.ts';
 import { directivesOf } from './cache-control.ts';
 import { kindMismatch } from './keeping.ts';
 import type { CachedResponse, CacheRequest } from './model.ts';
+import { covers } from './ranges.ts';
 import { refusalToShare } from './storability.ts';
 import { codingMismatch, varyMismatch } from './variants.ts';
 
@@ -49,6 +50,8 @@ export function isSameUser({ identity, heldIdentity }: CacheRequest, stored: Cac
 function unfitness(request: CacheRequest, stored: CachedResponse): Reason | undefined {
   const { method } = request;
   if (method !== stored.method && method !== 'HEAD') return { code: 'method', method };
+  if (stored.status === 206 && (method !== 'GET' || !covers(stored, request.headers)))
+    return { code: 'partial' };
   if (request.scope === 'shared') {
     if (refusalToShare(stored, directivesOf(stored.headers))) return { code: 'private-entry' };
   } else if (!isSameUser(request, stored)) {

@@ -2,6 +2,8 @@ import { deltaMs, isUnqualified, requestDirectivesOf } from './cache-control.ts'
 import { type Freshness, freshnessOf } from './freshness.ts';
 import type { CachedResponse, CacheRequest, Scope } from './model.ts';
 
+export const GRACE_DIRECTIVES = ['stale-while-revalidate', 'stale-if-error'] as const;
+
 /** The directive that forbids any use of the response once it is stale (RFC 9111 §4.2.4). */
 export function staleForbiddenBy({ directives }: Freshness, scope: Scope): string | undefined {
   if (isUnqualified(directives, 'no-cache')) return 'no-cache';
@@ -14,7 +16,7 @@ export function staleForbiddenBy({ directives }: Freshness, scope: Scope): strin
 export function graceEndMs(
   freshness: Freshness,
   scope: Scope,
-  directive: 'stale-if-error',
+  directive: (typeof GRACE_DIRECTIVES)[number],
 ): number | undefined {
   const graceMs = deltaMs(freshness.directives.get(directive));
   if (graceMs === undefined || staleForbiddenBy(freshness, scope) !== undefined) return undefined;
@@ -32,4 +34,17 @@ export function mayServeOnError(request: CacheRequest, stored: CachedResponse, n
     return nowMs <= freshness.expiresAtMs + askedMs;
   }
   return nowMs <= (graceEndMs(freshness, request.scope, 'stale-if-error') ?? -Infinity);
+}
+
+/** What keeps a cache that cannot reach the origin from serving `stored` stale (RFC 9111 §4.2.4). */
+export function disconnectedForbiddenBy(request: CacheRequest, stored: CachedResponse): string | undefined {
+  const freshness = freshnessOf(stored, request.scope);
+  const asked = requestDirectivesOf(request.headers);
+  // A response that gives stale-if-error has set its own limit, which has passed by now.
+  const limit = freshness.directives.has('stale-if-error') ? 'stale-if-error' : undefined;
+  return (
+    staleForbiddenBy(freshness, request.scope) ??
+    limit ??
+    ['no-cache', 'max-age', 'min-fresh'].find((name) => asked.has(name))
+  );
 }

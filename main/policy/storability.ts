@@ -1,8 +1,10 @@
-import { getHeader, type HeaderList, tokenList, withoutHeaders } from '../../shared/headers.ts';
+import { firstHeader, getHeader, type HeaderList, tokenList, withoutHeaders } from '../../shared/headers.ts';
 import type { Reason } from '../../shared/reasons.ts';
+import { resolveReference } from '../../shared/urls.ts';
 import { type Directives, directivesOf, isUnqualified } from './cache-control.ts';
 import { freshnessOf } from './freshness.ts';
 import type { CachedResponse, Scope } from './model.ts';
+import { heldRange } from './ranges.ts';
 import { isFailedAttempt, isHeuristicallyCacheable, isRequestSpecific, isUnderstood } from './statuses.ts';
 import { varyNames } from './variants.ts';
 
@@ -16,7 +18,9 @@ export interface StorageDecision {
 export function decideStorage(response: CachedResponse, replaced?: CachedResponse): StorageDecision {
   const { method, status } = response;
   if (method !== 'GET') return { action: 'skip', reason: { code: 'uncacheable-method', method } };
-  if (isRequestSpecific(status)) return { action: 'skip', reason: { code: 'uncacheable-status', status } };
+  const isUsablePart = status === 206 && heldRange(response) !== undefined;
+  if (isRequestSpecific(status) && !isUsablePart)
+    return { action: 'skip', reason: { code: 'uncacheable-status', status } };
   if (replaced !== undefined && isFailedAttempt(status) && !isFailedAttempt(replaced.status)) {
     return { action: 'skip', reason: { code: 'keeps-stored', status } };
   }
@@ -38,6 +42,23 @@ export function decideStorage(response: CachedResponse, replaced?: CachedRespons
         ? { action: 'store', reason: { code: 'for-revalidation' } }
         : { action: 'drop', reason: { code: 'no-lifetime', status } };
   }
+}
+
+/** The reply to a POST as the response to a GET, where it says that it is that, and for how long (RFC 9110 §9.3.3). */
+export function asResponseToGet(reply: CachedResponse): CachedResponse | undefined {
+  const { method, status, url, headers, requestHeaders } = reply;
+  if (
+    method !== 'POST' ||
+    status !== 200 ||
+    resolveReference(firstHeader(headers, 'content-location'), url)?.href !== url
+  )
+    return undefined;
+  const response = {
+    ...reply,
+    method: 'GET',
+    requestHeaders: requestHeaders.filter(([name]) => !/^content-/i.test(name)),
+  };
+  return decideStorage(response).reason.code === 'explicit-lifetime' ? response : undefined;
 }
 
 function refusalToStore(response: CachedResponse, directives: Directives): Reason | undefined {

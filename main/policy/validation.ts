@@ -3,7 +3,13 @@ import type { CachedResponse } from './model.ts';
 import { headersToStore } from './storability.ts';
 
 /** These describe the stored bytes, which a 304 does not replace (RFC 9111 §3.2). */
-const BOUND_TO_BODY = ['content-encoding', 'content-length', 'content-range'];
+const BOUND_TO_BODY = [
+  'content-digest',
+  'content-encoding',
+  'content-length',
+  'content-md5',
+  'content-range',
+];
 
 /**
  * The ETag of `stored`. Apache adds the coding to the tag of a compressed response, and then knows
@@ -27,12 +33,12 @@ export function conditionsFor(stored: CachedResponse, ignoreEtag = false): Heade
 }
 
 /** An entity tag without its weakness mark, for the weak comparison of RFC 9110 §8.8.3.2. */
-function opaqueTag(etag: string): string {
+export function opaqueTag(etag: string): string {
   return etag.replace(/^W\//, '');
 }
 
 /** Whether a 304 speaks of `stored`, and not of some other version (RFC 9111 §4.3.4). */
-export function confirms(notModified: HeaderList, stored: CachedResponse): boolean {
+function confirms(notModified: HeaderList, stored: CachedResponse): boolean {
   const confirmed = firstHeader(notModified, 'etag');
   const held = tagsOf(stored).map(opaqueTag);
   return confirmed === undefined || held.length === 0 || held.includes(opaqueTag(confirmed));
@@ -40,9 +46,21 @@ export function confirms(notModified: HeaderList, stored: CachedResponse): boole
 
 type Confirmation = Pick<CachedResponse, 'headers' | 'requestTimeMs' | 'responseTimeMs'>;
 
-/** `stored` with a 304's headers in place of its own, and its age started again (RFC 9111 §3.2). */
+/** Whether a 200 to a HEAD describes `stored`, and not a newer version (RFC 9111 §4.3.5). */
+export function describes(head: HeaderList, stored: CachedResponse): boolean {
+  return ['etag', 'last-modified', 'content-length'].every((name) => {
+    const value = firstHeader(head, name);
+    return value === undefined || value === firstHeader(stored.headers, name);
+  });
+}
+
+/**
+ * `stored` with a 304's headers in place of its own, and its age started again (RFC 9111 §3.2).
+ * A 304 that names another version has still accepted our validator, but none of its headers is taken.
+ */
 export function freshen<Stored extends CachedResponse>(stored: Stored, notModified: Confirmation): Stored {
-  const updates = withoutHeaders(headersToStore(notModified.headers, stored.scope), BOUND_TO_BODY);
+  const offered = confirms(notModified.headers, stored) ? notModified.headers : [];
+  const updates = withoutHeaders(headersToStore(offered, stored.scope), BOUND_TO_BODY);
   return {
     ...stored,
     headers: replaceInPlace(stored.headers, updates),

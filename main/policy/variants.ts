@@ -31,12 +31,10 @@ function selectingNames({ headers, kept }: CachedResponse): string[] {
 export function variantOf(response: CachedResponse): string {
   const { identity, kept, requestHeaders } = response;
   const names = [...new Set(selectingNames(response))].sort();
-  if (names.length === 0 && identity === null && kept === undefined) return '';
-  return JSON.stringify([
-    identity,
-    kept?.kind,
-    names.map((name) => [name, normalValue(requestHeaders, name)]),
-  ]);
+  // One part is held at a time, beside the whole.
+  const kind = response.status === 206 ? 'partial' : kept?.kind;
+  if (names.length === 0 && identity === null && kind === undefined) return '';
+  return JSON.stringify([identity, kind, names.map((name) => [name, normalValue(requestHeaders, name)])]);
 }
 
 /** The first header in Vary, of those that `counts`, that keeps `stored` from answering a request with these headers. */
@@ -46,7 +44,7 @@ export function varyMismatch(
   counts = (_name: string): boolean => true,
 ): Reason | undefined {
   const header = selectingNames(stored)
-    .filter(counts)
+    .filter((name) => counts(name) && !(name === 'accept-language' && isFirstChoice(requestHeaders, stored)))
     .find(
       (name) =>
         name === '*' || normalValue(requestHeaders, name) !== normalValue(stored.requestHeaders, name),
@@ -54,6 +52,19 @@ export function varyMismatch(
   if (header === undefined) return undefined;
   const now = describeValue(requestHeaders, header);
   return { code: 'vary-mismatch', header, now, stored: describeValue(stored.requestHeaders, header) };
+}
+
+/** A response in the one language that a request likes best is what the origin would send (RFC 9111 §4.1). */
+function isFirstChoice(requestHeaders: HeaderList, stored: CachedResponse): boolean {
+  const language = getHeader(stored.headers, 'content-language')?.toLowerCase();
+  if (language === undefined) return false;
+  const choices = tokenList(normalValue(requestHeaders, 'accept-language') ?? '').map((member) => {
+    const [tag, weight = '1'] = member.split(';q=');
+    return { tag, weight: Number(weight) };
+  });
+  const top = Math.max(...choices.map(({ weight }) => weight));
+  const best = choices.filter(({ weight }) => weight === top && weight > 0);
+  return best.length === 1 && best[0]?.tag === language;
 }
 
 /** An origin that forgets `Vary: Accept-Encoding` must not make one client's coding another's problem. */

@@ -72,7 +72,7 @@ export function replayRequest(stored: CachedResponse, cacheMode: CacheMode): Pip
     ...cachingLike(stored),
   });
   // Exactly the stored headers: a default that the first request lacked could select another variant.
-  return { ...request, headers: withoutOneOffHeaders(stored.requestHeaders), isReplay: true };
+  return { ...request, headers: withoutOneOffHeaders(stored.requestHeaders, stored), isReplay: true };
 }
 
 function cachingLike({ kept }: CachedResponse): RequestCaching {

@@ -1,13 +1,14 @@
 import type { HeaderList } from '../../../shared/headers.ts';
 import type { CacheStatus, Reason } from '../../../shared/reasons.ts';
-import { headersForReuse } from '../../policy/decide.ts';
 import type { CachedResponse, CacheRequest, Scope } from '../../policy/model.ts';
+import { headersAfterValidation, headersForReuse } from '../../policy/reuse.ts';
 import type { Awaitable, Entry, Store } from '../../store/store.ts';
-import { EMPTY_BODY } from '../body.ts';
 import type { PipelineRequest } from '../request.ts';
 import type { CacheResponse, Send, WireResponse } from '../response.ts';
+import type { Background } from './background.ts';
 import { toCacheRequest } from './cache-request.ts';
 import type { Flights } from './flights.ts';
+import { responseFrom } from './serving.ts';
 import { type CachingOptions, type Treatment, treatmentOf } from './treatment.ts';
 
 export interface CacheContext {
@@ -15,7 +16,10 @@ export interface CacheContext {
   scope: Scope;
   now: () => number;
   caching: CachingOptions;
+  /** Serve stale when the origin cannot be reached, unless a directive forbids it, and then answer 504. */
+  staleWhenUnreachable: boolean;
   flights: Flights;
+  background: Background;
   connectionIdentity: (url: URL) => string | undefined;
   next: Send<WireResponse>;
 }
@@ -54,18 +58,10 @@ export class Exchange {
   /** Gives `undefined` if the entry has gone since it was looked up. */
   async serve(entry: Entry, status: CacheStatus, reason: Reason): Promise<CacheResponse | undefined> {
     const { store, scope, now } = this.context;
-    const body = this.asked.method === 'HEAD' ? EMPTY_BODY : await store.readBody(entry);
-    if (body === undefined) return undefined;
-    const headers = status === 'revalidated' ? entry.headers : headersForReuse(entry, scope, now());
-    const { statusText, httpVersion } = entry;
-    return {
-      status: entry.status,
-      statusText,
-      httpVersion,
-      headers,
-      body,
-      outcome: { status, reason, entry },
-    };
+    const headers =
+      status === 'revalidated' ? headersAfterValidation(entry, scope) : headersForReuse(entry, scope, now());
+    const response = await responseFrom(store, entry, headers, this.asked);
+    return response && { ...response, outcome: { status, reason, entry } };
   }
 
   async send(headers: HeaderList = this.request.headers): Promise<Received> {

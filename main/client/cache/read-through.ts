@@ -1,13 +1,16 @@
+import { finished } from 'node:stream/promises';
 import type { HeaderList } from '../../../shared/headers.ts';
 import type { Reason } from '../../../shared/reasons.ts';
+import { withConditions } from '../../policy/conditions.ts';
 import { decide } from '../../policy/decide.ts';
+import { withoutOneOffHeaders } from '../../policy/replay.ts';
 import { isServerError } from '../../policy/statuses.ts';
 import type { Entry } from '../../store/store.ts';
-import { discard, EMPTY_BODY } from '../body.ts';
+import { discard, toStream } from '../body.ts';
 import type { CacheResponse } from '../response.ts';
-import type { Exchange, Received } from './exchange.ts';
-import { standInForError, standInForFailure } from './stand-ins.ts';
-import { keep, renew } from './storing.ts';
+import { Exchange, type Received } from './exchange.ts';
+import { gatewayTimeout, standInForError, standInForFailure } from './stand-ins.ts';
+import { keep, renew, renewByHead } from './storing.ts';
 
 /** Answers a request that the cache may answer. The policy decides; this carries the decisions out. */
 export async function readThrough(exchange: Exchange): Promise<CacheResponse> {
@@ -39,7 +42,11 @@ async function answer(
     action === 'serve'
       ? await exchange.serve(decision.entry, decision.stale ? 'stale' : 'hit', reason)
       : await askOrigin(exchange, reason, decision.entry, action === 'revalidate' ? decision.conditions : []);
-  if (response !== undefined) return response;
+  if (response !== undefined) {
+    if (action !== 'serve') response.outcome.forwarded = reason;
+    else if (reason.code === 'stale-while-revalidate') revalidateLater(exchange, decision.entry);
+    return response;
+  }
   // The entry proved useless, as when another process has just deleted it.
   const others = stored.filter((entry) => entry !== decision.entry);
   return answer(exchange, others, false);
@@ -53,7 +60,7 @@ async function askOrigin(
 ): Promise<CacheResponse | undefined> {
   let received: Received;
   try {
-    received = await exchange.send([...exchange.request.headers, ...conditions]);
+    received = await exchange.send(withConditions(exchange.request.headers, conditions));
   } catch (error) {
     const stale = await standInForFailure(exchange, entry, error);
     if (stale === undefined) throw error;
@@ -62,6 +69,8 @@ async function askOrigin(
 
   const { status, body } = received.wire;
   if (status === 304 && entry !== undefined && conditions.length > 0) return renew(exchange, entry, received);
+  if (status === 200 && entry?.status === 200 && exchange.asked.method === 'HEAD')
+    return renewByHead(exchange, entry, received, reason);
   const stale = isServerError(status)
     ? await standInForError(exchange, entry, `It answered ${status}.`)
     : undefined;
@@ -70,8 +79,11 @@ async function askOrigin(
   return stale;
 }
 
-/** RFC 9111 §5.2.1.7. */
-function gatewayTimeout(reason: Reason): CacheResponse {
-  const head = { status: 504, statusText: 'Gateway Timeout', httpVersion: '1.1', headers: [] };
-  return { ...head, body: EMPTY_BODY, outcome: { status: 'miss', reason } };
+function revalidateLater({ context, request }: Exchange, entry: Entry): void {
+  context.background.run(`${entry.key} ${entry.variant}`, async () => {
+    const headers = withoutOneOffHeaders(request.headers, entry);
+    const detached = { ...request, method: 'GET', headers, signal: undefined, onInterim: undefined };
+    const { body } = await readThrough(new Exchange(context, { ...detached, cacheMode: 'no-cache' }));
+    await finished(toStream(body).resume());
+  });
 }

@@ -3,8 +3,9 @@ import type { Reason } from '../../../shared/reasons.ts';
 import { freshnessOf, isFresh } from '../../policy/freshness.ts';
 import { decideKeeping, withAskedAge } from '../../policy/keeping.ts';
 import type { CachedResponse } from '../../policy/model.ts';
+import { headersAfterValidation } from '../../policy/reuse.ts';
 import { decideStorage, headersToStore } from '../../policy/storability.ts';
-import { confirms, freshen } from '../../policy/validation.ts';
+import { describes, freshen } from '../../policy/validation.ts';
 import { variantOf } from '../../policy/variants.ts';
 import type { Entry, NewEntry } from '../../store/store.ts';
 import { drain } from '../body.ts';
@@ -30,14 +31,20 @@ export async function keep(
   // Others go on waiting only for a response that they will be allowed to use.
   const endFlight = isFresh(freshnessOf(entry), now()) ? exchange.endFlight : undefined;
   if (endFlight) exchange.endFlight = undefined;
+  let settle = (): void => {};
+  outcome.settled = new Promise((resolve) => {
+    settle = resolve;
+  });
   const body = record(wire.body, checkedWriter(store.write(entry), entry, replaced !== undefined), {
     async onStored(stored) {
       outcome.entry = stored;
+      settle();
       endFlight?.();
       if (replaced !== undefined && replaced.variant !== entry.variant) await store.remove(replaced);
     },
     onNotStored(why) {
       outcome.storage = why;
+      settle();
       endFlight?.();
     },
     onStalled: () => endFlight?.(),
@@ -45,23 +52,41 @@ export async function keep(
   return { ...wire, body, outcome };
 }
 
-/** Answers from `entry`, which a 304 has renewed. Gives `undefined` if it has to be fetched after all. */
+/** Answers from `entry`, which a 304 has renewed. Gives `undefined` if its body has gone. */
 export async function renew(
   exchange: Exchange,
   entry: Entry,
   { wire, response }: Received,
 ): Promise<CacheResponse | undefined> {
-  const { store } = exchange.context;
   await drain(wire.body);
-  if (!confirms(response.headers, entry)) {
-    await store.remove(entry);
-    return undefined;
-  }
   const renewed = freshen(withAskedAge(exchange.asked, entry), response);
   const served = await exchange.serve(renewed, 'revalidated', { code: 'not-modified' });
-  if (renewed.kept || decideStorage(renewed).action === 'store') await store.update(renewed);
-  else await store.remove(entry);
+  await save(exchange, renewed);
   return served;
+}
+
+/** Passes on the 200 to a HEAD, which renews `entry` or shows it to be outdated (RFC 9111 §4.3.5). */
+export async function renewByHead(
+  exchange: Exchange,
+  entry: Entry,
+  { wire, response }: Received,
+  reason: Reason,
+): Promise<CacheResponse> {
+  const outcome: CacheOutcome = { status: 'miss', reason };
+  if (!describes(response.headers, entry)) {
+    await exchange.context.store.remove(entry);
+    return { ...wire, outcome };
+  }
+  const renewed = freshen(entry, response);
+  await save(exchange, renewed);
+  const headers = headersAfterValidation(renewed, exchange.context.scope);
+  return { ...wire, headers, outcome: { ...outcome, storage: { code: 'head-update' } } };
+}
+
+/** The new headers may no longer allow storing. */
+async function save({ context: { store, scope } }: Exchange, renewed: Entry): Promise<void> {
+  if (renewed.kept || decideStorage({ ...renewed, scope }).action === 'store') await store.update(renewed);
+  else await store.remove(renewed);
 }
 
 function newEntry({ request: { body }, treatment }: Exchange, response: CachedResponse): NewEntry {

@@ -1,10 +1,13 @@
 import type { Reason } from '../../../shared/reasons.ts';
+import { bypassReason } from '../../policy/decide.ts';
 import { invalidatedUrls } from '../../policy/invalidation.ts';
 import { guardAgainstLostUpdate } from '../../policy/lost-updates.ts';
 import { isSameUser, newestFirst } from '../../policy/selection.ts';
+import { asResponseToGet } from '../../policy/storability.ts';
 import type { Entry } from '../../store/store.ts';
 import type { CacheResponse } from '../response.ts';
 import type { Exchange } from './exchange.ts';
+import { keep } from './storing.ts';
 
 /** Sends a request that the cache may not answer, and removes what it has outdated. */
 export async function writeThrough(exchange: Exchange, reason: Reason): Promise<CacheResponse> {
@@ -19,6 +22,11 @@ export async function writeThrough(exchange: Exchange, reason: Reason): Promise<
   for (const url of invalidatedUrls(response)) {
     for (const entry of await store.lookup(exchange.treatment.keyOf(url))) await store.remove(entry);
   }
+  const reusable =
+    reason.code === 'method' && !bypassReason({ ...exchange.asked, method: 'GET' })
+      ? asResponseToGet(response)
+      : undefined;
+  if (reusable !== undefined) return keep(exchange, { wire, response: reusable }, undefined, reason);
   return { ...wire, outcome: { status: 'bypass', reason } };
 }
 

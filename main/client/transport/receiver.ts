@@ -44,8 +44,12 @@ export class Receiver implements Dispatcher.DispatchHandler {
   }
 
   onResponseStart(controller: Controller, status: number, parsed: HeaderRecord, statusText = ''): void {
-    if (status < 200) return;
     this.#silence.refresh();
+    const headers = orderedHeaders(controller.rawHeaders ?? parsed);
+    if (status < 200) {
+      this.#request.onInterim?.(status, statusText, headers);
+      return;
+    }
     this.#body = new Readable({
       read: () => {
         this.noteProgress();
@@ -58,7 +62,6 @@ export class Receiver implements Dispatcher.DispatchHandler {
     });
     // The failure waits in the stream for its reader. Unheard, it would end the process.
     this.#body.on('error', () => {});
-    const headers = orderedHeaders(controller.rawHeaders ?? parsed);
     const hasBody = this.#request.method !== 'HEAD' && status !== 204 && status !== 304;
     if (hasBody) this.#bytesOwed = Number(firstHeader(headers, 'content-length') ?? 0);
     // HTTP/2 has no reason phrase.

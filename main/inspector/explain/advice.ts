@@ -6,7 +6,7 @@ import { isUnqualified, listDirectives } from '../../policy/cache-control.ts';
 import type { Freshness } from '../../policy/freshness.ts';
 import { parseHttpDate } from '../../policy/http-date.ts';
 import type { CachedResponse } from '../../policy/model.ts';
-import { staleForbiddenBy } from '../../policy/staleness.ts';
+import { GRACE_DIRECTIVES, staleForbiddenBy } from '../../policy/staleness.ts';
 import { isRedirect } from '../../policy/statuses.ts';
 import { decideStorage } from '../../policy/storability.ts';
 import { conditionsFor } from '../../policy/validation.ts';
@@ -55,7 +55,7 @@ const CHECKS: readonly Check[] = [
 
   ({ scope }, freshness) => {
     const forbidding = staleForbiddenBy(freshness, scope);
-    const grace = ['stale-if-error', 'stale-while-revalidate'].find((name) => freshness.directives.has(name));
+    const grace = GRACE_DIRECTIVES.find((name) => freshness.directives.has(name));
     return (
       !!forbidding &&
       !!grace &&
@@ -79,10 +79,12 @@ const CHECKS: readonly Check[] = [
       'Pragma: no-cache means nothing in a response, and is ignored. Cache-Control: no-cache would count.',
     ),
 
-  ({ headers }, { directives }) =>
+  ({ headers, scope }, { directives }) =>
     hasHeader(headers, 'set-cookie') &&
-    directives.has('public') &&
-    warning('It is public and sets a cookie, so a shared cache may hand that cookie to other clients.'),
+    (scope === 'shared' || directives.has('public')) &&
+    warning(
+      'It sets a cookie and may be shared, so that cookie reaches other clients. The origin could say private.',
+    ),
 
   ({ headers, responseTimeMs }, { initialAge }) => {
     const dateMs = parseHttpDate(firstHeader(headers, 'date'), responseTimeMs) ?? responseTimeMs;

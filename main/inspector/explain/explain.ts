@@ -8,7 +8,7 @@ import { ageMs, type Freshness, freshnessOf, isFresh } from '../../policy/freshn
 import { parseHttpDate } from '../../policy/http-date.ts';
 import type { CachedResponse, Kept } from '../../policy/model.ts';
 import { requestLike } from '../../policy/replay.ts';
-import { graceEndMs } from '../../policy/staleness.ts';
+import { GRACE_DIRECTIVES, graceEndMs } from '../../policy/staleness.ts';
 import { adviceOn, adviceOnKept } from './advice.ts';
 
 const KEPT_AS: Record<Kept['kind'], string> = {
@@ -23,7 +23,10 @@ export function explain(response: CachedResponse, nowMs: number): Explanation {
   const freshness = freshnessOf(response);
   const fresh = isFresh(freshness, nowMs);
   const { lifetime, generatedAtMs, expiresAtMs } = freshness;
-  const graceEnd = graceEndMs(freshness, response.scope, 'stale-if-error');
+  const grace = GRACE_DIRECTIVES.flatMap((label) => {
+    const until = graceEndMs(freshness, response.scope, label);
+    return until === undefined ? [] : [{ label, until }];
+  });
   return {
     state: fresh ? 'fresh' : 'stale',
     verdict: verdictOn(response, freshness, nowMs),
@@ -38,7 +41,7 @@ export function explain(response: CachedResponse, nowMs: number): Explanation {
       generatedAt: generatedAtMs,
       storedAt: response.responseTimeMs,
       expiresAt: expiresAtMs,
-      grace: graceEnd === undefined ? [] : [{ label: 'stale-if-error', until: graceEnd }],
+      grace,
       now: nowMs,
     },
     advice: response.kept ? adviceOnKept(response) : adviceOn(response, freshness),
@@ -137,7 +140,7 @@ function describeNext(decision: Decision<CachedResponse>, kept: Kept | undefined
       return {
         action: 'serve',
         reason,
-        text: `${next} is answered from the cache, without asking the origin.`,
+        text: `${next} is answered from the cache, ${decision.stale ? 'and renews it in the background' : 'without asking the origin'}.`,
       };
     case 'revalidate': {
       const conditions = decision.conditions.map(([name, value]) => `${name}: ${value}`).join(' and ');

@@ -37,16 +37,13 @@ describe('C1: a 304 renews the entry', () => {
     expect([(await get('/r')).cache, (await get('/r')).cache]).toEqual(['revalidated', 'hit']);
   });
 
-  test('unless it names another version, which is then fetched', async () => {
+  test('but takes no header from one that names another version', async () => {
     const { get, clock, origin } = await clientAndOrigin({ '/r': first });
     await get('/r');
-    origin.routes['/r'] = ({ headers }) => ({
-      status: headers['if-none-match'] ? 304 : 200,
-      headers: { ETag: '"v2"' },
-      body: 'two',
-    });
+    origin.routes['/r'] = { status: 304, headers: { ETag: '"v2"', 'X-Rev': '2' } };
     clock.set(2);
-    expect((await get('/r')).text()).toBe('two');
+    const { headers } = await get('/r');
+    expect([headers.get('etag'), headers.get('x-rev')]).toEqual(['"v1"', '1']);
   });
 });
 

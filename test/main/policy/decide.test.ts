@@ -1,8 +1,9 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { decide, headersForReuse } from '../../../main/policy/decide.ts';
+import { decide } from '../../../main/policy/decide.ts';
+import { headersForReuse } from '../../../main/policy/reuse.ts';
 import { mayServeOnError } from '../../../main/policy/staleness.ts';
-import { confirms, freshen } from '../../../main/policy/validation.ts';
+import { freshen } from '../../../main/policy/validation.ts';
 import { variantOf } from '../../../main/policy/variants.ts';
 import { httpDate } from '../../support/clock.ts';
 import { at, requestWith, responseWith } from '../../support/messages.ts';
@@ -24,6 +25,11 @@ test.each([
   ['max-age=60', 'max-stale=10', 71, 'revalidate stale'],
   ['max-age=60, must-revalidate', 'max-stale', 70, 'revalidate stale'],
   ['max-age=60, proxy-revalidate', 'max-stale', 70, 'serve max-stale'],
+  ['max-age=60, stale-while-revalidate=10', '', 69, 'serve stale-while-revalidate'],
+  ['max-age=60, stale-while-revalidate=10', '', 70, 'revalidate stale'],
+  ['max-age=60, stale-while-revalidate=10, must-revalidate', '', 61, 'revalidate stale'],
+  ['max-age=60, immutable', 'max-age=0', 10, 'serve fresh'],
+  ['max-age=60, immutable', 'no-cache', 10, 'revalidate request-no-cache'],
   ['max-age=60', 'only-if-cached', 10, 'serve fresh'],
   ['max-age=60', 'only-if-cached', 70, 'refuse only-if-cached'],
 ])('stored "%s", asked "%s" at second %i: %s', (stored, asked, second, expected) => {
@@ -95,10 +101,11 @@ describe('a 304', () => {
     ['"1"', 'W/"1"', true],
     ['"1-gzip"', '"1"', true],
     ['"1"', '"2"', false],
-  ])('for %s that names %s confirms it: %s', (held, named, expected) => {
-    expect(confirms([['ETag', named]], responseWith({ ETag: held, 'Content-Encoding': 'gzip' }))).toBe(
-      expected,
-    );
+  ])('for %s that names %s updates its headers: %s', (held, named, expected) => {
+    const stored = responseWith({ ETag: held, 'Content-Encoding': 'gzip' });
+    const headers = Object.entries({ ETag: named, 'X-New': '1' });
+    const renewed = freshen(stored, { headers, requestTimeMs: at(9), responseTimeMs: at(9) });
+    expect('X-New' in Object.fromEntries(renewed.headers)).toBe(expected);
   });
 });
 
