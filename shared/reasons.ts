@@ -93,6 +93,7 @@ export const REASONS = {
   bypassed: { rule: 'Cachescope', text: 'The request bypasses the cache.' },
   'request-no-store': { rule: 'RFC 9111 §5.2.1.5', text: 'The request says no-store.' },
   failed: { rule: 'Cachescope', text: 'The request failed: {cause}' },
+  tunnel: { rule: 'RFC 9110 §9.3.6', text: 'A tunnel passes through unread, so nothing in it is cached.' },
   method: { rule: 'RFC 9111 §4', text: '{method} requests always go to the origin.' },
 
   // Why a response was stored.

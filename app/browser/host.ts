@@ -2,6 +2,9 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { cachescopeHome } from '../../main/home.ts';
+import { registerInspector } from '../../main/proxy/local/inspector-ports.ts';
+import { isProxied } from '../../main/proxy/local/via.ts';
 import type { Relay } from '../../shared/contract/calls.ts';
 import { CachescopeError, codeOf, messageOf } from '../../shared/errors.ts';
 import { readRendererFile } from '../renderer-files.ts';
@@ -29,6 +32,7 @@ async function route(
   response: ServerResponse,
 ): Promise<void> {
   if (isForeign(request)) return refuse(response, 403, 'Cachescope answers only its own page, on loopback.');
+  if (isProxied(request.headers.via)) return refuse(response, 403, 'Open the inspector without the proxy.');
 
   const [path = ''] = (request.url ?? '').split('?', 1);
   if (!path.startsWith(CALL_PREFIX)) {
@@ -56,12 +60,15 @@ export async function startBrowserHost(relay: Relay, port: number): Promise<Brow
     throw new CachescopeError('INVALID_INPUT', message, { cause });
   }
 
+  const address = server.address() as AddressInfo;
+  const unregister = registerInspector(cachescopeHome(), address.port);
   return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/#token=${token}`,
+    url: `http://127.0.0.1:${address.port}/#token=${token}`,
     async close(): Promise<void> {
       const closed = once(server.close(), 'close');
       server.closeAllConnections();
       await closed;
+      unregister();
     },
   };
 }

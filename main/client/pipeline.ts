@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import type { TrafficRecord } from '../../shared/contract/traffic.ts';
 import { codeOf } from '../../shared/errors.ts';
 import type { Scope } from '../policy/model.ts';
@@ -20,8 +21,9 @@ import { redirectStage } from './redirects.ts';
 import type { PipelineRequest } from './request.ts';
 import type { PipelineResponse, Send } from './response.ts';
 import type { ClientCertificates } from './transport/certificates.ts';
+import type { LaneOptions } from './transport/lane.ts';
 
-export interface PipelineOptions extends NetworkOptions, CachingOptions {
+export interface PipelineOptions extends NetworkOptions, CachingOptions, Pick<LaneOptions, 'refusePeer'> {
   /** The caller closes it. Without one, nothing is stored. */
   store?: Store;
   scope?: Scope;
@@ -78,6 +80,12 @@ export class Pipeline {
   async peek(request: PipelineRequest): Promise<Entry | undefined> {
     this.#network.checkOpen();
     return this.#cache && peek(this.#cache, request);
+  }
+
+  /** A connection to the request's host by its route, past the cache. The caller speaks on it, and closes it. */
+  async tunnel(request: PipelineRequest): Promise<Socket> {
+    this.#network.checkOnline(request);
+    return (await this.#network.transport()).tunnel(request);
   }
 
   /** The body without its content-codings. */

@@ -12,6 +12,7 @@ import { redirects } from './redirects.ts';
 import { refetch } from './refetch.ts';
 import { rm } from './rm.ts';
 import { route } from './route.ts';
+import { serve } from './serve.ts';
 import { stats } from './stats.ts';
 import { testProxy } from './test-proxy.ts';
 
@@ -20,6 +21,7 @@ export const COMMANDS = [
   open,
   demo,
   fetch,
+  serve,
   ls,
   cat,
   explain,

@@ -7,7 +7,7 @@ export interface OpenOptions {
   open: boolean;
 }
 
-function parsePort(text: string): number {
+export function parsePort(text: string): number {
   if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError('A port is 0 to 65535.');
   return Number(text);
 }

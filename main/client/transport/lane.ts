@@ -4,6 +4,8 @@ import type { ProxyInfo } from '../../../shared/proxy/info.ts';
 import { endpointOf } from '../../proxy/upstream/proxy-failed.ts';
 import { NO_TRACE } from '../../proxy/upstream/trace.ts';
 import { Upstream } from '../../proxy/upstream/upstream.ts';
+import type { PipelineRequest } from '../request.ts';
+import { networkFailure, timedOut } from './failures.ts';
 import { systemLookup } from './lookup.ts';
 import { destroyOn, openTcp, type SocketContext, startTls } from './sockets.ts';
 import { type TlsOptions, TlsProfiles } from './tls-profiles.ts';
@@ -13,6 +15,11 @@ const MAX_HEADER_BYTES = 64 * 1024;
 /** Requests keep their own time. This only frees a connection that all of them have given up on. */
 const ABANDON_AFTER_MS = 5 * 60 * 1000;
 
+export interface LaneOptions extends TlsOptions {
+  /** Is shown each new connection before a byte is sent on it. An error ends it, and fails its request. */
+  refusePeer?: (socket: Socket) => Error | undefined;
+}
+
 /** The connections that take one route with one client certificate, and that requests may therefore share. */
 export class Lane {
   /** Its connections end at the origin, directly or through a tunnel. */
@@ -20,12 +27,12 @@ export class Lane {
   /** Its connections end at the proxy, whatever origin a request names. */
   readonly toProxy: Agent;
   readonly upstream: Upstream | undefined;
-  readonly #options: TlsOptions;
+  readonly #options: LaneOptions;
   readonly #tls: TlsProfiles;
   readonly #opening = new Set<AbortController>();
   readonly #http2Hosts = new Set<string>();
 
-  constructor(proxy: ProxyInfo | null, options: TlsOptions) {
+  constructor(proxy: ProxyInfo | null, options: LaneOptions) {
     this.#options = options;
     this.#tls = new TlsProfiles(options);
     const upstream = proxy ? new Upstream(proxy, this.#tls) : undefined;
@@ -39,6 +46,28 @@ export class Lane {
   /** undici does not say which version a response came in, so this goes by what the host last agreed to. */
   httpVersion(url: URL): string {
     return url.protocol === 'https:' && this.#http2Hosts.has(url.host) ? '2' : '1.1';
+  }
+
+  /** A connection for the caller alone. That of a CONNECT is bare, and any other is ready for HTTP/1.1. */
+  async tunnel({ method, url, signal, timeoutMs }: PipelineRequest): Promise<Socket> {
+    const target = endpointOf(url);
+    const open = async (context: SocketContext): Promise<Socket> => {
+      const socket = await (this.upstream?.tunnel(target, context) ?? openTcp(target, context));
+      if (method === 'CONNECT' || url.protocol !== 'https:') return socket;
+      return startTls(socket, target.host, { ...this.#tls.target, protocols: ['http/1.1'] }, context);
+    };
+    const attempt = new AbortController();
+    const timer = setTimeout(() => attempt.abort(timedOut(url, timeoutMs, false)), timeoutMs);
+    const giveUp = (): void => attempt.abort(signal?.reason);
+    signal?.addEventListener('abort', giveUp);
+    try {
+      return await this.#attempt(open, attempt);
+    } catch (error) {
+      throw networkFailure(error, url, false);
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', giveUp);
+    }
   }
 
   async close(): Promise<void> {
@@ -68,18 +97,27 @@ export class Lane {
   }
 
   /** A connection that is still opening keeps no process alive: the request that waits for it does. */
-  async #attempt(open: (context: SocketContext) => Promise<Socket>): Promise<Socket> {
-    const attempt = new AbortController();
+  async #attempt(
+    open: (context: SocketContext) => Promise<Socket>,
+    attempt = new AbortController(),
+  ): Promise<Socket> {
     const timer = setTimeout(
       () => attempt.abort(new Error('the connection timed out')),
       ABANDON_AFTER_MS,
     ).unref();
     this.#opening.add(attempt);
     try {
-      const { lookup = systemLookup } = this.#options;
-      return (
-        await open({ lookup, adopt: (socket) => destroyOn(attempt.signal, socket.unref()), trace: NO_TRACE })
-      ).ref();
+      const { lookup = systemLookup, refusePeer } = this.#options;
+      const adopt = (socket: Socket): void => {
+        destroyOn(attempt.signal, socket.unref());
+        socket.once('connect', () => {
+          const refusal = refusePeer?.(socket);
+          if (refusal !== undefined) attempt.abort(refusal);
+        });
+      };
+      // Why an attempt was ended says more than what its socket then reported.
+      const opening = open({ lookup, adopt, trace: NO_TRACE });
+      return (await opening.finally(() => attempt.signal.throwIfAborted())).ref();
     } finally {
       clearTimeout(timer);
       this.#opening.delete(attempt);

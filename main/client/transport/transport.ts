@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import { messageOf } from '../../../shared/errors.ts';
 import { withoutHeaders } from '../../../shared/headers.ts';
 import { ConnectionFailed, RequestTimeout } from '../../../shared/http-errors.ts';
@@ -12,11 +13,10 @@ import { isRepeatable } from '../request-body.ts';
 import type { WireResponse } from '../response.ts';
 import type { ClientCertificates } from './certificates.ts';
 import { dispatch } from './dispatch.ts';
-import { Lane } from './lane.ts';
+import { Lane, type LaneOptions } from './lane.ts';
 import type { Received } from './receiver.ts';
-import type { TlsOptions } from './tls-profiles.ts';
 
-export interface TransportOptions extends TlsOptions {
+export interface TransportOptions extends LaneOptions {
   certificates: ClientCertificates;
   router: Router;
 }
@@ -43,6 +43,19 @@ export class Transport {
         throw error;
       request.note(`The request went directly, because the proxy failed. ${error.problem}`);
       return this.#sendBy(null, request);
+    }
+  }
+
+  async tunnel(request: PipelineRequest): Promise<Socket> {
+    const { proxy } = this.#options.router(request.url);
+    try {
+      return await this.#laneFor(proxy, request.url).tunnel(request);
+    } catch (cause) {
+      const error = proxy
+        ? blameProxy(cause, { proxy, target: endpointOf(request.url) }, request.url)
+        : cause;
+      if (!(error instanceof ProxyFailed && this.#options.fallbackToDirect)) throw error;
+      return this.#laneFor(null, request.url).tunnel(request);
     }
   }
 

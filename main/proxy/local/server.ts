@@ -1,0 +1,148 @@
+import { once } from 'node:events';
+import { createServer, type Server } from 'node:http';
+import type { AddressInfo, LookupFunction, Socket } from 'node:net';
+import { dirname } from 'node:path';
+import { CachescopeError, codeOf, messageOf } from '../../../shared/errors.ts';
+import { hostAndPort } from '../../../shared/proxy/info.ts';
+import { behaviourOf } from '../../client/behaviour.ts';
+import type { Configuration } from '../../settings/configuration.ts';
+import { ConfiguredPipeline } from '../../settings/configured-pipeline.ts';
+import { openStore } from '../../store/open.ts';
+import type { ProxyContext } from './context.ts';
+import { Gate, isLoopback } from './gate.ts';
+import { inspectorPorts } from './inspector-ports.ts';
+import { relay } from './relay.ts';
+import { type Locate, locateForward, locatorFor } from './targets.ts';
+import { declineUpgrade, isWebSocket, tunnel } from './tunnels.ts';
+
+export interface LocalProxyOptions {
+  /** The cache, which is created if it is missing. */
+  location: string;
+  settings: Configuration;
+  /** 0 takes any free port. */
+  port: number;
+  /** Any address but loopback needs `password`. @default '127.0.0.1' */
+  host?: string;
+  password?: string;
+  /** Makes it a reverse proxy for this URL. */
+  origin?: string;
+  /** Follow the rules for a cache that serves several users. @default false */
+  shared?: boolean;
+  /** Ports of this computer to keep away from, besides those of the inspectors in the home folder. */
+  forbiddenPorts?: () => number[];
+  now?: () => number;
+  lookup?: LookupFunction;
+}
+
+export interface LocalProxy {
+  url: string;
+  port: number;
+  /** Ends the requests and tunnels under way, and closes the cache. */
+  close(): Promise<void>;
+}
+
+const SERVER_OPTIONS = {
+  maxHeaderSize: 64 * 1024,
+  headersTimeout: 60_000,
+  keepAliveTimeout: 60_000,
+  // An upload may take as long as it keeps moving.
+  requestTimeout: 0,
+  shouldUpgradeCallback: isWebSocket,
+};
+
+const LISTEN_PROBLEMS: Record<string, string> = {
+  EADDRINUSE:
+    'the port is in use. Stop the program that has it, or choose another port (0 takes any free one)',
+  EACCES: 'the port needs privileges. Choose one above 1023',
+  EADDRNOTAVAIL: 'this computer has no such address. Choose one of its own',
+};
+
+export async function startLocalProxy(options: LocalProxyOptions): Promise<LocalProxy> {
+  const { host = '127.0.0.1', origin } = options;
+  if (!isLoopback(host) && !options.password) {
+    throw new CachescopeError(
+      'INVALID_INPUT',
+      `Other computers could use a proxy on "${host}", and read its cache. Give it a password, or listen on 127.0.0.1.`,
+    );
+  }
+  const locate = origin === undefined ? locateForward : locatorFor(origin);
+  const server = createServer(SERVER_OPTIONS);
+  const address = await listen(server, host, options.port);
+  try {
+    const close = serve(server, openContext(options, address, locate));
+    const { port } = address;
+    return { url: `http://${hostAndPort({ host: address.address, port })}`, port, close };
+  } catch (error) {
+    server.close();
+    throw error;
+  }
+}
+
+async function listen(server: Server, host: string, port: number): Promise<AddressInfo> {
+  try {
+    await once(server.listen(port, host), 'listening');
+    return server.address() as AddressInfo;
+  } catch (cause) {
+    const problem = LISTEN_PROBLEMS[codeOf(cause) ?? ''] ?? messageOf(cause);
+    const message = `Cannot listen on ${hostAndPort({ host, port })}: ${problem}.`;
+    throw new CachescopeError('INVALID_INPUT', message, { cause });
+  }
+}
+
+function openContext(options: LocalProxyOptions, address: AddressInfo, locate: Locate): ProxyContext {
+  const { settings, password, lookup, now = Date.now } = options;
+  const scope = options.shared ? 'shared' : 'private';
+  const isReverse = options.origin !== undefined;
+  const forbiddenPorts = (): number[] => [
+    ...inspectorPorts(dirname(settings.path)),
+    ...(options.forbiddenPorts?.() ?? []),
+  ];
+  const gate = new Gate({ address, isReverse, password, forbiddenPorts });
+  const { timeoutMs } = settings.connection();
+  const behaviour = behaviourOf({ timeoutMs, followRedirects: false, optimisticConcurrencyMethods: [] });
+  const store = openStore(options.location);
+  try {
+    const pipeline = new ConfiguredPipeline(settings, {
+      store,
+      scope,
+      now,
+      lookup,
+      via: 'proxy',
+      staleWhenUnreachable: true,
+      refusePeer: gate.refusePeer,
+    });
+    return { pipeline, store, settings, behaviour, gate, locate, isReverse, scope, now };
+  } catch (error) {
+    void store.close();
+    throw error;
+  }
+}
+
+/** Answers the server's clients, and gives the function that stops it all. */
+function serve(server: Server, context: ProxyContext): () => Promise<void> {
+  // Node's own list leaves out the connections that have become tunnels.
+  const sockets = new Set<Socket>();
+  const underWay = new Set<Promise<void>>();
+  const track = (work: Promise<void>): void => {
+    underWay.add(work);
+    void work.then(() => underWay.delete(work));
+  };
+  server.maxHeadersCount = 0;
+  server
+    .on('connection', (socket) => sockets.add(socket.once('close', () => sockets.delete(socket))))
+    .on('request', (request, response) => track(relay(context, request, response)))
+    .on('connect', (request, _, early) => track(tunnel(context, request, early)))
+    .on('upgrade', (request, _, early) => {
+      if (isWebSocket(request)) track(tunnel(context, request, early));
+      else declineUpgrade(server, request, early);
+    });
+
+  const stop = async (): Promise<void> => {
+    const closed = once(server.close(), 'close');
+    for (const socket of sockets) socket.destroy();
+    await Promise.all([closed, context.pipeline.close(), ...underWay]);
+    await context.store.close();
+  };
+  let stopped: Promise<void> | undefined;
+  return () => (stopped ??= stop());
+}

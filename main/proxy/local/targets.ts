@@ -1,0 +1,43 @@
+import { CachescopeError } from '../../../shared/errors.ts';
+import { parseHttpUrl } from '../../../shared/urls.ts';
+import { Refusal } from './refusal.ts';
+
+/** Turns the target of a request line (RFC 9112 §3.2) into the URL to fetch, or throws a Refusal. */
+export type Locate = (target: string) => string;
+
+const ABSOLUTE_FORM = /^https?:\/\//i;
+
+export function locateForward(target: string): string {
+  if (ABSOLUTE_FORM.test(target)) return target;
+  throw new Refusal(
+    400,
+    'This is a forward proxy for http and https URLs. Name it as your program’s proxy, or give it an origin to stand for.',
+  );
+}
+
+export function locatorFor(origin: string): Locate {
+  const url = parseHttpUrl(origin);
+  if (url.href.includes('?')) {
+    throw new CachescopeError('INVALID_INPUT', 'An origin cannot have a query. Remove the part from "?" on.');
+  }
+  const root = url.origin;
+  const prefix = url.pathname.replace(/\/$/, '');
+  const base = url.href.replace(/\/$/, '');
+  return (target) => {
+    // Joined as text, since `//host` would leave the origin if it were resolved as a reference.
+    if (target.startsWith('/')) {
+      // Dot segments are removed first, or they could climb out of the prefix.
+      return base + (prefix === '' ? target : new URL(root + target).href.slice(root.length));
+    }
+    const href = URL.parse(target)?.href;
+    if (href?.startsWith(`${root}${prefix}/`)) return base + href.slice(root.length + prefix.length);
+    throw new Refusal(403, `This proxy stands for ${root}${prefix} alone. Ask it for a path.`);
+  };
+}
+
+/** The `host:port` of a CONNECT as an https URL, by which its route is chosen. */
+export function tunnelUrl(target: string): URL {
+  const url = /^[^/\\?#@]+:\d+$/.test(target) ? URL.parse(`https://${target}`) : null;
+  if (url !== null && url.port !== '0') return url;
+  throw new Refusal(400, 'CONNECT takes a host and a port, such as example.org:443.');
+}

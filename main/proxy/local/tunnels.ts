@@ -1,0 +1,164 @@
+import { request as httpRequest, type IncomingMessage, type Server } from 'node:http';
+import type { Socket } from 'node:net';
+import { pipeline } from 'node:stream/promises';
+import { messageOf } from '../../../shared/errors.ts';
+import { type HeaderList, tokenList, withoutHeaders } from '../../../shared/headers.ts';
+import { hostAndPort } from '../../../shared/proxy/info.ts';
+import { createRequest, type PipelineRequest } from '../../client/request.ts';
+import { networkFailure, timedOut } from '../../client/transport/failures.ts';
+import { endpointOf } from '../upstream/proxy-failed.ts';
+import type { ProxyContext } from './context.ts';
+import { headersOf } from './gate.ts';
+import { flatten, headBytes, passedOn } from './heads.ts';
+import { errorResponse, Refusal } from './refusal.ts';
+import { departureOf } from './relay.ts';
+import { tunnelUrl } from './targets.ts';
+
+const CLOSE: HeaderList = [['Connection', 'close']];
+const UPGRADE: HeaderList = [
+  ['Connection', 'Upgrade'],
+  ['Upgrade', 'websocket'],
+];
+
+export function isWebSocket({ method, headers }: IncomingMessage): boolean {
+  return method === 'GET' && tokenList(headers.upgrade).includes('websocket');
+}
+
+/** Has the server read a request again without its offer, such as h2c. Node 20 cannot be told to ignore one. */
+export function declineUpgrade(server: Server, request: IncomingMessage, early: Buffer): void {
+  const { method, url, httpVersion, socket } = request;
+  const lines = withoutHeaders(headersOf(request), ['upgrade']).map(
+    ([name, value]) => `${name}: ${value}\r\n`,
+  );
+  const head = Buffer.from(`${method} ${url} HTTP/${httpVersion}\r\n${lines.join('')}\r\n`, 'latin1');
+  socket.unshift(Buffer.concat([head, early]));
+  server.emit('connection', socket);
+}
+
+/** Carries a CONNECT or a WebSocket, unread and uncached. `early` is what the client sent after its head. */
+export async function tunnel(context: ProxyContext, incoming: IncomingMessage, early: Buffer): Promise<void> {
+  const client = incoming.socket.on('error', () => {});
+  client.unshift(early);
+  try {
+    const request = tunnelRequest(context, incoming);
+    await logged(context, request, () => join(context, request, client));
+  } catch (error) {
+    const { headers, body, ...status } = errorResponse(error);
+    client.resume().write(headBytes({ ...status, headers: [...headers, ...CLOSE] }));
+    client.end(body, () => client.destroy());
+  }
+}
+
+async function logged(
+  { store, now }: ProxyContext,
+  { method, url }: PipelineRequest,
+  open: () => Promise<number>,
+): Promise<void> {
+  const shown = method === 'CONNECT' ? hostAndPort(endpointOf(url)) : url.href;
+  const start = { atMs: now(), via: 'proxy', method, url: shown } as const;
+  const startMs = performance.now();
+  try {
+    const status = await open();
+    store.logTraffic?.({
+      ...start,
+      status,
+      result: 'tunnel',
+      reason: { code: 'tunnel' },
+      ms: performance.now() - startMs,
+    });
+  } catch (error) {
+    const reason = { code: 'failed', cause: messageOf(error) } as const;
+    store.logTraffic?.({ ...start, result: 'failed', reason, ms: performance.now() - startMs });
+    throw error;
+  }
+}
+
+/** Connects the client with the request's host, and gives the status that the client was sent. */
+async function join(context: ProxyContext, request: PipelineRequest, client: Socket): Promise<number> {
+  context.gate.checkTunnelPort(endpointOf(request.url).port);
+  await context.settings.profiles.unlockActive();
+  const far = await context.pipeline.tunnel(request);
+  if (request.method !== 'CONNECT')
+    return passHandshake(await shakeHands(request, far), client, far, context);
+  client.write(headBytes({ status: 200, statusText: 'Connection Established', headers: [] }));
+  splice(client, far);
+  return 200;
+}
+
+function tunnelRequest(context: ProxyContext, incoming: IncomingMessage): PipelineRequest {
+  const { method, url: target = '', socket } = incoming;
+  const headers = context.gate.admit(incoming);
+  if (method === 'CONNECT' && context.isReverse) {
+    throw new Refusal(403, 'This proxy stands for one origin, and opens no tunnels. Ask it for a path.');
+  }
+  const url = method === 'CONNECT' ? tunnelUrl(target) : context.locate(target.replace(/^ws/i, 'http'));
+  const options = { method, headers, defaultHeaders: false, signal: departureOf(socket) };
+  return createRequest(url, options, context.behaviour);
+}
+
+function shakeHands(request: PipelineRequest, far: Socket): Promise<IncomingMessage> {
+  const { url, signal, timeoutMs } = request;
+  return new Promise((resolve, reject) => {
+    const outgoing = httpRequest({
+      createConnection: () => far,
+      path: url.pathname + url.search,
+      headers: flatten([
+        ['Host', url.host],
+        ...withoutHeaders(request.headers, ['content-length']),
+        ...UPGRADE,
+      ]),
+      signal,
+    });
+    const timer = setTimeout(() => outgoing.destroy(timedOut(url, timeoutMs, true)), timeoutMs);
+    const settle = (response: IncomingMessage): void => {
+      clearTimeout(timer);
+      resolve(response);
+    };
+    outgoing
+      .on('response', settle)
+      .on('upgrade', (response, _, early) => {
+        far.unshift(early);
+        settle(response);
+      })
+      .on('error', (error) => {
+        clearTimeout(timer);
+        reject(networkFailure(error, url, true));
+      })
+      .end();
+  });
+}
+
+/** Only a 101 joins the two sides. After any other answer, the client's bytes would be requests unchecked. */
+function passHandshake(
+  response: IncomingMessage,
+  client: Socket,
+  far: Socket,
+  context: ProxyContext,
+): number {
+  const { statusCode: status = 502, statusMessage: statusText = '', httpVersion } = response;
+  const headers = [
+    ...passedOn(headersOf(response), httpVersion, context),
+    ...(status === 101 ? UPGRADE : CLOSE),
+  ];
+  client.write(headBytes({ status, statusText, headers }));
+  const hangUp = (): void => {
+    client.destroy();
+    far.destroy();
+  };
+  if (status === 101) splice(client, far);
+  else pipeline(response, client.resume()).then(hangUp, hangUp);
+  return status;
+}
+
+/** Each direction ends by itself, so that a side which has finished sending still gets its answer. */
+function splice(client: Socket, far: Socket): void {
+  far.allowHalfOpen = true;
+  for (const [from, to] of [
+    [client, far],
+    [far, client],
+  ]) {
+    const onClose = (): void => void (from.readableEnded && from.writableFinished ? to.end() : to.destroy());
+    if (from.destroyed) onClose();
+    else from.once('close', onClose).pipe(to);
+  }
+}
