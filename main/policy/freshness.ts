@@ -79,7 +79,8 @@ function initialAgeOf(
   // Date has whole seconds, so the fraction on our clock is no sign of age.
   const arrivalSecondMs = responseTimeMs - (responseTimeMs % 1000);
   // Of several values the first counts, and an invalid one is ignored (RFC 9111 §5.1).
-  const firstAge = firstHeader(headers, 'age')?.split(',', 1)[0]?.trim();
+  // A parameter after the number does not make an old response young.
+  const firstAge = firstHeader(headers, 'age')?.split(/[,;]/, 1)[0]?.trim();
   return {
     apparentMs: Math.max(0, arrivalSecondMs - dateMs),
     headerMs: deltaMs(firstAge) ?? 0,

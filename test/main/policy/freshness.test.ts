@@ -30,6 +30,7 @@ test.each([
   [{ Age: '30' }, {}, 40],
   [{ Age: '30' }, { requestTimeMs: at(-2) }, 42],
   [{ Age: '30, 0' }, {}, 40],
+  [{ Age: '30;x=1' }, {}, 40],
   [{ Age: '-30' }, {}, 10],
   [{ Age: '30', Date: httpDate(-100) }, {}, 110],
   [{ Date: httpDate(100) }, {}, 10],
