@@ -14,6 +14,7 @@ export async function withCache<Result>(
     home: cachescopeHome(),
     version: versionOf(ROOT),
     location: options.cache,
+    via: 'cli',
   });
   try {
     const { caches, problem } = await inspector.call('session', {});

@@ -10,6 +10,7 @@ const VIEWS = [
   ['entries', 'Entries'],
   ['redirects', 'Redirects'],
   ['request', 'Request'],
+  ['traffic', 'Traffic'],
   ['proxy', 'Proxy'],
   ['overview', 'Overview'],
   ['settings', 'Settings'],

@@ -7,6 +7,7 @@ import {
   type Inspect,
   type Relay,
 } from '../../shared/contract/calls.ts';
+import type { Via } from '../../shared/contract/traffic.ts';
 import { CachescopeError, codeOf, fromFailure, messageOf, toFailure } from '../../shared/errors.ts';
 import { toStream } from '../client/body.ts';
 import type { SystemKeyring } from '../settings/passwords.ts';
@@ -22,6 +23,7 @@ import { refreshHandlers } from './handlers/refresh.ts';
 import { requestHandlers } from './handlers/request.ts';
 import { scrapingHandlers } from './handlers/scraping.ts';
 import { settingsHandlers } from './handlers/settings.ts';
+import { trafficHandlers } from './handlers/traffic.ts';
 import { Workspace } from './workspace.ts';
 
 export interface InspectorOptions {
@@ -35,6 +37,8 @@ export interface InspectorOptions {
   maxDecodedBytes?: number;
   /** Where the passwords of proxy profiles go. */
   keyring?: SystemKeyring;
+  /** What the traffic log calls its requests. Default: `window`. */
+  via?: Via;
 }
 
 const HANDLERS: Handlers = {
@@ -48,6 +52,7 @@ const HANDLERS: Handlers = {
   ...settingsHandlers,
   ...scrapingHandlers,
   ...proxyHandlers,
+  ...trafficHandlers,
 };
 
 /** Answers the calls of the contract. It opens nothing until a call needs it. */

@@ -1,7 +1,6 @@
 import type { Ability } from '../../shared/contract/caches.ts';
 import { CachescopeError } from '../../shared/errors.ts';
-import type { EventListener } from '../client/events.ts';
-import type { Pipeline } from '../client/pipeline.ts';
+import type { Pipeline, PipelineOptions } from '../client/pipeline.ts';
 import type { ConnectOptions } from '../client/transport/options.ts';
 import type { Content } from '../content/content.ts';
 import type { Configuration } from '../settings/configuration.ts';
@@ -9,26 +8,23 @@ import { ConfiguredPipeline } from '../settings/configured-pipeline.ts';
 import { readContent } from '../sources/read-content.ts';
 import type { CacheSource, SourceEntry, SourceOptions } from '../sources/source.ts';
 
+type Sending = Pick<PipelineOptions, 'listeners' | 'via'>;
+
 /** A source with what the inspector keeps for it between calls. */
 export class OpenCache {
   readonly source: CacheSource;
   readonly #settings: Configuration;
   readonly #options: () => SourceOptions;
-  readonly #listener: EventListener;
+  readonly #sending: Sending;
   /** One for each state of the settings, since requests may still be under way on an earlier one. */
   readonly #pipelines = new Map<string, Pipeline>();
   #lastRead: { version: string; content: Content } | undefined;
 
-  constructor(
-    source: CacheSource,
-    settings: Configuration,
-    options: () => SourceOptions,
-    listener: EventListener,
-  ) {
+  constructor(source: CacheSource, settings: Configuration, options: () => SourceOptions, sending: Sending) {
     this.source = source;
     this.#settings = settings;
     this.#options = options;
-    this.#listener = listener;
+    this.#sending = sending;
   }
 
   /** The source, if it has `ability`. */
@@ -57,7 +53,7 @@ export class OpenCache {
       ...connection,
       ...this.#options(),
       store,
-      listeners: [this.#listener],
+      ...this.#sending,
     });
   }
 

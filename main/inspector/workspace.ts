@@ -1,5 +1,6 @@
 import { basename, resolve } from 'node:path';
 import type { CacheInfo, Session } from '../../shared/contract/caches.ts';
+import type { Via } from '../../shared/contract/traffic.ts';
 import { toFailure } from '../../shared/errors.ts';
 import { defaultCachePath } from '../home.ts';
 import { Configuration } from '../settings/configuration.ts';
@@ -9,6 +10,7 @@ import { SqliteSource } from '../sources/sqlite/source.ts';
 import { ConnectionMonitor } from './connection-monitor.ts';
 import type { Demo } from './demo/demo.ts';
 import { OpenCache } from './open-cache.ts';
+import { ProxySwitch } from './proxy-switch.ts';
 import { recentCaches, rememberCache } from './recent-caches.ts';
 
 export interface WorkspaceOptions {
@@ -18,6 +20,7 @@ export interface WorkspaceOptions {
   now(): number;
   maxDecodedBytes?: number;
   keyring?: SystemKeyring;
+  via?: Via;
 }
 
 /** The caches that an inspector has open. A cache's id is its absolute location. */
@@ -25,6 +28,7 @@ export class Workspace {
   readonly options: WorkspaceOptions;
   readonly settings: Configuration;
   readonly connection: ConnectionMonitor;
+  readonly proxy: ProxySwitch;
   readonly #defaultId: string;
   /** In the order of opening. */
   readonly #caches = new Map<string, OpenCache>();
@@ -35,6 +39,7 @@ export class Workspace {
     this.options = options;
     this.settings = new Configuration(options.home, { keyring: options.keyring });
     this.connection = new ConnectionMonitor(this.settings, options.now);
+    this.proxy = new ProxySwitch(this.settings);
     this.#defaultId = resolve(defaultCachePath(options.home));
   }
 
@@ -47,7 +52,8 @@ export class Workspace {
         ...this.#sourceOptions(),
         create: create || id === this.#defaultId,
       });
-      cache = new OpenCache(source, this.settings, () => this.#sourceOptions(), this.connection.listener);
+      const sending = { listeners: [this.connection.listener], via: this.options.via ?? 'window' };
+      cache = new OpenCache(source, this.settings, () => this.#sourceOptions(), sending);
       this.#caches.set(id, cache);
     }
     return cache;
@@ -79,6 +85,7 @@ export class Workspace {
   }
 
   async close(): Promise<void> {
+    await this.proxy.stop();
     const caches = [...this.#caches.values()];
     this.#caches.clear();
     await Promise.all(caches.map((cache) => cache.close()));

@@ -1,6 +1,7 @@
 import type { CacheInfo, Change, Progress, Pulse } from '../../shared/contract/caches.ts';
 import type { CallOptions, Sort } from '../../shared/contract/calls.ts';
 import type { EntryPage, EntryRow, Overview, RedirectHop, Share } from '../../shared/contract/entries.ts';
+import type { TrafficPage } from '../../shared/contract/traffic.ts';
 import type { Filter } from '../../shared/filter/model.ts';
 import type { CachedResponse } from '../policy/model.ts';
 import type { Body, Store } from '../store/store.ts';
@@ -36,6 +37,12 @@ export interface SourceOptions {
   maxDecodedBytes: number;
 }
 
+export interface TrafficLog {
+  /** The newest `limit` of the rows after `afterId`. */
+  read(afterId: number, limit: number): TrafficPage;
+  clear(): void;
+}
+
 /** A cache of any format, as every view and command sees it. Reading changes nothing in it. */
 export interface CacheSource {
   readonly format: string;
@@ -43,6 +50,8 @@ export interface CacheSource {
   readonly unable: CacheInfo['unable'];
   /** Where new responses go. Missing exactly if the source is unable to fetch. */
   readonly store: Store | undefined;
+  /** Missing if the format keeps no log of requests. */
+  readonly traffic?: TrafficLog;
 
   pulse(): Promise<Pulse>;
   list(query: Query, work: Work): Promise<EntryPage>;

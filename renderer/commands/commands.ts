@@ -15,9 +15,10 @@ export const COMMANDS = {
   'show-entries': { title: 'Entries', group: 'Go to', keys: ['1'] },
   'show-redirects': { title: 'Redirects', group: 'Go to', keys: ['2'] },
   'show-request': { title: 'Request', group: 'Go to', keys: ['3'] },
-  'show-proxy': { title: 'Proxy', group: 'Go to', keys: ['4'] },
-  'show-overview': { title: 'Overview', group: 'Go to', keys: ['5'] },
-  'show-settings': { title: 'Settings', group: 'Go to', keys: ['6'] },
+  'show-traffic': { title: 'Traffic', group: 'Go to', keys: ['4'] },
+  'show-proxy': { title: 'Proxy', group: 'Go to', keys: ['5'] },
+  'show-overview': { title: 'Overview', group: 'Go to', keys: ['6'] },
+  'show-settings': { title: 'Settings', group: 'Go to', keys: ['7'] },
 
   'next-entry': { title: 'Next entry', group: 'Select', keys: ['ArrowDown', 'j'] },
   'previous-entry': { title: 'Previous entry', group: 'Select', keys: ['ArrowUp', 'k'] },

@@ -32,7 +32,7 @@ function Banner({ tone, icon, title, children }: BannerProps): ReactNode {
 }
 
 function Remedy({ diagnosis, onCorrect }: { diagnosis: Diagnosis; onCorrect: Correct }): ReactNode {
-  const { showView } = useWorkspace();
+  const { showSetting } = useWorkspace();
   const kind = diagnosis.correction && kindOf(diagnosis.correction);
   return (
     <>
@@ -45,7 +45,7 @@ function Remedy({ diagnosis, onCorrect }: { diagnosis: Diagnosis; onCorrect: Cor
         </Button>
       )}
       {diagnosis.code === 'untrusted-certificate' && (
-        <Button icon={ShieldPlus} onClick={() => showView('settings')}>
+        <Button icon={ShieldPlus} onClick={() => showSetting('EXTRA_CA_CERTS')}>
           Set EXTRA_CA_CERTS…
         </Button>
       )}

@@ -54,7 +54,7 @@ export function Sidebar({ session }: { session: Session }): ReactNode {
     <header className="sidebar">
       <CacheSwitcher session={session} />
       <nav aria-label="Views">
-        {VIEWS.map(({ id, title, icon: Icon }) => (
+        {VIEWS.map(({ id, title, icon: Icon, Mark }) => (
           <button
             key={id}
             type="button"
@@ -66,6 +66,7 @@ export function Sidebar({ session }: { session: Session }): ReactNode {
           >
             <Icon aria-hidden />
             <span className="side-label">{title}</span>
+            {Mark && <Mark />}
           </button>
         ))}
       </nav>

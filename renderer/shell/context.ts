@@ -2,7 +2,7 @@ import { createContext, use } from 'react';
 import type { CacheInfo, Pulse } from '../../shared/contract/caches.ts';
 import type { SettingName } from '../../shared/settings/list.ts';
 
-export type ViewId = 'entries' | 'redirects' | 'request' | 'proxy' | 'overview' | 'settings';
+export type ViewId = 'entries' | 'redirects' | 'request' | 'traffic' | 'proxy' | 'overview' | 'settings';
 
 /** What the views of one cache share. */
 export interface WorkspaceState {

@@ -9,6 +9,7 @@ import type { Allowance, ConnectionReport } from './network.ts';
 import type { EnvironmentProxy, RoutedTest } from './proxies.ts';
 import type { RefreshReport, RequestResult } from './requests.ts';
 import type { ProfileList, SettingsReport } from './settings.ts';
+import { type LocalProxyInfo, TRAFFIC_LIMIT, type TrafficPage } from './traffic.ts';
 
 /** One call: a schema for its input, and the types of its result and of its progress reports. */
 interface Call<Schema, Output, Report> {
@@ -133,6 +134,19 @@ export const CALLS = {
     mode: z.enum(Object.keys(CACHE_MODES) as CacheMode[]),
     options: sendOptions.optional(),
   }),
+
+  /** The newest `limit` of the requests logged after `afterId`. */
+  traffic: call<TrafficPage>()({ cache, afterId: natural, limit: natural.max(TRAFFIC_LIMIT) }),
+  clearTraffic: call<null>()({ cache }),
+  localProxy: call<LocalProxyInfo | null>()({}),
+  /** On loopback only. Port 0 takes any free port, and an `origin` makes it a reverse proxy. */
+  startLocalProxy: call<LocalProxyInfo>()({
+    cache,
+    port: natural.max(65_535),
+    origin: z.string().optional(),
+    shared: z.boolean(),
+  }),
+  stopLocalProxy: call<null>()({}),
 
   settings: call<SettingsReport>()({}),
   /** The value is checked as one in the file would be, so text will do for any simple type. */

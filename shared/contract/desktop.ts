@@ -4,7 +4,10 @@ import type { CallerMessage, ReplyMessage } from './channel.ts';
 /** What the native menu, or the system, asks the window to do. */
 export type MenuCommand =
   | { type: 'open-cache'; location: string; create: boolean }
-  | { type: 'show-view'; view: 'entries' | 'redirects' | 'request' | 'proxy' | 'overview' | 'settings' }
+  | {
+      type: 'show-view';
+      view: 'entries' | 'redirects' | 'request' | 'traffic' | 'proxy' | 'overview' | 'settings';
+    }
   | { type: 'open-demo' | 'focus-filter' | 'undo' | 'nuke' | 'show-shortcuts' };
 
 /** What the preload script puts at `window.cachescope`. A browser has none. */

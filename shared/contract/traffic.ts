@@ -57,6 +57,8 @@ export interface TrafficPage {
   oldestId: number | null;
 }
 
+export const DEFAULT_PROXY_PORT = 8642;
+
 /** The local caching proxy, while the inspector runs it. */
 export interface LocalProxyInfo {
   url: string;

@@ -3,6 +3,7 @@ import { addAbortSignal } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { finished } from 'node:stream/promises';
 import { InvalidArgumentError, Option } from 'commander';
+import type { PipelineOptions } from '../../../main/client/pipeline.ts';
 import { defaultCachePath } from '../../../main/home.ts';
 import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import { type HeaderList, hasHeader, isToken } from '../../../shared/headers.ts';
@@ -35,6 +36,9 @@ interface FetchOptions extends ClientFlags {
   verbose?: boolean;
   reveal?: boolean;
 }
+
+/** `Http` passes this on to its pipeline. It is no option of the library. */
+const VIA_CLI: Pick<PipelineOptions, 'via'> = { via: 'cli' };
 
 const MODES_HELP = Object.entries(CACHE_MODES).map(([mode, meaning]) => `  ${mode.padEnd(16)}${meaning}`);
 
@@ -82,6 +86,7 @@ async function run({ args: [address = ''], options, signal }: Invocation<FetchOp
   const http = new Http({
     ...clientOptions(options, configuredOptions()),
     cache: options.cache ?? defaultCachePath(),
+    ...VIA_CLI,
   });
   try {
     identify(http, url, options);

@@ -15,6 +15,7 @@ import { route } from './route.ts';
 import { serve } from './serve.ts';
 import { stats } from './stats.ts';
 import { testProxy } from './test-proxy.ts';
+import { traffic } from './traffic.ts';
 
 /** In the order of the help. */
 export const COMMANDS = [
@@ -31,6 +32,7 @@ export const COMMANDS = [
   nuke,
   redirects,
   stats,
+  traffic,
   testProxy,
   route,
   profiles,

@@ -45,7 +45,8 @@ export async function startDemo(home: string): Promise<Demo> {
 async function fill(location: string, port: number, clock: DemoClock): Promise<void> {
   const db = openDatabase(location, { create: true });
   // An earlier demo's entries name a port on which nothing listens now.
-  db.exec('DELETE FROM entries; UPDATE usage SET hits = 0, revalidations = 0, misses = 0, bytes_saved = 0');
+  db.exec('DELETE FROM entries; DELETE FROM traffic');
+  db.exec('UPDATE usage SET hits = 0, revalidations = 0, misses = 0, bytes_saved = 0');
   const store = new SqliteStore(db);
   const pipeline = new Pipeline({ store, now: clock.now });
   const visits = RESOURCES.flatMap((resource) =>

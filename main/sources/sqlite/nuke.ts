@@ -29,8 +29,9 @@ function emptyTables(db: Database): number {
     .all();
   for (const { name } of triggers) db.exec(`DROP TRIGGER "${name.replaceAll('"', '""')}"`);
   const { changes } = db.prepare('DELETE FROM entries').run();
-  for (const table of ['tallies', 'undo', 'responses', 'chunks']) db.exec(`DELETE FROM ${table}`);
+  for (const table of ['tallies', 'undo', 'responses', 'chunks', 'traffic']) db.exec(`DELETE FROM ${table}`);
   db.exec('UPDATE usage SET hits = 0, revalidations = 0, misses = 0, bytes_saved = 0');
+  db.exec('UPDATE edits SET count = count + 1');
   for (const { sql } of triggers) db.prepare(sql).run();
   return changes;
 }

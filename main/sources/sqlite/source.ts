@@ -1,3 +1,4 @@
+import type { Statement } from 'better-sqlite3';
 import type { Change, Pulse } from '../../../shared/contract/caches.ts';
 import type { EntryPage, EntryRow, Overview, RedirectHop, Share } from '../../../shared/contract/entries.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
@@ -7,21 +8,32 @@ import type { Database } from '../../store/sqlite/driver.ts';
 import { SqliteStore } from '../../store/sqlite/store.ts';
 import type { Body, Entry } from '../../store/store.ts';
 import { Catalog } from '../catalog/catalog.ts';
-import type { Amount, CacheSource, Query, SourceEntry, SourceOptions, Work } from '../source.ts';
+import type { Amount, CacheSource, Query, SourceEntry, SourceOptions, TrafficLog, Work } from '../source.ts';
 import { Changes } from './changes.ts';
 import { diskBytes, nuke } from './nuke.ts';
 
 const DAMAGED_HEAD = 'The stored headers cannot be read.';
+
+/** Leaves the traffic log out, so that a request which changes nothing else refreshes no list. */
+const SELECT_REVISION = "SELECT count || '.' || (hits + revalidations + misses) FROM edits, usage";
 
 /** Cachescope's own cache file. */
 export class SqliteSource implements CacheSource {
   readonly format = 'Cachescope';
   readonly unable = {};
   readonly store: SqliteStore;
+  readonly traffic: TrafficLog = {
+    read: (afterId, limit) => this.store.traffic.read(afterId, limit),
+    clear: () => {
+      this.store.flush();
+      this.store.traffic.clear();
+    },
+  };
   readonly #db: Database;
   readonly #now: () => number;
   readonly #catalog: Catalog;
   readonly #changes: Changes;
+  readonly #revision: Statement<[], string>;
   #pulse: Pulse | undefined;
 
   constructor(path: string, { create, now, maxDecodedBytes }: SourceOptions & { create: boolean }) {
@@ -31,6 +43,7 @@ export class SqliteSource implements CacheSource {
       this.store = new SqliteStore(this.#db);
       this.#catalog = new Catalog(this.#db, now, { entry: (id) => this.entry(id), maxDecodedBytes });
       this.#changes = new Changes(this.#db, now);
+      this.#revision = this.#db.prepare<[], string>(SELECT_REVISION).pluck();
     } catch (error) {
       this.#db.close();
       throw error;
@@ -38,7 +51,7 @@ export class SqliteSource implements CacheSource {
   }
 
   async pulse(): Promise<Pulse> {
-    const revision = this.#catalog.revision();
+    const revision = this.#revision.get() ?? '';
     if (this.#pulse?.revision !== revision) this.#pulse = { revision, ...this.#catalog.totals.whole() };
     return this.#pulse;
   }

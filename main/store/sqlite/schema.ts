@@ -9,6 +9,8 @@ const UNTALLY_OLD = `
   UPDATE tallies SET count = count - 1, bytes = bytes - old.size WHERE host = old.host AND media_type = old.media_type;
   DELETE FROM tallies WHERE host = old.host AND media_type = old.media_type AND count = 0;`;
 
+const COUNT_EDIT = 'UPDATE edits SET count = count + 1;';
+
 /**
  * Migration N takes a file from format version N-1 to N, in one transaction.
  * A released migration never changes: add another.
@@ -89,6 +91,16 @@ export const MIGRATIONS: readonly string[] = [
   );
   INSERT INTO usage VALUES (0, 0, 0, 0);
 
+  -- The latest requests. Ids are never reused, so that a reader can ask for those after its last.
+  CREATE TABLE traffic (
+    id     INTEGER PRIMARY KEY AUTOINCREMENT,
+    record TEXT NOT NULL             -- JSON
+  );
+
+  -- Counts changes to entries, so that a reader can tell them from writes to the other tables.
+  CREATE TABLE edits (count INTEGER NOT NULL);
+  INSERT INTO edits VALUES (0);
+
   -- The last day's requests to throttled hosts. Emptying the cache leaves them, as the hosts remember too.
   CREATE TABLE sends (
     host    TEXT NOT NULL,
@@ -122,6 +134,10 @@ export const MIGRATIONS: readonly string[] = [
   CREATE TRIGGER tally_update AFTER UPDATE OF host, media_type, size ON entries
   WHEN (new.host, new.media_type, new.size) <> (old.host, old.media_type, old.size)
   BEGIN ${UNTALLY_OLD} ${TALLY_NEW} END;
+
+  CREATE TRIGGER edit_insert AFTER INSERT ON entries BEGIN ${COUNT_EDIT} END;
+  CREATE TRIGGER edit_delete AFTER DELETE ON entries BEGIN ${COUNT_EDIT} END;
+  CREATE TRIGGER edit_update AFTER UPDATE ON entries BEGIN ${COUNT_EDIT} END;
 
   CREATE TRIGGER response_deleted AFTER DELETE ON responses
   BEGIN DELETE FROM chunks WHERE response_id = old.id; END;

@@ -1,4 +1,5 @@
 import type { Statement } from 'better-sqlite3';
+import type { TrafficRecord } from '../../../shared/contract/traffic.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
 import type { CacheStatus } from '../../../shared/reasons.ts';
 import { decodeHead, encodeHead } from '../head.ts';
@@ -8,6 +9,7 @@ import { Bodies } from './bodies.ts';
 import { openDatabase } from './database.ts';
 import type { Database } from './driver.ts';
 import { SqliteLedger } from './ledger.ts';
+import { TrafficTable } from './traffic.ts';
 import { UsageLog } from './usage.ts';
 import { type ArrivedBody, ChunkedWriter } from './writer.ts';
 
@@ -40,6 +42,7 @@ const UPSERT_ENTRY = `
 /** The default store: one SQLite file, which any number of processes may use at once. */
 export class SqliteStore implements Store {
   readonly ledger: SqliteLedger;
+  readonly traffic: TrafficTable;
   readonly #db: Database;
   readonly #bodies: Bodies;
   readonly #usage: UsageLog;
@@ -59,7 +62,8 @@ export class SqliteStore implements Store {
     this.#db = db;
     this.ledger = new SqliteLedger(db);
     this.#bodies = new Bodies(db);
-    this.#usage = new UsageLog(db);
+    this.traffic = new TrafficTable(db);
+    this.#usage = new UsageLog(db, this.traffic);
     this.#byKey = db.prepare(`${SELECT_ENTRY} WHERE key = ?`);
     this.#byId = db.prepare(`${SELECT_ENTRY} WHERE entries.id = ?`);
     this.#delete = db.prepare('DELETE FROM entries WHERE id = ? AND response_id = ?');
@@ -120,7 +124,11 @@ export class SqliteStore implements Store {
     this.#usage.record(status, entry, nowMs);
   }
 
-  /** Saves the counts that are still in memory. */
+  logTraffic(record: TrafficRecord): void {
+    this.#usage.log(record);
+  }
+
+  /** Saves the counts and the traffic that are still in memory. */
   flush(): void {
     this.#usage.flush();
   }

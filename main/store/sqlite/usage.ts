@@ -1,12 +1,15 @@
+import type { TrafficRecord } from '../../../shared/contract/traffic.ts';
 import type { CacheStatus } from '../../../shared/reasons.ts';
 import type { Entry } from '../store.ts';
 import type { Database } from './driver.ts';
+import { TrafficRing, type TrafficTable } from './traffic.ts';
 
 const FLUSH_AFTER_MS = 250;
 
 interface Tally {
   totals: { hits: number; revalidations: number; misses: number; bytesSaved: number };
   entries: Map<string, { hits: number; usedAt: number }>;
+  requests: TrafficRing;
 }
 
 /** Logs with counts in memory. One exit hook saves them for a program that never calls `close()`. */
@@ -16,21 +19,22 @@ function flushAll(): void {
   for (const log of unsaved) log.flush();
 }
 
-/** Counts requests in memory and saves them in batches, so that a hit costs no write. */
+/** Counts and logs requests in memory, and saves them in batches, so that a hit costs no write. */
 export class UsageLog {
   readonly #save: (tally: Tally) => void;
   #tally: Tally | undefined;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(db: Database) {
+  constructor(db: Database, traffic: TrafficTable) {
     const addTotals = db.prepare(
       `UPDATE usage SET hits = hits + :hits, revalidations = revalidations + :revalidations,
          misses = misses + :misses, bytes_saved = bytes_saved + :bytesSaved`,
     );
     const addHits = db.prepare('UPDATE entries SET hits = hits + ?, used_at = ? WHERE id = ?');
-    this.#save = db.transaction(({ totals, entries }: Tally) => {
+    this.#save = db.transaction(({ totals, entries, requests }: Tally) => {
       addTotals.run(totals);
       for (const [id, { hits, usedAt }] of entries) addHits.run(hits, usedAt, id);
+      traffic.append(requests);
     }).immediate;
   }
 
@@ -45,11 +49,19 @@ export class UsageLog {
     entries.set(entry.id, { hits: (entries.get(entry.id)?.hits ?? 0) + 1, usedAt: nowMs });
   }
 
+  log(record: TrafficRecord): void {
+    (this.#tally ?? this.#begin()).requests.add(record);
+  }
+
   #begin(): Tally {
     if (unsaved.size === 0) process.on('exit', flushAll);
     unsaved.add(this);
     this.#timer = setTimeout(() => this.flush(), FLUSH_AFTER_MS).unref();
-    this.#tally = { totals: { hits: 0, revalidations: 0, misses: 0, bytesSaved: 0 }, entries: new Map() };
+    this.#tally = {
+      totals: { hits: 0, revalidations: 0, misses: 0, bytesSaved: 0 },
+      entries: new Map(),
+      requests: new TrafficRing(),
+    };
     return this.#tally;
   }
 

@@ -1,0 +1,46 @@
+import { InvalidArgumentError } from 'commander';
+import { TRAFFIC_LIMIT, type TrafficRow } from '../../../shared/contract/traffic.ts';
+import { formatRelative } from '../../../shared/format.ts';
+import { headlineOf } from '../../../shared/traffic.ts';
+import { defineCommand } from '../command.ts';
+import { isoTime } from '../entry-output.ts';
+import { type Column, table } from '../table.ts';
+import { print, printJson, tell } from '../terminal.ts';
+import { withCache } from '../with-cache.ts';
+
+const COLUMNS: Column<TrafficRow>[] = [
+  { title: 'WHEN', text: ({ atMs }) => formatRelative(atMs, Date.now()), optional: true },
+  { title: 'VIA', text: ({ via }) => via, optional: true },
+  { title: 'RESULT', text: ({ result }) => result },
+  { title: 'STATUS', text: ({ status }) => status ?? null },
+  { title: 'MS', text: ({ ms }) => Math.round(ms), alignRight: true, optional: true },
+  { title: 'REQUEST', text: ({ method, url }) => `${method} ${url}`, elastic: true },
+  { title: 'WHY', text: headlineOf, elastic: true },
+];
+
+function parseLimit(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Give a whole number above 0.');
+  return Math.min(Number(text), TRAFFIC_LIMIT);
+}
+
+function rowJson({ atMs, ...row }: TrafficRow): object {
+  return { at: isoTime(atMs), ...row, why: headlineOf({ atMs, ...row }) };
+}
+
+export const traffic = defineCommand<{ limit: number }>({
+  name: 'traffic',
+  summary: 'List the latest requests, and what the cache did with each',
+  examples: ['traffic', 'traffic --limit 500 --json'],
+  configure: (command) => {
+    command.option('-n, --limit <count>', 'how many to list; the newest comes last', parseLimit, 20);
+  },
+  async run({ options, signal }): Promise<void> {
+    const { rows } = await withCache(options, ({ call }, cache) =>
+      call('traffic', { cache, afterId: 0, limit: options.limit }, { signal }),
+    );
+    rows.reverse();
+    if (options.json) return printJson(rows.map(rowJson));
+    if (rows.length > 0) return print(table(COLUMNS, rows));
+    tell('No request has been logged.');
+  },
+});

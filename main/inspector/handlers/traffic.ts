@@ -1,0 +1,27 @@
+import { resolve } from 'node:path';
+import type { Handlers } from './handler.ts';
+
+export const trafficHandlers: Handlers<
+  'traffic' | 'clearTraffic' | 'localProxy' | 'startLocalProxy' | 'stopLocalProxy'
+> = {
+  async traffic(workspace, { cache, afterId, limit }) {
+    return workspace.cache(cache).source.traffic?.read(afterId, limit) ?? { rows: [], oldestId: null };
+  },
+
+  async clearTraffic(workspace, { cache }) {
+    workspace.cache(cache).source.traffic?.clear();
+    return null;
+  },
+
+  localProxy: async (workspace) => workspace.proxy.info,
+
+  async startLocalProxy(workspace, { cache, ...options }) {
+    workspace.cache(cache).ableTo('fetch');
+    return workspace.proxy.start({ ...options, cache: resolve(cache) });
+  },
+
+  async stopLocalProxy(workspace) {
+    await workspace.proxy.stop();
+    return null;
+  },
+};

@@ -1,0 +1,48 @@
+import type { Input } from '../../shared/contract/calls.ts';
+import type { LocalProxyInfo } from '../../shared/contract/traffic.ts';
+import { maskUrl } from '../../shared/secrets.ts';
+import type { Configuration } from '../settings/configuration.ts';
+
+/** The one local proxy that an inspector may run. Starts and stops take turns, so that none is left behind. */
+export class ProxySwitch {
+  readonly #settings: Configuration;
+  #running: { info: LocalProxyInfo; close(): Promise<void> } | undefined;
+  #turn: Promise<unknown> = Promise.resolve();
+
+  constructor(settings: Configuration) {
+    this.#settings = settings;
+  }
+
+  get info(): LocalProxyInfo | null {
+    return this.#running?.info ?? null;
+  }
+
+  /** Takes the place of a proxy that is running. */
+  start({ cache, ...options }: Input<'startLocalProxy'>): Promise<LocalProxyInfo> {
+    return this.#inTurn(async () => {
+      await this.#close();
+      const { startLocalProxy } = await import('../proxy/local/server.ts');
+      const proxy = await startLocalProxy({ ...options, location: cache, settings: this.#settings });
+      const origin = options.origin && maskUrl(options.origin);
+      const info = { url: proxy.url, port: proxy.port, cache, origin, shared: options.shared };
+      this.#running = { info, close: () => proxy.close() };
+      return info;
+    });
+  }
+
+  stop(): Promise<void> {
+    return this.#inTurn(() => this.#close());
+  }
+
+  async #close(): Promise<void> {
+    const running = this.#running;
+    this.#running = undefined;
+    await running?.close();
+  }
+
+  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = this.#turn.then(work);
+    this.#turn = result.catch(() => {});
+    return result;
+  }
+}

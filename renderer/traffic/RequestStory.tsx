@@ -1,0 +1,88 @@
+import { PanelRight, Pin, X } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { TrafficRow } from '../../shared/contract/traffic.ts';
+import { formatBytes, plural } from '../../shared/format.ts';
+import { type Reason as Grounds, stateReason } from '../../shared/reasons.ts';
+import { formatMs } from '../proxy/wording.ts';
+import { useWorkspace } from '../shell/context.ts';
+import { Button, IconButton } from '../ui/Button.tsx';
+import { showDialog } from '../ui/Dialog.tsx';
+import { Reason, Url } from '../ui/facts.tsx';
+import { exactTime } from '../ui/time.ts';
+import { CacheAnywayDialog, wouldRuleHelp } from './CacheAnywayDialog.tsx';
+import { Result, VIA_WORDS } from './results.tsx';
+
+function Step({ title, reason }: { title: string; reason: Grounds | undefined }): ReactNode {
+  if (reason === undefined) return null;
+  const statement = stateReason(reason);
+  return (
+    <div>
+      <dt>{title}</dt>
+      {reason.code === 'vary-mismatch' ? (
+        <dd>
+          <Reason
+            statement={{ ...statement, text: `The response varies on ${reason.header}, which differs.` }}
+          />
+          <dl className="traffic-vary">
+            <dt>This request</dt>
+            <dd className="mono">{reason.now}</dd>
+            <dt>Stored for</dt>
+            <dd className="mono">{reason.stored}</dd>
+          </dl>
+        </dd>
+      ) : (
+        <dd>
+          <Reason statement={statement} />
+        </dd>
+      )}
+    </div>
+  );
+}
+
+function factsOf({ status, bytes, ms, via, atMs }: TrafficRow): string {
+  const size = bytes === undefined ? undefined : formatBytes(bytes);
+  return [status, size, formatMs(ms), VIA_WORDS[via], exactTime(atMs)].filter(Boolean).join(' · ');
+}
+
+/** All that the log knows of one request, in the order in which it happened. */
+export function RequestStory({ row, onClose }: { row: TrafficRow; onClose(): void }): ReactNode {
+  const { openEntry } = useWorkspace();
+  const { result, entryId, skipped } = row;
+  const isMiss = result === 'miss' || result === 'not stored';
+  return (
+    <section className="traffic-story" aria-label="Selected request">
+      <div className="traffic-story-head">
+        <Result result={result} />
+        <span className="grow muted truncate">{factsOf(row)}</span>
+        {wouldRuleHelp(row) && (
+          <Button icon={Pin} onClick={() => showDialog(<CacheAnywayDialog row={row} />)}>
+            Cache this anyway…
+          </Button>
+        )}
+        {entryId && (
+          <Button icon={PanelRight} onClick={() => openEntry(entryId)}>
+            Open entry
+          </Button>
+        )}
+        <IconButton icon={X} label="Close the request" onClick={onClose} />
+      </div>
+      <dl className="traffic-steps scroll" tabIndex={0}>
+        <div>
+          <dt>{row.method}</dt>
+          <dd>
+            <Url url={row.url} whole />
+          </dd>
+        </div>
+        <Step title="Origin asked" reason={row.forwarded} />
+        <Step title={isMiss ? 'Not a hit' : 'Why'} reason={row.reason} />
+        <Step title="Response" reason={row.storage} />
+        {skipped !== undefined && (
+          <div>
+            <dt>Before it</dt>
+            <dd>{plural(skipped, 'request')} came too fast to be listed.</dd>
+          </div>
+        )}
+      </dl>
+    </section>
+  );
+}
