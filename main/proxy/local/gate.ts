@@ -31,7 +31,7 @@ function unmapped(address: string): string {
 export function headersOf({ rawHeaders }: IncomingMessage): HeaderList {
   const headers: Header[] = [];
   for (let index = 0; index < rawHeaders.length; index += 2) {
-    headers.push([rawHeaders[index], rawHeaders[index + 1]]);
+    headers.push([rawHeaders[index] ?? '', rawHeaders[index + 1] ?? '']);
   }
   return headers;
 }

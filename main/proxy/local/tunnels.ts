@@ -153,12 +153,12 @@ function passHandshake(
 /** Each direction ends by itself, so that a side which has finished sending still gets its answer. */
 function splice(client: Socket, far: Socket): void {
   far.allowHalfOpen = true;
-  for (const [from, to] of [
-    [client, far],
-    [far, client],
-  ]) {
-    const onClose = (): void => void (from.readableEnded && from.writableFinished ? to.end() : to.destroy());
-    if (from.destroyed) onClose();
-    else from.once('close', onClose).pipe(to);
-  }
+  pour(client, far);
+  pour(far, client);
+}
+
+function pour(from: Socket, to: Socket): void {
+  const onClose = (): void => void (from.readableEnded && from.writableFinished ? to.end() : to.destroy());
+  if (from.destroyed) onClose();
+  else from.once('close', onClose).pipe(to);
 }

@@ -6,10 +6,12 @@ import { MAX_INPUT_BYTES } from '../../../app/browser/calls.ts';
 import { startBrowserHost } from '../../../app/browser/host.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
 import { ensureBuilt } from '../../support/cli.ts';
+import { scratchFolder } from '../../support/scratch.ts';
 
 beforeAll(() => ensureBuilt('renderer'), 120_000);
 
 async function start(answer = async (..._call) => 'done') {
+  vi.stubEnv('CACHESCOPE_HOME', scratchFolder());
   const relay = vi.fn(answer);
   const host = await startBrowserHost(relay, 0);
   onTestFinished(() => host.close());
