@@ -55,19 +55,20 @@ export function Sidebar({ session }: { session: Session }): ReactNode {
       <CacheSwitcher session={session} />
       <nav aria-label="Views">
         {VIEWS.map(({ id, title, icon: Icon, Mark }) => (
-          <button
-            key={id}
-            type="button"
-            className="side-item"
-            aria-label={title}
-            aria-current={id === view ? 'page' : undefined}
-            title={`${title} (${shortcutOf(`show-${id}`)})`}
-            onClick={() => showView(id)}
-          >
-            <Icon aria-hidden />
-            <span className="side-label">{title}</span>
+          <div key={id} className="side-view">
+            <button
+              type="button"
+              className="side-item"
+              aria-label={title}
+              aria-current={id === view ? 'page' : undefined}
+              title={`${title} (${shortcutOf(`show-${id}`)})`}
+              onClick={() => showView(id)}
+            >
+              <Icon aria-hidden />
+              <span className="side-label">{title}</span>
+            </button>
             {Mark && <Mark />}
-          </button>
+          </div>
         ))}
       </nav>
       <Hosts />

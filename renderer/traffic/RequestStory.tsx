@@ -73,7 +73,7 @@ export function RequestStory({ row, onClose }: { row: TrafficRow; onClose(): voi
             <Url url={row.url} whole />
           </dd>
         </div>
-        <Step title="Origin asked" reason={row.forwarded} />
+        {row.forwarded?.code !== row.reason.code && <Step title="Origin asked" reason={row.forwarded} />}
         <Step title={isMiss ? 'Not a hit' : 'Why'} reason={row.reason} />
         <Step title="Response" reason={row.storage} />
         {skipped !== undefined && (

@@ -32,7 +32,7 @@ test('traffic from every source shows live, with its reasons', async ({ page, ui
     await panel.getByLabel('Port').fill('');
     await page.keyboard.press('Enter');
     await expect(proxySwitch).toBeChecked();
-    await expect(ui.button('Traffic')).toContainText('On');
+    await expect(page.getByRole('img', { name: 'The local proxy is on' })).toBeVisible();
     const url = await panel.locator('code').innerText();
     await expect(panel.locator('pre')).toContainText(url);
     return url;
