@@ -39,8 +39,4 @@ export const EXCEPTIONS: readonly { kind: 'required' | 'optimal'; tests: string[
   },
 ];
 
-export const EXCEPTION_ROWS = EXCEPTIONS.map(({ kind, tests, reason }) => [
-  tests.map((id) => `\`${id}\``).join(', '),
-  kind,
-  reason,
-]);
+export const EXCEPTION_ROWS = EXCEPTIONS.map(({ kind, tests, reason }) => [tests.join(', '), kind, reason]);
