@@ -24,19 +24,27 @@ const STATUS_BY_CODE: Record<string, number> = {
   TIMEOUT: 504,
 };
 
-/** The proxy's own response to a request that it could not carry. */
-export function errorResponse(error: unknown): ResponseHead & { body: Buffer } {
-  const code = codeOf(error) ?? 'INTERNAL';
-  const isRefusal = error instanceof Refusal;
-  const status = isRefusal ? error.status : (STATUS_BY_CODE[code] ?? 502);
-  const body = Buffer.from(`Cachescope: ${messageOf(error)}\n`);
+export function plainText(message: string): { headers: HeaderList; body: Buffer } {
+  const body = Buffer.from(`Cachescope: ${message}\n`);
   const headers: HeaderList = [
     ['Content-Type', 'text/plain; charset=utf-8'],
     ['Content-Length', String(body.length)],
     ['X-Content-Type-Options', 'nosniff'],
     ['Cache-Control', 'no-store'],
+  ];
+  return { headers, body };
+}
+
+/** The proxy's own response to a request that it could not carry. */
+export function errorResponse(error: unknown): ResponseHead & { body: Buffer } {
+  const code = codeOf(error) ?? 'INTERNAL';
+  const isRefusal = error instanceof Refusal;
+  const status = isRefusal ? error.status : (STATUS_BY_CODE[code] ?? 502);
+  const text = plainText(messageOf(error));
+  const headers: HeaderList = [
+    ...text.headers,
     ['Cache-Status', `${CACHE_NAME}; detail=${isRefusal ? 'refused' : code}`],
     ...(isRefusal ? error.headers : []),
   ];
-  return { status, statusText: STATUS_CODES[status] ?? '', headers, body };
+  return { status, statusText: STATUS_CODES[status] ?? '', headers, body: text.body };
 }

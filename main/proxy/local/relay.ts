@@ -4,13 +4,14 @@ import type { Socket } from 'node:net';
 import { PassThrough, type Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { firstHeader, type HeaderList, withHeader } from '../../../shared/headers.ts';
+import { stateReason } from '../../../shared/reasons.ts';
 import { discard, drain, EMPTY_BODY, readAll } from '../../client/body.ts';
 import { createRequest } from '../../client/request.ts';
 import type { PipelineResponse } from '../../client/response.ts';
 import type { Body } from '../../store/store.ts';
 import type { ProxyContext } from './context.ts';
 import { clientHeaders, flatten, headBytes, passedOn, reasonPhrase } from './heads.ts';
-import { errorResponse, Refusal } from './refusal.ts';
+import { errorResponse, plainText, Refusal } from './refusal.ts';
 
 /** A request body up to this size is held whole, so that it can be sent again, or be part of a cache key. */
 const MAX_HELD_BYTES = 256 * 1024;
@@ -50,7 +51,7 @@ export async function relay(
       response.socket?.write(headBytes({ status, statusText, headers: passedOn(interim, '1.1', context) }));
     };
     const options = { method, headers, body, defaultHeaders: false, signal, onInterim };
-    answer = await context.pipeline.send(createRequest(url, options, context.behaviour));
+    answer = explained(await context.pipeline.send(createRequest(url, options, context.behaviour)));
 
     const { status, statusText } = answer;
     const hasBody = method !== 'HEAD' && status !== 204 && status !== 304;
@@ -70,6 +71,13 @@ function countHop(method: string, target: string, headers: HeaderList): HeaderLi
   if (method === 'OPTIONS' && (left === 0 || target === '*')) return undefined;
   if (left === 0) throw new Refusal(501, 'This proxy does not answer TRACE itself. Raise Max-Forwards.');
   return left > 0 ? withHeader(headers, 'Max-Forwards', String(Math.min(left, 2 ** 31) - 1)) : headers;
+}
+
+/** The 504 that the cache makes by itself has no body, which would leave the client guessing. */
+function explained(answer: PipelineResponse): PipelineResponse {
+  const { reason } = answer.outcome;
+  if (reason.code !== 'stale-forbidden' && reason.code !== 'only-if-cached') return answer;
+  return { ...answer, ...plainText(stateReason(reason).text) };
 }
 
 function hasContent({ headers }: IncomingMessage): boolean {
