@@ -10,6 +10,7 @@ import type { EnvironmentProxy, RoutedTest } from './proxies.ts';
 import type { RefreshReport, RequestResult } from './requests.ts';
 import type { ProfileList, SettingsReport } from './settings.ts';
 import { type LocalProxyInfo, TRAFFIC_LIMIT, type TrafficPage } from './traffic.ts';
+import { EXPORT_FORMAT_IDS, type TransferReport } from './transfer.ts';
 
 /** One call: a schema for its input, and the types of its result and of its progress reports. */
 interface Call<Schema, Output, Report> {
@@ -122,6 +123,18 @@ export const CALLS = {
   remove: call<Change, Progress>()({ cache, selection }),
   undo: call<{ count: number }>()({ cache, token: z.string() }),
   nuke: call<{ count: number; freedBytes: number }>()({ cache }),
+
+  /** Copies from the cache at the location `from`. When it is cancelled, it reports what it has copied. */
+  importCache: call<TransferReport, Progress>()({ cache, from: z.string().min(1), selection }),
+  /** When it is cancelled or fails, it leaves nothing at `path`. */
+  exportEntries: call<TransferReport, Progress>()({
+    cache,
+    selection,
+    format: z.enum(EXPORT_FORMAT_IDS),
+    path: z.string().min(1),
+    reveal: z.boolean(),
+    overwrite: z.boolean(),
+  }),
 
   /** Asks the origin again, without following redirects. `revalidate` sends the stored validators. */
   refresh: call<RefreshReport, Progress>()({ cache, selection, how: z.enum(['revalidate', 'refetch']) }),
