@@ -16,6 +16,7 @@ import { bodyHandlers } from './handlers/bodies.ts';
 import { cacheHandlers } from './handlers/caches.ts';
 import { changeHandlers } from './handlers/changes.ts';
 import { detailHandlers } from './handlers/detail.ts';
+import { discoveryHandlers } from './handlers/discovery.ts';
 import type { Handlers } from './handlers/handler.ts';
 import { listHandlers } from './handlers/lists.ts';
 import { proxyHandlers } from './handlers/proxies.ts';
@@ -43,6 +44,7 @@ export interface InspectorOptions {
 
 const HANDLERS: Handlers = {
   ...cacheHandlers,
+  ...discoveryHandlers,
   ...listHandlers,
   ...detailHandlers,
   ...bodyHandlers,

@@ -4,6 +4,7 @@ import { CACHE_MODES, type CacheMode } from '../reasons.ts';
 import { RULE_MODES, type Rule } from '../rules.ts';
 import type { BodyInfo, BodyMatches, SelectorMatches, TextPage } from './bodies.ts';
 import type { CacheInfo, Change, Progress, Pulse, Session } from './caches.ts';
+import type { FoundCache } from './discovery.ts';
 import type { EntryDetail, EntryPage, Overview, RedirectChain, Share } from './entries.ts';
 import type { Allowance, ConnectionReport } from './network.ts';
 import type { EnvironmentProxy, RoutedTest } from './proxies.ts';
@@ -92,6 +93,8 @@ export const CALLS = {
   session: call<Session>()({}),
   /** Without `create`, a missing file is an error. */
   openCache: call<CacheInfo>()({ location: z.string().min(1), create: z.boolean() }),
+  /** Other tools' caches in their usual places. None is opened. */
+  discover: call<FoundCache[]>()({}),
   /** Starts the demo's origin, fills a cache of its own from it, and opens that cache. */
   openDemo: call<CacheInfo>()({}),
   /** Cheap enough to ask several times a second. */
