@@ -4,6 +4,7 @@ import { interruption } from './interruption.ts';
 export interface GlobalOptions {
   cache?: string;
   json?: boolean;
+  allowChanges?: boolean;
 }
 
 /** What a command is given: its operands, its own and the global options, and a signal for Ctrl+C. */

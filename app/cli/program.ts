@@ -20,6 +20,7 @@ function createProgram(): Command {
     .description('See what is in an HTTP cache, and why it was or was not used.')
     .option('--cache <path>', 'the cache to use instead of the default one', parseLocation)
     .option('--json', 'print JSON, for scripts')
+    .option('--allow-changes', "let rm, expire and nuke change another tool's cache, with no undo")
     .version(versionOf(ROOT), '--version', 'print the version')
     .helpOption('-h, --help', 'show this help')
     .helpCommand('help [command]', 'Show the options of a command, with examples')

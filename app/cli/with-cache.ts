@@ -22,6 +22,7 @@ export async function withCache<Result>(
     if (problem !== null || cache === undefined) {
       throw new CachescopeError('CACHE_UNAVAILABLE', problem ?? 'No cache could be opened.');
     }
+    if (options.allowChanges) await inspector.call('allowChanges', { cache: cache.id, allow: true });
     return await work(inspector, cache.id);
   } finally {
     await inspector.close();

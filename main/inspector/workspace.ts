@@ -5,8 +5,8 @@ import { toFailure } from '../../shared/errors.ts';
 import { defaultCachePath } from '../home.ts';
 import { Configuration } from '../settings/configuration.ts';
 import type { SystemKeyring } from '../settings/passwords.ts';
+import { openSource } from '../sources/open.ts';
 import type { SourceOptions } from '../sources/source.ts';
-import { SqliteSource } from '../sources/sqlite/source.ts';
 import { ConnectionMonitor } from './connection-monitor.ts';
 import type { Demo } from './demo/demo.ts';
 import { OpenCache } from './open-cache.ts';
@@ -48,8 +48,9 @@ export class Workspace {
     const id = resolve(location);
     let cache = this.#caches.get(id);
     if (cache === undefined) {
-      const source = new SqliteSource(id, {
+      const source = openSource(id, {
         ...this.#sourceOptions(),
+        isProgressive: this.options.via !== 'cli',
         create: create || id === this.#defaultId,
       });
       const sending = { listeners: [this.connection.listener], via: this.options.via ?? 'window' };
@@ -67,7 +68,7 @@ export class Workspace {
     } catch (error) {
       problem = toFailure(error).message;
     }
-    const caches = [...this.#caches].reverse().map(([id, cache]) => this.#describe(id, cache));
+    const caches = [...this.#caches.keys()].reverse().map((id) => this.describe(id));
     return { version, caches, recent: recentCaches(home), problem };
   }
 
@@ -82,6 +83,12 @@ export class Workspace {
       this.#startingDemo = undefined;
     });
     return this.#bringToFront((await this.#startingDemo).location, false);
+  }
+
+  async closeCache(location: string): Promise<void> {
+    const cache = this.#caches.get(resolve(location));
+    this.#caches.delete(resolve(location));
+    await cache?.close();
   }
 
   async close(): Promise<void> {
@@ -117,13 +124,15 @@ export class Workspace {
     const cache = this.cache(id, create);
     this.#caches.delete(id);
     this.#caches.set(id, cache);
-    return this.#describe(id, cache);
+    return this.describe(id);
   }
 
-  #describe(id: string, { source: { format, unable } }: OpenCache): CacheInfo {
+  describe(location: string): CacheInfo {
+    const id = resolve(location);
+    const { format, unable, changes } = this.cache(id).source;
     const isDemo = this.#demo !== undefined && id === resolve(this.#demo.location);
     const role = isDemo ? 'demo' : id === this.#defaultId ? 'default' : 'other';
     const name = { demo: 'Demo', default: 'Default cache', other: basename(id) }[role];
-    return { id, name, location: id, format, role, unable };
+    return { id, name, location: id, format, role, changes, unable };
   }
 }

@@ -23,11 +23,23 @@ export interface Amount {
 
 export interface SourceEntry {
   row: EntryRow;
-  /** Missing if the entry is damaged, in which case `row.problem` says how. */
+  /** Missing if the entry is damaged, as `row.problem` then says, or if its format lacks the URL, status or headers. */
   response: CachedResponse | undefined;
+  /** The same for the policy, which needs no URL. */
+  judged: CachedResponse | undefined;
+  /** What the format records. */
+  known: Partial<
+    Pick<CachedResponse, 'status' | 'statusText' | 'httpVersion' | 'headers' | 'requestHeaders'>
+  >;
+  /** The content-codings that are still on the stored bytes. Some tools remove them and keep the header. */
+  codings: string[];
+  /** The type to read the body by, whose charset may differ from the header's. */
+  contentType: string | undefined;
+  hasBody: boolean;
+  toolExpiry?: number | 'never';
   /** Differs whenever the entry holds another response. */
   version: string;
-  /** The body as stored, so still content-encoded. */
+  /** The body as stored, so still with its `codings`. */
   readBody(): Promise<Body>;
 }
 
@@ -48,11 +60,13 @@ export interface CacheSource {
   readonly format: string;
   /** A method that needs one of these abilities is not called. */
   readonly unable: CacheInfo['unable'];
+  readonly changes: CacheInfo['changes'];
   /** Where new responses go. Missing exactly if the source is unable to fetch. */
   readonly store: Store | undefined;
   /** Missing if the format keeps no log of requests. */
   readonly traffic?: TrafficLog;
 
+  allowChanges?(allow: boolean): void;
   pulse(): Promise<Pulse>;
   list(query: Query, work: Work): Promise<EntryPage>;
   listIds(query: Query, work: Work): Promise<string[]>;

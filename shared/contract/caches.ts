@@ -8,6 +8,8 @@ export interface CacheInfo {
   /** `Cachescope`, or the tool that wrote it. */
   format: string;
   role: 'default' | 'demo' | 'other';
+  /** Our own format is `allowed`. Another tool's is `locked` until the user allows changes, if its format can take any. */
+  changes: 'allowed' | 'locked' | 'allowed-for-now' | 'impossible';
   /** What this cache cannot do, each with the reason. */
   unable: Partial<Record<Ability, string>>;
 }
@@ -27,6 +29,10 @@ export interface Pulse {
   revision: string;
   count: number;
   bytes: number;
+  /** Set while another tool's cache is being read. Its rows appear meanwhile. */
+  indexing: { done: number } | null;
+  /** Why that reading stopped early. */
+  problem: string | null;
 }
 
 export interface Change {

@@ -97,6 +97,12 @@ export const CALLS = {
   discover: call<FoundCache[]>()({}),
   /** Starts the demo's origin, fills a cache of its own from it, and opens that cache. */
   openDemo: call<CacheInfo>()({}),
+  /** Also stops the reading of another tool's cache. */
+  closeCache: call<null>()({ cache }),
+  /** Reads another tool's cache again. */
+  reindex: call<CacheInfo>()({ cache }),
+  /** Holds until the cache is closed. */
+  allowChanges: call<CacheInfo>()({ cache, allow: z.boolean() }),
   /** Cheap enough to ask several times a second. */
   pulse: call<Pulse>()({ cache }),
 

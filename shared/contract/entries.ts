@@ -56,6 +56,8 @@ export interface Explanation {
     grace: { label: string; until: number }[];
     now: number;
   } | null;
+  /** When the tool that wrote the entry will stop using it, where it stores that. `null` is never. */
+  toolExpiry?: { at: number | null; tool: string };
   advice: { level: 'note' | 'warning'; text: string }[];
 }
 

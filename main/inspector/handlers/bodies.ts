@@ -1,6 +1,4 @@
 import type { BodyInfo } from '../../../shared/contract/bodies.ts';
-import type { HeaderList } from '../../../shared/headers.ts';
-import { contentCodings } from '../../client/decoding.ts';
 import type { Content } from '../../content/content.ts';
 import { fileNameFor } from '../../content/file-name.ts';
 import { selectIn } from '../../content/select.ts';
@@ -12,7 +10,7 @@ export const bodyHandlers: Handlers<'bodyInfo' | 'bodyText' | 'bodyBytes' | 'bod
     const open = workspace.cache(cache);
     const entry = await open.entry(id);
     const { url, size } = entry.row;
-    return describeBody(await open.content(entry), { url, size, headers: entry.response?.headers ?? [] });
+    return describeBody(await open.content(entry), { url, size, codings: entry.codings });
   },
 
   async bodyText(workspace, input) {
@@ -37,13 +35,13 @@ export const bodyHandlers: Handlers<'bodyInfo' | 'bodyText' | 'bodyBytes' | 'bod
 
 export async function describeBody(
   content: Content,
-  stored: { url: string | null; size: number | null; headers: HeaderList },
+  stored: { url: string | null; size: number | null; codings: string[] },
 ): Promise<BodyInfo> {
   return {
     ...content.nature,
     size: content.bytes.length,
     storedSize: stored.size ?? content.bytes.length,
-    codings: contentCodings(stored.headers),
+    codings: stored.codings,
     charset: content.charset,
     canPretty: (await content.pretty()) !== undefined,
     fileName: fileNameFor(stored.url, content.nature),

@@ -6,6 +6,7 @@ import { varyNames } from '../../policy/variants.ts';
 import type { CacheSource, SourceEntry } from '../../sources/source.ts';
 import { curlCommand } from '../curl.ts';
 import { explain } from '../explain/explain.ts';
+import { explainForeign } from '../explain/foreign.ts';
 import { viewPost } from '../stored-post.ts';
 import { allMatching, type Handlers, urlIs } from './handler.ts';
 
@@ -16,18 +17,18 @@ export const detailHandlers: Handlers<'entry'> = {
     const open = workspace.cache(cache);
     const entry = await open.entry(id);
     const { row, response } = entry;
-    const { headers = [], requestHeaders = [] } = response ?? {};
+    const { headers = [], requestHeaders = [], statusText = '', httpVersion = null } = entry.known;
     const show = (list: HeaderList): HeaderList => (reveal ? list : maskHeaders(list));
     const sent = response && (await viewPost(response, reveal));
     return {
       row,
-      statusText: response?.statusText ?? '',
-      httpVersion: response?.httpVersion ?? null,
+      statusText,
+      httpVersion,
       headers: show(headers),
       requestHeaders: show(requestHeaders),
       post: sent?.post ?? null,
       hasSecrets: sent?.hasSecrets || [...headers, ...requestHeaders].some(([name]) => isSecretHeader(name)),
-      explanation: response ? explain(response, workspace.options.now()) : explainDamage(row),
+      explanation: explainEntry(entry, open.source, workspace.options.now()),
       variants: await variantsOf(entry, open.source, reveal),
       curl:
         row.url === null ? null : curlCommand(row.method ?? 'GET', row.url, requestHeaders, sent?.curlData),
@@ -35,7 +36,13 @@ export const detailHandlers: Handlers<'entry'> = {
   },
 };
 
-function explainDamage({ problem }: EntryRow): Explanation {
+function explainEntry(entry: SourceEntry, source: CacheSource, nowMs: number): Explanation {
+  const { row, response } = entry;
+  if (row.problem === null && source.store === undefined) return explainForeign(entry, source.format, nowMs);
+  return response ? explain(response, nowMs) : explainDamage(row, source);
+}
+
+function explainDamage({ problem }: EntryRow, { store }: CacheSource): Explanation {
   return {
     state: 'unknown',
     verdict: 'Damaged.',
@@ -43,7 +50,7 @@ function explainDamage({ problem }: EntryRow): Explanation {
     next: null,
     arithmetic: null,
     timeline: null,
-    advice: [{ level: 'warning', text: 'It is never served. Re-fetch it or delete it.' }],
+    advice: store ? [{ level: 'warning', text: 'It is never served. Re-fetch it or delete it.' }] : [],
   };
 }
 

@@ -4,6 +4,7 @@ import { type Failure, toFailure } from '../../../shared/errors.ts';
 import { firstHeader } from '../../../shared/headers.ts';
 import { stateReason } from '../../../shared/reasons.ts';
 import { maskHeaders } from '../../../shared/secrets.ts';
+import { contentCodings } from '../../client/decoding.ts';
 import type { Pipeline } from '../../client/pipeline.ts';
 import { createRequest } from '../../client/request.ts';
 import type { PipelineResponse } from '../../client/response.ts';
@@ -57,7 +58,11 @@ async function preview(
 ): Promise<RequestResult['body']> {
   const content = new Content(bytes, firstHeader(headers, 'content-type'));
   const size = outcome.entry?.size ?? (Number(firstHeader(headers, 'content-length')) || null);
-  const info = await describeBody(content, { url, headers, size: bytes.length === 0 ? 0 : size });
+  const info = await describeBody(content, {
+    url,
+    codings: contentCodings(headers),
+    size: bytes.length === 0 ? 0 : size,
+  });
   if (content.charset === null) return { info, text: bytes.length === 0 ? '' : null, truncated: false };
   const text = (await content.pretty()) ?? content.text;
   return { info, text: text.slice(0, PREVIEW_CHARS), truncated: text.length > PREVIEW_CHARS };

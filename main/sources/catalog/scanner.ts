@@ -97,7 +97,7 @@ function meetingRegexes(candidates: Candidate[], terms: readonly ScanTerm[]): Ca
 async function meetsAll(entry: SourceEntry, terms: readonly ScanTerm[], maxBytes: number): Promise<boolean> {
   const contains = (text: string | undefined, wanted: string): boolean =>
     text !== undefined && literalPattern(wanted).test(text);
-  const headers = entry.response?.headers ?? [];
+  const headers = entry.known.headers ?? [];
   const meetsHeaderTerms = terms.every(
     ({ negated, condition }) =>
       condition.kind !== 'header' || contains(getHeader(headers, condition.name), condition.text) !== negated,

@@ -3,6 +3,7 @@ import type { Change, Pulse } from '../../../shared/contract/caches.ts';
 import type { EntryPage, EntryRow, Overview, RedirectHop, Share } from '../../../shared/contract/entries.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
 import type { Filter } from '../../../shared/filter/model.ts';
+import { contentCodings } from '../../client/decoding.ts';
 import { openDatabase } from '../../store/sqlite/database.ts';
 import type { Database } from '../../store/sqlite/driver.ts';
 import { SqliteStore } from '../../store/sqlite/store.ts';
@@ -21,6 +22,7 @@ const SELECT_REVISION = "SELECT count || '.' || (hits + revalidations + misses) 
 export class SqliteSource implements CacheSource {
   readonly format = 'Cachescope';
   readonly unable = {};
+  readonly changes = 'allowed';
   readonly store: SqliteStore;
   readonly traffic: TrafficLog = {
     read: (afterId, limit) => this.store.traffic.read(afterId, limit),
@@ -52,7 +54,8 @@ export class SqliteSource implements CacheSource {
 
   async pulse(): Promise<Pulse> {
     const revision = this.#revision.get() ?? '';
-    if (this.#pulse?.revision !== revision) this.#pulse = { revision, ...this.#catalog.totals.whole() };
+    if (this.#pulse?.revision !== revision)
+      this.#pulse = { revision, ...this.#catalog.totals.whole(), indexing: null, problem: null };
     return this.#pulse;
   }
 
@@ -97,6 +100,11 @@ export class SqliteSource implements CacheSource {
     return {
       row: marked(row, stored),
       response: stored,
+      judged: stored,
+      known: stored ?? {},
+      codings: contentCodings(stored?.headers ?? []),
+      contentType: row.contentType ?? undefined,
+      hasBody: true,
       version: `${stored?.bodyId}@${stored?.responseTimeMs}`,
       readBody: async () => this.#readBody(id, stored),
     };

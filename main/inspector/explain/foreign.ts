@@ -1,0 +1,48 @@
+import type { Explanation } from '../../../shared/contract/entries.ts';
+import { formatRelative } from '../../../shared/format.ts';
+import { stateReason } from '../../../shared/reasons.ts';
+import { decideStorage } from '../../policy/storability.ts';
+import type { SourceEntry } from '../../sources/source.ts';
+import { explain } from './explain.ts';
+
+const NO_WORKING = { next: null, arithmetic: null, timeline: null };
+
+/** What the HTTP rules make of another tool's entry, which that tool need not follow. */
+export function explainForeign(entry: SourceEntry, tool: string, nowMs: number): Explanation {
+  const { toolExpiry, judged, hasBody } = entry;
+  const explanation = byRules(entry, nowMs);
+  const notes = [
+    ...(judged ? [`This is what the HTTP rules say. ${tool} may keep to rules of its own.`] : []),
+    ...(hasBody || entry.row.redirectsTo ? [] : ['The body was not kept.']),
+  ];
+  const hasToolExpired =
+    typeof toolExpiry === 'number' && toolExpiry <= nowMs && explanation.state !== 'stale';
+  return {
+    ...explanation,
+    ...(hasToolExpired && {
+      verdict: `Expired ${formatRelative(toolExpiry, nowMs)}.`,
+      because: `${tool}’s own record says so. By the HTTP rules: ${explanation.verdict}`,
+      next: null,
+    }),
+    state: entry.row.state,
+    advice: [...notes.map((text) => ({ level: 'note' as const, text })), ...explanation.advice],
+    toolExpiry:
+      toolExpiry === undefined ? undefined : { at: toolExpiry === 'never' ? null : toolExpiry, tool },
+  };
+}
+
+function byRules({ judged }: SourceEntry, nowMs: number): Explanation {
+  if (judged === undefined) {
+    const because = 'This format does not record the headers and the time that the HTTP rules go by.';
+    return { state: 'unknown', verdict: 'No verdict by the HTTP rules.', because, ...NO_WORKING, advice: [] };
+  }
+  const { action, reason } = decideStorage(judged);
+  if (action === 'store') return explain(judged, nowMs);
+  return {
+    state: 'stale',
+    verdict: 'An HTTP cache would not keep it.',
+    because: stateReason(reason).text,
+    ...NO_WORKING,
+    advice: [],
+  };
+}

@@ -1,0 +1,99 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { CachescopeError, codeOf } from '../../../shared/errors.ts';
+import { Folder } from './folder.ts';
+import type { Format } from './format.ts';
+import { FORMATS } from './formats.ts';
+import { isOwnFile } from './sqlite-file.ts';
+
+const MAX_DEPTH = 4;
+const MAX_FOLDERS = 500;
+const MAX_NAMED = 8;
+const CACHE_FILE = /\.(?:db|har|sqlite3?)$/i;
+
+/** A browser keeps compiled scripts and workers' data in the same kind of files as its HTTP cache. */
+const PASSED_OVER = /^(?:\.git|node_modules|Code Cache|Service Worker|.*(?:GPU|Shader|Dawn\w*)Cache)$/;
+
+/** Caches of one format, such as pip's two, which are then shown as one. Without a format, one of our own. */
+export interface Detected {
+  format: Format | undefined;
+  paths: [string, ...string[]];
+}
+
+interface Found {
+  format: Format | undefined;
+  path: string;
+}
+
+/** What is at `path`, or in the folders below it. A file that nothing recognises is left for our own store to refuse. */
+export function detect(path: string): Detected {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isDirectory())
+    return { format: stats?.isFile() ? recognise(path, 'file')?.format : undefined, paths: [path] };
+
+  const [first, ...others] = search(path);
+  if (first === undefined) {
+    const names = ['Cachescope', ...FORMATS.map(({ name }) => name)].join(', ');
+    throw new CachescopeError(
+      'NOT_A_CACHE',
+      `No cache was found in ${path}. Choose a cache of one of these: ${names}.`,
+    );
+  }
+  if (
+    others.every(({ format }) => format !== undefined && format === first.format) &&
+    others.length < MAX_NAMED
+  ) {
+    return { format: first.format, paths: [first.path, ...others.map((other) => other.path)] };
+  }
+  const choices = [first, ...others]
+    .slice(0, MAX_NAMED)
+    .map((found) => `${found.path} (${found.format?.name ?? 'Cachescope'})`);
+  throw new CachescopeError(
+    'NOT_A_CACHE',
+    `${path} holds several caches. Choose one, such as: ${choices.join(', ')}.`,
+  );
+}
+
+/** The caches nearest to `root`. */
+function search(root: string): Found[] {
+  const itself = recognise(root, 'folder');
+  if (itself !== undefined) return [itself];
+  let unsupported: unknown;
+  const attempt = <Result>(look: () => Result[]): Result[] => {
+    try {
+      return look();
+    } catch (error) {
+      // A folder that cannot be read is passed over. A format that is not supported is named if nothing else is found.
+      if (codeOf(error) === 'NOT_A_CACHE') unsupported ??= error;
+      return [];
+    }
+  };
+
+  let level = [root];
+  for (let depth = 0; depth < MAX_DEPTH && level.length > 0; depth++) {
+    const children = level.flatMap((path) => attempt(() => childrenOf(path))).slice(0, MAX_FOLDERS);
+    const found = children.flatMap(({ path, kind }) => attempt(() => [recognise(path, kind) ?? []].flat()));
+    if (found.length > 0) return found;
+    level = children.filter(({ kind }) => kind === 'folder').map(({ path }) => path);
+  }
+  if (unsupported !== undefined) throw unsupported;
+  return [];
+}
+
+function childrenOf(path: string): { path: string; kind: 'file' | 'folder' }[] {
+  const { files, folders } = new Folder(path).list();
+  return [
+    ...files
+      .filter((name) => CACHE_FILE.test(name))
+      .map((name) => ({ path: join(path, name), kind: 'file' as const })),
+    ...folders
+      .filter((name) => !PASSED_OVER.test(name))
+      .map((name) => ({ path: join(path, name), kind: 'folder' as const })),
+  ];
+}
+
+function recognise(path: string, kind: 'file' | 'folder'): Found | undefined {
+  if (kind === 'file' && isOwnFile(path)) return { format: undefined, path };
+  const format = FORMATS.find((candidate) => candidate.recognises(path, kind));
+  return format && { format, path };
+}

@@ -1,0 +1,130 @@
+import type { Statement } from 'better-sqlite3';
+import { firstHeader, mediaType } from '../../../shared/headers.ts';
+import { connect, type Database } from '../../store/sqlite/driver.ts';
+import { Catalog } from '../catalog/catalog.ts';
+import type { EntryReader } from '../catalog/scanner.ts';
+import type { ForeignRecord } from './format.ts';
+import { expiryOf, targetOf } from './judging.ts';
+
+const SCHEMA = `
+  PRAGMA journal_mode = OFF;
+  PRAGMA cache_size = -64000;
+  CREATE TABLE entries (
+    id INTEGER PRIMARY KEY, response_id INTEGER, url TEXT, url_hash TEXT, host TEXT, method TEXT, status INTEGER,
+    content_type TEXT, media_type TEXT, redirects_to TEXT, size INTEGER, stored_at INTEGER, expires_at INTEGER, hits INTEGER
+  );
+  CREATE TABLE records (id INTEGER PRIMARY KEY, json TEXT NOT NULL);
+  CREATE VIEW tallies AS SELECT host, media_type, count(*) AS count, total(size) AS bytes FROM entries GROUP BY 1, 2;`;
+
+/** Made once the rows are in, which is quicker than keeping them up to date. */
+const INDEXES = `
+  CREATE INDEX by_url ON entries (url) WHERE url IS NOT NULL;
+  CREATE INDEX by_hash ON entries (url_hash) WHERE url_hash IS NOT NULL;`;
+
+const INSERT = `
+  INSERT OR IGNORE INTO entries (id, response_id, url, url_hash, host, method, status, content_type, media_type,
+                                 redirects_to, size, stored_at, expires_at)
+  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
+
+/** A record, and which of a source's caches it is in. */
+export interface Indexed {
+  part: number;
+  record: ForeignRecord;
+}
+
+/** Records in a temporary database of the catalog's shape. It spills to a file that SQLite removes itself. */
+export class RecordIndex {
+  readonly catalog: Catalog;
+  readonly #db: Database = connect('');
+  readonly #addRow: Statement<unknown[]>;
+  readonly #addRecord: Statement<[string]>;
+  readonly #record: Statement<[number], string>;
+  readonly #idBase: number;
+
+  /** Ids are even or odd by `parity`, so that those of two indexes cannot meet. */
+  constructor(now: () => number, reader: EntryReader, parity: 0 | 1) {
+    this.#db.exec(SCHEMA);
+    this.#idBase = 2 + parity;
+    this.catalog = new Catalog(this.#db, now, reader);
+    this.#addRow = this.#db.prepare(INSERT);
+    this.#addRecord = this.#db.prepare('INSERT INTO records (json) VALUES (?)');
+    this.#record = this.#db
+      .prepare<[number], string>(
+        'SELECT json FROM entries JOIN records ON records.id = response_id WHERE entries.id = ?',
+      )
+      .pluck();
+  }
+
+  add(batch: readonly Indexed[]): void {
+    this.#db.transaction(() => {
+      for (const indexed of batch)
+        this.#insert(indexed, this.#idBase + 2 * hashOf(`${indexed.part} ${indexed.record.ref}`));
+    })();
+  }
+
+  finish(): void {
+    this.#db.exec(INDEXES);
+  }
+
+  get(id: number): Indexed | undefined {
+    const json = this.#record.get(id);
+    return json === undefined ? undefined : JSON.parse(json);
+  }
+
+  change(id: number, changes: Partial<ForeignRecord>): void {
+    const indexed = this.get(id);
+    this.remove([id]);
+    if (indexed) this.#insert({ ...indexed, record: { ...indexed.record, ...changes } }, id);
+  }
+
+  remove(ids: readonly number[]): void {
+    this.#db
+      .prepare('DELETE FROM entries WHERE id IN (SELECT value FROM json_each(?))')
+      .run(JSON.stringify(ids));
+  }
+
+  /** The entries that have one of these hashes and no URL yet. */
+  unnamed(hashes: readonly string[]): number[] {
+    const sql = 'SELECT id FROM entries WHERE url_hash IN (SELECT value FROM json_each(?)) AND +url IS NULL';
+    return this.#db.prepare<[string], number>(sql).pluck().all(JSON.stringify(hashes));
+  }
+
+  close(): void {
+    this.#db.close();
+  }
+
+  #insert(indexed: Indexed, wantedId: number): void {
+    const { record } = indexed;
+    const { url = null, urlHash = null, method = null, status = null, size = null, storedAt = null } = record;
+    const contentType = firstHeader(record.headers ?? [], 'content-type') ?? null;
+    const { lastInsertRowid } = this.#addRecord.run(JSON.stringify(indexed));
+    const host = (url && URL.parse(url)?.host) || null;
+    const row = [
+      lastInsertRowid,
+      url,
+      urlHash,
+      host,
+      method,
+      status,
+      contentType,
+      mediaType(contentType),
+      targetOf(record),
+      size,
+      storedAt,
+      expiryOf(record),
+    ];
+    let id = wantedId;
+    while (this.#addRow.run(id, ...row).changes === 0) id += 2;
+  }
+}
+
+/** 36 bits of FNV-1a. An id made from the name stays the same from one run to the next, whatever was deleted between. */
+function hashOf(text: string): number {
+  let low = 0x811c9dc5;
+  let high = 0x9e3779b9;
+  for (let index = 0; index < text.length; index++) {
+    low = Math.imul(low ^ text.charCodeAt(index), 0x01000193);
+    high = Math.imul(high ^ low, 0x85ebca6b);
+  }
+  return (high >>> 28) * 2 ** 32 + (low >>> 0);
+}

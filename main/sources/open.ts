@@ -1,0 +1,21 @@
+import { CachescopeError, messageOf } from '../../shared/errors.ts';
+import { detect } from './foreign/detect.ts';
+import { type ForeignOptions, ForeignSource } from './foreign/source.ts';
+import type { CacheSource } from './source.ts';
+import { SqliteSource } from './sqlite/source.ts';
+
+/** Opens whatever cache is at `path`. With `create`, it is one of our own, made if it is missing. */
+export function openSource(path: string, options: ForeignOptions & { create: boolean }): CacheSource {
+  if (options.create) return new SqliteSource(path, options);
+  try {
+    const { format, paths } = detect(path);
+    return format ? new ForeignSource(format, paths, options) : new SqliteSource(paths[0], options);
+  } catch (cause) {
+    if (cause instanceof CachescopeError) throw cause;
+    throw new CachescopeError(
+      'CACHE_UNAVAILABLE',
+      `${path} cannot be opened: ${messageOf(cause)}. Check the path and its permissions.`,
+      { cause },
+    );
+  }
+}
