@@ -1,0 +1,142 @@
+import { hash } from 'node:crypto';
+import { CachescopeError, codeOf, messageOf } from '../../../../shared/errors.ts';
+import type { Body } from '../../../store/store.ts';
+import { Folder } from '../../foreign/folder.ts';
+import type { ForeignCache, ForeignRecord, Format } from '../../foreign/format.ts';
+import { Pacer } from '../../pacer.ts';
+import { formatBucket, HTTP_KEY_PREFIX, parseBucket } from './bucket.ts';
+import { allContentFiles, contentFilesIn, contentOf, fannedOut, readContent } from './content.ts';
+import { recordOf } from './record.ts';
+
+const INDEX = 'index-v5';
+const BUCKET_FILE = /^index-v5\/([\da-f]{2})\/([\da-f]{2})\/([\da-f]{60})$/;
+
+/** An index file holds the history of one key, at about a kilobyte a line. */
+const MAX_BUCKET_BYTES = 32_000_000;
+
+export const cacache: Format = {
+  name: 'npm (cacache)',
+  unable: { expire: 'npm stores no expiry: it works one out from the headers. Delete the entry instead.' },
+  recognises(path, kind) {
+    if (kind !== 'folder') return false;
+    const { folders } = new Folder(path).list();
+    if (folders.includes(INDEX)) return true;
+    const other = folders.find((name) => /^index-v\d+$/.test(name));
+    if (other === undefined || !folders.some((name) => /^content-v\d+$/.test(name))) return false;
+    throw new CachescopeError(
+      'NOT_A_CACHE',
+      `${path} is a cacache folder with ${other}. Cachescope reads only ${INDEX}.`,
+    );
+  },
+  open: (path) => new Cacache(new Folder(path)),
+};
+
+/** A ref is the hash that names an index file, a colon, and the variant. A damaged file has no variant. */
+class Cacache implements ForeignCache {
+  readonly #folder: Folder;
+
+  constructor(folder: Folder) {
+    this.#folder = folder;
+  }
+
+  *records(): Generator<ForeignRecord> {
+    for (const bucket of this.#buckets()) yield* this.#recordsIn(bucket);
+  }
+
+  body({ ref }: ForeignRecord): Body {
+    const [bucket = '', variant] = ref.split(':');
+    const line = parseBucket(this.#read(bucket)).live.find((each) => each.variant === variant);
+    if (line === undefined)
+      throw new CachescopeError('CACHE_UNAVAILABLE', 'The entry has left the cache. Open the cache again.');
+    if (!line.fields.integrity) return Buffer.alloc(0);
+    const content = contentOf(line.fields.integrity);
+    if (content !== undefined) return readContent(this.#folder, content);
+    throw new CachescopeError('CACHE_UNAVAILABLE', 'The entry has no valid hash of its body. Delete it.');
+  }
+
+  hashesOf(url: string): string[] {
+    return [hash('sha256', HTTP_KEY_PREFIX + url), hash('sha256', url)];
+  }
+
+  /** The lines themselves must go: make-fetch-happen reads past a deletion line, and serves what is before it. */
+  async remove(records: readonly ForeignRecord[]): Promise<void> {
+    const refs = new Set(records.map(({ ref }) => ref));
+    const contentFiles = new Set<string>();
+    const pacer = new Pacer({}, 0);
+    for (const bucket of new Set(records.map(({ ref }) => ref.replace(/:.*/, '')))) {
+      const text = this.#readOrNothing(bucket) ?? '';
+      const kept = parseBucket(text).live.filter(({ variant }) => !refs.has(`${bucket}:${variant}`));
+      if (kept.length === 0) this.#folder.remove(fileOf(bucket));
+      else this.#folder.replace(fileOf(bucket), formatBucket(kept));
+      for (const file of contentFilesIn(text)) contentFiles.add(file);
+      await pacer.step(0);
+    }
+    await this.#removeUnused(contentFiles);
+  }
+
+  async sweep(): Promise<void> {
+    for (const bucket of this.#buckets())
+      if (this.#recordsIn(bucket).length === 0) this.#folder.remove(fileOf(bucket));
+    await this.#removeUnused(new Set(allContentFiles(this.#folder)));
+  }
+
+  /** Equal bodies share a file, so only the whole index can tell that one is unused. */
+  async #removeUnused(contentFiles: Set<string>): Promise<void> {
+    const pacer = new Pacer({}, 0);
+    for (const bucket of this.#buckets()) {
+      if (contentFiles.size === 0) return;
+      const text = this.#readOrNothing(bucket);
+      // What cannot be read might use any of them.
+      if (text === undefined) return;
+      for (const file of contentFilesIn(text)) contentFiles.delete(file);
+      await pacer.step(0);
+    }
+    for (const file of contentFiles) {
+      this.#folder.remove(file);
+      await pacer.step(0);
+    }
+  }
+
+  *#buckets(): Generator<string> {
+    for (const file of this.#folder.walk(INDEX, 2)) {
+      const parts = BUCKET_FILE.exec(file);
+      if (parts) yield parts.slice(1).join('');
+    }
+  }
+
+  #recordsIn(bucket: string): ForeignRecord[] {
+    try {
+      const { live, isDamaged } = parseBucket(this.#read(bucket));
+      if (isDamaged) return [damaged(bucket, 'No line of its index file matches its checksum.')];
+      return live.map((line) => recordOf(bucket, line));
+    } catch (error) {
+      return [damaged(bucket, `Its index file cannot be read: ${messageOf(error)}`)];
+    }
+  }
+
+  /** npm may remove a file at any moment, so a missing one is empty. */
+  #read(bucket: string): string {
+    try {
+      return this.#folder.readWhole(fileOf(bucket), MAX_BUCKET_BYTES).toString();
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT') return '';
+      throw error;
+    }
+  }
+
+  #readOrNothing(bucket: string): string | undefined {
+    try {
+      return this.#read(bucket);
+    } catch {
+      return undefined;
+    }
+  }
+}
+
+function fileOf(bucket: string): string {
+  return `${INDEX}/${fannedOut(bucket)}`;
+}
+
+function damaged(bucket: string, problem: string): ForeignRecord {
+  return { ref: bucket, urlHash: bucket, bodyForm: 'absent', problem };
+}
