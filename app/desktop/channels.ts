@@ -3,6 +3,6 @@ export const CHANNELS = {
   call: 'cachescope:call',
   reply: 'cachescope:reply',
   command: 'cachescope:command',
-  pickCache: 'cachescope:pick-cache',
+  pickPath: 'cachescope:pick-path',
   systemProxy: 'cachescope:system-proxy',
 } as const;

@@ -1,9 +1,9 @@
 import type { BrowserWindow, IpcMainEvent, IpcMainInvokeEvent } from 'electron';
 import type { Relay } from '../../shared/contract/calls.ts';
 import { CallServer } from '../../shared/contract/channel.ts';
-import type { MenuCommand } from '../../shared/contract/desktop.ts';
+import { type MenuCommand, pathWanted } from '../../shared/contract/desktop.ts';
 import { CHANNELS } from './channels.ts';
-import { pickCache } from './dialogs.ts';
+import { pickPath } from './dialogs.ts';
 import { PAGE_URL } from './page.ts';
 import { systemProxy } from './system-proxy.ts';
 
@@ -36,8 +36,8 @@ export function openGateway(window: BrowserWindow, relay: Relay): void {
     server ??= pickUp();
     void server.receive(message);
   });
-  contents.ipc.handle(CHANNELS.pickCache, (event, purpose: unknown) =>
-    isFromPage(event) && (purpose === 'open' || purpose === 'create') ? pickCache(window, purpose) : null,
+  contents.ipc.handle(CHANNELS.pickPath, (event, wanted: unknown) =>
+    isFromPage(event) ? pickPath(window, pathWanted.parse(wanted)) : null,
   );
   contents.ipc.handle(CHANNELS.systemProxy, (event, url: unknown) =>
     isFromPage(event) && typeof url === 'string' ? systemProxy(url) : null,

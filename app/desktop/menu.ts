@@ -1,6 +1,6 @@
 import { app, type BrowserWindow, type MenuItemConstructorOptions as Item, Menu } from 'electron';
 import type { MenuCommand } from '../../shared/contract/desktop.ts';
-import { pickCache } from './dialogs.ts';
+import { pickPath } from './dialogs.ts';
 import { sendCommand } from './gateway.ts';
 
 const IS_MAC = process.platform === 'darwin';
@@ -21,20 +21,30 @@ function item(window: BrowserWindow, label: string, command: MenuCommand, accele
 }
 
 function fileMenu(window: BrowserWindow, recent: string[]): Item[] {
-  const pick = async (purpose: 'open' | 'create'): Promise<void> => {
-    const location = await pickCache(window, purpose);
+  const pick = async (kind: 'file' | 'folder' | 'new-cache'): Promise<void> => {
+    const location = await pickPath(window, { kind });
     if (location !== null)
-      sendCommand(window, { type: 'open-cache', location, create: purpose === 'create' });
+      sendCommand(window, { type: 'open-cache', location, create: kind === 'new-cache' });
   };
   // A single & in a label marks an access key.
   const reopen = (location: string): Item =>
     item(window, location.replaceAll('&', '&&'), { type: 'open-cache', location, create: false });
   return [
-    { label: 'New Cache…', accelerator: 'CmdOrCtrl+N', click: () => pick('create') },
-    { label: 'Open Cache…', accelerator: 'CmdOrCtrl+O', click: () => pick('open') },
+    { label: 'New Cache…', accelerator: 'CmdOrCtrl+N', click: () => pick('new-cache') },
+    { label: IS_MAC ? 'Open…' : 'Open File…', accelerator: 'CmdOrCtrl+O', click: () => pick('file') },
+    {
+      label: 'Open Folder…',
+      accelerator: 'CmdOrCtrl+Shift+O',
+      visible: !IS_MAC,
+      click: () => pick('folder'),
+    },
     { label: 'Open Recent', enabled: recent.length > 0, submenu: recent.map(reopen) },
     item(window, 'Open the Demo', { type: 'open-demo' }),
     SEPARATOR,
+    item(window, 'Import…', { type: 'import' }),
+    item(window, 'Export…', { type: 'export' }, 'CmdOrCtrl+E'),
+    SEPARATOR,
+    item(window, 'Close Cache', { type: 'close-cache' }),
     item(window, 'Nuke Cache…', { type: 'nuke' }),
     SEPARATOR,
     { role: IS_MAC ? 'close' : 'quit' },

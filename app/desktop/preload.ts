@@ -1,4 +1,4 @@
-import { contextBridge, ipcRenderer } from 'electron';
+import { contextBridge, ipcRenderer, webUtils } from 'electron';
 import type { DesktopBridge } from '../../shared/contract/desktop.ts';
 import { CHANNELS } from './channels.ts';
 
@@ -7,7 +7,8 @@ const bridge: DesktopBridge = {
   send: (message) => ipcRenderer.send(CHANNELS.call, message),
   onReply: (listener) => void ipcRenderer.on(CHANNELS.reply, (_event, message) => listener(message)),
   onCommand: (listener) => void ipcRenderer.on(CHANNELS.command, (_event, command) => listener(command)),
-  pickCache: (purpose) => ipcRenderer.invoke(CHANNELS.pickCache, purpose),
+  pickPath: (wanted) => ipcRenderer.invoke(CHANNELS.pickPath, wanted),
+  pathOf: (file) => webUtils.getPathForFile(file),
   systemProxy: (url) => ipcRenderer.invoke(CHANNELS.systemProxy, url),
 };
 

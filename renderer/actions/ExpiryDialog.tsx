@@ -2,6 +2,7 @@ import { type ReactNode, useState } from 'react';
 import { formatDuration, formatRelative } from '../../shared/format.ts';
 import { Button } from '../ui/Button.tsx';
 import { closeDialog, Dialog } from '../ui/Dialog.tsx';
+import { Notice } from '../ui/states.tsx';
 import { useNow } from '../ui/time.ts';
 import { countEntries, expire, type Target } from './changes.ts';
 
@@ -50,6 +51,7 @@ export function ExpiryDialog({ target }: { target: Target }): ReactNode {
       <p className="muted">
         {incomplete ? 'Give a date and a time.' : `Stale ${formatRelative(atMs, nowMs)}.`}
       </p>
+      {target.cache.unable.undo && <Notice tone="warn">{target.cache.unable.undo}</Notice>}
     </Dialog>
   );
 }

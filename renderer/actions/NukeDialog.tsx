@@ -21,6 +21,9 @@ function NukeDialog({ cache }: { cache: CacheInfo }): ReactNode {
       submit={{ label: 'Nuke cache', danger: true, disabled: data === undefined, run }}
     >
       <code className="muted">{cache.location}</code>
+      {cache.changes !== 'allowed' && (
+        <p className="muted">Only what is recognised as part of this {cache.format} cache is removed.</p>
+      )}
       {error && <Notice tone="bad">{error.message}</Notice>}
     </Dialog>
   );

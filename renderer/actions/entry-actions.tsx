@@ -50,6 +50,13 @@ function deleteEntries(target: Target): void {
   else askFirst({ title, description, label: 'Delete', danger: true }, () => remove(target));
 }
 
+function expireEntries(target: Target): void {
+  const description = target.cache.unable.undo;
+  const title = `Expire ${countEntries(target.count)}?`;
+  if (description === undefined) void expire(target);
+  else askFirst({ title, description, label: 'Expire' }, () => expire(target));
+}
+
 const ENTRY_ACTIONS: {
   id: CommandId;
   icon: LucideIcon;
@@ -76,7 +83,7 @@ const ENTRY_ACTIONS: {
     icon: TimerOff,
     needs: 'expire',
     help: 'Make stale now, keeping the body and validators',
-    run: expire,
+    run: expireEntries,
   },
   {
     id: 'set-expiry',
@@ -114,7 +121,7 @@ async function copyCurl(cache: CacheInfo, id: string, reveal: boolean): Promise<
 }
 
 export function copyActions(cache: CacheInfo, { id, url }: EntryRow, reveal: boolean): Action[] {
-  const unable = url === null ? 'This cache does not record URLs.' : undefined;
+  const unable = url === null ? 'The URL of this entry is not known.' : undefined;
   return [
     {
       ...named('copy-url'),

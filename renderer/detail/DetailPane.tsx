@@ -13,7 +13,7 @@ import { useCommands } from '../commands/use-commands.ts';
 import { useCall } from '../inspector/queries.ts';
 import { useWorkspace } from '../shell/context.ts';
 import { Button, IconButton } from '../ui/Button.tsx';
-import { Bytes, Status } from '../ui/facts.tsx';
+import { Bytes, keepsOnlyHash, Status } from '../ui/facts.tsx';
 import { Empty, ErrorBoundary, Loaded, Loading } from '../ui/states.tsx';
 import { createStore } from '../ui/store.ts';
 import { splitUrl, visibleUrl } from '../ui/url.ts';
@@ -33,7 +33,7 @@ function Summary({ entry: { row, statusText, post } }: { entry: EntryDetail }): 
   return (
     <p className="detail-summary muted">
       <span>
-        <Status status={row.status} text={statusText} />
+        {row.status === null ? 'Status not recorded' : <Status status={row.status} text={statusText} />}
       </span>
       {post?.operation && (
         <span className="truncate detail-operation" title={`SOAP operation ${post.operation}`}>
@@ -60,7 +60,7 @@ function Detail({ entry, revealed, onReveal }: Revealing & { entry: EntryDetail 
   const { row, variants, post } = entry;
   const chosen = chosenTab.useValue();
   const tab = chosen === 'request' && post === null ? 'body' : chosen;
-  const shownUrl = visibleUrl(row.url ?? 'Unknown URL');
+  const shownUrl = visibleUrl(row.url ?? (keepsOnlyHash(row) ? 'URL kept as a hash' : 'Unknown URL'));
   const { scheme, host, path } = splitUrl(shownUrl);
   const close = (): void => openEntry(null);
   const actions = actionsOn({ ...oneEntry(cache, row.id), onDeleted: close });

@@ -3,8 +3,9 @@ import { CircleCheck, CircleHelp, ClockAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { EntryDetail, Explanation, Term } from '../../shared/contract/entries.ts';
 import { formatCount, formatDuration } from '../../shared/format.ts';
-import { Badge, Reason, STATE_TONES, type Tone } from '../ui/facts.tsx';
+import { Badge, Moment, Reason, STATE_TONES, type Tone } from '../ui/facts.tsx';
 import { Notice } from '../ui/states.tsx';
+import { useNow } from '../ui/time.ts';
 import { Timeline } from './Timeline.tsx';
 
 type Next = NonNullable<Explanation['next']>;
@@ -43,8 +44,24 @@ function Arithmetic({ terms, age, lifetime }: NonNullable<Explanation['arithmeti
   );
 }
 
+function ToolExpiry({ at, tool }: NonNullable<Explanation['toolExpiry']>): ReactNode {
+  const nowMs = useNow();
+  return (
+    <section className="stack">
+      <h3 className="caption">The tool’s own expiry</h3>
+      {at === null ? (
+        <p>For {tool}, this entry never expires.</p>
+      ) : (
+        <p>
+          For {tool}, this entry {at > nowMs ? 'expires' : 'expired'} <Moment atMs={at} nowMs={nowMs} />.
+        </p>
+      )}
+    </section>
+  );
+}
+
 export function WhyTab({ entry: { row, explanation } }: { entry: EntryDetail }): ReactNode {
-  const { state, verdict, because, next, arithmetic, timeline, advice } = explanation;
+  const { state, verdict, because, next, arithmetic, timeline, advice, toolExpiry } = explanation;
   const Icon = STATE_ICONS[state];
   return (
     <>
@@ -56,6 +73,7 @@ export function WhyTab({ entry: { row, explanation } }: { entry: EntryDetail }):
           <p>{because}</p>
         </div>
       </div>
+      {toolExpiry && <ToolExpiry {...toolExpiry} />}
       {next && (
         <section className="stack">
           <div className="row">

@@ -1,5 +1,5 @@
 import './entries.css';
-import { SearchX } from 'lucide-react';
+import { Hash, SearchX, Share } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { Sort } from '../../shared/contract/calls.ts';
 import { formatCount } from '../../shared/format.ts';
@@ -9,7 +9,9 @@ import { type CommandHandlers, useCommands } from '../commands/use-commands.ts';
 import { FilterBox, FilterMistake } from '../filter/FilterBox.tsx';
 import { useFilter } from '../filter/use-filter.ts';
 import { useWorkspace } from '../shell/context.ts';
-import { Button } from '../ui/Button.tsx';
+import { askToExport } from '../transfer/ExportDialog.tsx';
+import { Button, IconButton } from '../ui/Button.tsx';
+import { HASH_ONLY, keepsOnlyHash } from '../ui/facts.tsx';
 import { Empty, Failed, Loading, ProgressBar } from '../ui/states.tsx';
 import { Welcome } from '../welcome/Welcome.tsx';
 import { EntryTable } from './EntryTable.tsx';
@@ -65,6 +67,9 @@ function EntryList(): ReactNode {
   const view = useRowWindow(total, `${sort.by} ${sort.descending} ${applied}`);
   const rows = useRows({ cache: cache.id, filter: applied, sort }, view.first, view.end);
   if (rows.total !== undefined && rows.total !== total) setTotal(rows.total);
+  const [hasHashes, setHasHashes] = useState(false);
+  const topRow = rows.at(view.first);
+  if (!hasHashes && topRow && keepsOnlyHash(topRow)) setHasHashes(true);
 
   const selection = useSelection(rows, applied);
   const frozen = rows.outdated || filter !== applied;
@@ -73,6 +78,7 @@ function EntryList(): ReactNode {
   const actions = frozen || count === 0 ? [] : actionsOn(target);
   const openRow = rows.locate(openId)?.row;
   const copies = openRow && count === 1 ? copyActions(cache, openRow, false) : [];
+  const startExport = (): void => askToExport(cache, applied, count > 0 ? selection.value : undefined);
   useCommands(frozen || total === 0 ? {} : { ...movesOf(selection, view, total), ...handlersOf(actions) });
 
   function body(): ReactNode {
@@ -93,6 +99,7 @@ function EntryList(): ReactNode {
     const menu = [
       { name: 'Actions', items: actions },
       { name: 'Copy', items: copies },
+      { name: 'Export', items: [{ label: 'Export…', icon: Share, run: startExport }] },
     ];
     return (
       <>
@@ -123,8 +130,15 @@ function EntryList(): ReactNode {
           onDone={view.focus}
         />
         {mistake === null && <Tally rows={rows} filtered={applied.trim() !== ''} />}
+        <IconButton icon={Share} label="Export…" disabled={frozen || total === 0} onClick={startExport} />
       </div>
       <FilterMistake id={ENTRY_FILTER_ID} text={filter} mistake={mistake} />
+      {hasHashes && (
+        <p className="row muted hash-note">
+          <Hash aria-hidden />
+          {HASH_ONLY}
+        </p>
+      )}
       {body()}
     </div>
   );
@@ -133,5 +147,6 @@ function EntryList(): ReactNode {
 export function EntriesView(): ReactNode {
   const { pulse } = useWorkspace();
   if (pulse === undefined) return <Loading />;
+  if (pulse.count === 0 && pulse.indexing) return <Loading text="Reading the cache…" />;
   return pulse.count === 0 ? <Welcome /> : <EntryList />;
 }

@@ -4,7 +4,7 @@ import type { EntryRow } from '../../shared/contract/entries.ts';
 import { formatCount } from '../../shared/format.ts';
 import { mediaType } from '../../shared/headers.ts';
 import { Freshness } from '../ui/Freshness.tsx';
-import { Badge, Bytes, Moment, Status, Unknown, Url } from '../ui/facts.tsx';
+import { Badge, Bytes, HASH_ONLY, keepsOnlyHash, Moment, Status, Unknown, Url } from '../ui/facts.tsx';
 import { splitUrl, visibleUrl } from '../ui/url.ts';
 
 interface Column {
@@ -28,7 +28,8 @@ function shortType(contentType: string): string {
   return SHORT_TYPES.get(subtype) ?? subtype.replace(/^.*\+/, '');
 }
 
-function urlCell({ url, method, redirectsTo, problem }: EntryRow): ReactNode {
+function urlCell(row: EntryRow): ReactNode {
+  const { url, method, redirectsTo, problem } = row;
   const target = splitUrl(visibleUrl(redirectsTo ?? ''));
   const staysOnHost = url?.startsWith(`${target.scheme}${target.host}/`);
   return (
@@ -39,7 +40,13 @@ function urlCell({ url, method, redirectsTo, problem }: EntryRow): ReactNode {
         </span>
       )}
       {method !== null && method !== 'GET' && <Badge tone="neutral">{method}</Badge>}
-      <Url url={url} />
+      {keepsOnlyHash(row) ? (
+        <span className="muted truncate" title={HASH_ONLY}>
+          URL kept as a hash
+        </span>
+      ) : (
+        <Url url={url} />
+      )}
       {redirectsTo !== null && (
         <bdi className="redirect-target truncate muted" dir="ltr" title={visibleUrl(redirectsTo)}>
           → {staysOnHost ? target.path : target.host + target.path}

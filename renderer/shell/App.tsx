@@ -1,23 +1,24 @@
 import './shell.css';
 import { FileX } from 'lucide-react';
 import { type ReactNode, useEffect } from 'react';
+import { DropTarget } from '../open/DropTarget.tsx';
+import { askToCreate, askToOpen } from '../open/OpenDialog.tsx';
 import { Button } from '../ui/Button.tsx';
 import { DialogHost } from '../ui/Dialog.tsx';
 import { Empty, ErrorBoundary, Loaded } from '../ui/states.tsx';
 import { showToast, ToastHost } from '../ui/toasts.tsx';
 import { openCache, openDemo, useSession } from './caches.ts';
 import { useMenuCommands } from './menu-commands.ts';
-import { pickCache } from './PathDialog.tsx';
 import { Workspace } from './Workspace.tsx';
 
 function NoCache({ problem }: { problem: string | null }): ReactNode {
   return (
     <main className="view">
       <Empty icon={FileX} title="The cache could not be opened" text={problem ?? undefined}>
-        <Button look="primary" onClick={() => pickCache('open')}>
+        <Button look="primary" onClick={() => askToOpen()}>
           Open a cache…
         </Button>
-        <Button onClick={() => pickCache('create')}>New cache…</Button>
+        <Button onClick={askToCreate}>New cache…</Button>
         <Button onClick={openDemo}>Try the demo</Button>
       </Empty>
     </main>
@@ -51,6 +52,7 @@ export function App(): ReactNode {
         </Loaded>
         <DialogHost />
       </ErrorBoundary>
+      <DropTarget />
       <ToastHost />
     </div>
   );

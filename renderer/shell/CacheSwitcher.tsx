@@ -5,30 +5,43 @@ import {
   Database,
   FilePlus,
   FlaskConical,
+  FolderArchive,
   FolderOpen,
   History,
+  Import,
+  type LucideIcon,
+  Share,
+  X,
 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { CacheInfo, Session } from '../../shared/contract/caches.ts';
 import { formatBytes } from '../../shared/format.ts';
 import { countEntries } from '../actions/changes.ts';
 import { askToNuke } from '../actions/NukeDialog.tsx';
+import { askToCreate, askToOpen } from '../open/OpenDialog.tsx';
+import { askToExport } from '../transfer/ExportDialog.tsx';
+import { askToImport } from '../transfer/ImportDialog.tsx';
 import { Menu, type MenuGroup } from '../ui/Menu.tsx';
-import { openCache, openDemo, switchToCache } from './caches.ts';
+import { closeCache, openCache, openDemo, switchToCache } from './caches.ts';
 import { useWorkspace } from './context.ts';
-import { pickCache } from './PathDialog.tsx';
 
-function menuOf({ caches, recent }: Session, current: CacheInfo): MenuGroup[] {
+function iconOf({ role, changes }: CacheInfo): LucideIcon {
+  if (role === 'demo') return FlaskConical;
+  return changes === 'allowed' ? Database : FolderArchive;
+}
+
+function menuOf({ caches, recent }: Session, current: CacheInfo, filter: string): MenuGroup[] {
   const closed = recent.filter((location) => !caches.some((cache) => cache.location === location));
   return [
     {
       name: 'Open caches',
       titled: true,
-      items: caches.map(({ id, name, location }) => ({
-        label: name,
-        hint: location,
-        icon: id === current.id ? Check : Database,
-        run: () => switchToCache(id),
+      items: caches.map((cache) => ({
+        label: cache.name,
+        hint: cache.format,
+        detail: cache.location,
+        icon: cache.id === current.id ? Check : iconOf(cache),
+        run: () => switchToCache(cache.id),
       })),
     },
     {
@@ -36,7 +49,7 @@ function menuOf({ caches, recent }: Session, current: CacheInfo): MenuGroup[] {
       titled: true,
       items: closed.map((location) => ({
         label: location.split(/[\\/]/).at(-1) || location,
-        hint: location,
+        detail: location,
         icon: History,
         run: () => openCache(location, false),
       })),
@@ -44,14 +57,17 @@ function menuOf({ caches, recent }: Session, current: CacheInfo): MenuGroup[] {
     {
       name: 'Other caches',
       items: [
-        { label: 'Open a cache…', icon: FolderOpen, run: () => pickCache('open') },
-        { label: 'New cache…', icon: FilePlus, run: () => pickCache('create') },
+        { label: 'Open a cache…', icon: FolderOpen, run: () => askToOpen() },
+        { label: 'New cache…', icon: FilePlus, run: askToCreate },
         { label: 'Try the demo', icon: FlaskConical, run: openDemo },
       ],
     },
     {
       name: 'This cache',
       items: [
+        { label: 'Import…', icon: Import, run: () => askToImport(current) },
+        { label: 'Export…', icon: Share, run: () => askToExport(current, filter) },
+        { label: 'Close this cache', icon: X, run: () => closeCache(current) },
         {
           label: 'Nuke this cache…',
           icon: Bomb,
@@ -65,10 +81,10 @@ function menuOf({ caches, recent }: Session, current: CacheInfo): MenuGroup[] {
 }
 
 export function CacheSwitcher({ session }: { session: Session }): ReactNode {
-  const { cache, pulse } = useWorkspace();
-  const Icon = cache.role === 'demo' ? FlaskConical : Database;
+  const { cache, pulse, filter } = useWorkspace();
+  const Icon = iconOf(cache);
   return (
-    <Menu groups={menuOf(session, cache)}>
+    <Menu groups={menuOf(session, cache, filter)}>
       <button type="button" className="switcher" title={`${cache.location} (${cache.format})`}>
         <span className="visually-hidden">Cache:</span>
         <span className="switcher-icon">

@@ -9,14 +9,19 @@ import { DetailPane } from '../detail/DetailPane.tsx';
 import { ENTRY_FILTER_ID } from '../entries/EntriesView.tsx';
 import { usePulse } from '../inspector/queries.ts';
 import { wantedSetting } from '../settings/use-settings.ts';
+import { askToExport } from '../transfer/ExportDialog.tsx';
+import { askToImport } from '../transfer/ImportDialog.tsx';
 import { showDialog } from '../ui/Dialog.tsx';
 import { ErrorBoundary, Notice } from '../ui/states.tsx';
+import { CannotFetch } from './CannotFetch.tsx';
+import { closeCache } from './caches.ts';
 import { type ViewId, WorkspaceContext, type WorkspaceState } from './context.ts';
+import { ForeignBar } from './ForeignBar.tsx';
 import { useMenuCommands } from './menu-commands.ts';
 import { Sidebar } from './Sidebar.tsx';
 import { VIEWS } from './views.ts';
 
-function useWorkspaceCommands({ cache, showView, openEntry, view }: WorkspaceState): void {
+function useWorkspaceCommands({ cache, showView, openEntry, view, filter }: WorkspaceState): void {
   const handlers = {
     'focus-filter': () => {
       flushSync(() => showView('entries'));
@@ -35,6 +40,9 @@ function useWorkspaceCommands({ cache, showView, openEntry, view }: WorkspaceSta
   useMenuCommands((command) => {
     if (command.type === 'show-view') showView(command.view);
     else if (command.type === 'nuke') askToNuke(cache);
+    else if (command.type === 'import') askToImport(cache);
+    else if (command.type === 'export') askToExport(cache, filter);
+    else if (command.type === 'close-cache') void closeCache(cache);
     else if (command.type !== 'open-cache' && command.type !== 'open-demo') handlers[command.type]();
   });
 }
@@ -78,13 +86,19 @@ export function Workspace({ cache, session }: { cache: CacheInfo; session: Sessi
     <WorkspaceContext value={workspace}>
       <Sidebar session={session} />
       <main className="view">
+        {cache.changes !== 'allowed' && <ForeignBar />}
+        {pulse?.problem && <Notice tone="bad">{pulse.problem}</Notice>}
         {error && <Notice tone="bad">{error.message}</Notice>}
         <div className="panes">
           <div className="view main-pane">
-            {VIEWS.map(({ id, Content }) => (
+            {VIEWS.map(({ id, title, Content, needsFetch }) => (
               <Activity key={id} mode={id === view ? 'visible' : 'hidden'}>
                 <ErrorBoundary>
-                  <Content />
+                  {needsFetch && cache.unable.fetch !== undefined ? (
+                    <CannotFetch title={title} />
+                  ) : (
+                    <Content />
+                  )}
                 </ErrorBoundary>
               </Activity>
             ))}

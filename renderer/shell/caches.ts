@@ -17,9 +17,13 @@ export function useSession(): { query: UseQueryResult<Session>; cache: CacheInfo
   return { query, cache: caches.find((cache) => cache.id === id) ?? caches[0] };
 }
 
+function refreshSession(): Promise<void> {
+  return queryClient.invalidateQueries({ queryKey: ['session'] });
+}
+
 /** Switches to a cache that has just been opened. */
 export async function showOpened(cache: CacheInfo): Promise<void> {
-  await queryClient.invalidateQueries({ queryKey: ['session'] });
+  await refreshSession();
   switchToCache(cache.id);
 }
 
@@ -33,4 +37,23 @@ export async function openDemo(): Promise<void> {
   await runJob('Filling the demo cache…', async ({ signal }) =>
     showOpened(await inspect('openDemo', {}, { signal })),
   );
+}
+
+export async function closeCache({ id }: CacheInfo): Promise<void> {
+  await runJob('Closing…', async () => {
+    await inspect('closeCache', { cache: id });
+    await refreshSession();
+    queryClient.removeQueries({ queryKey: ['pulse', id] });
+  });
+}
+
+export async function allowChanges({ id }: CacheInfo, allow: boolean): Promise<void> {
+  await runJob(allow ? 'Unlocking…' : 'Locking…', async () => {
+    await inspect('allowChanges', { cache: id, allow });
+    await refreshSession();
+  });
+}
+
+export async function reloadCache({ id }: CacheInfo): Promise<void> {
+  await runJob('Reloading…', ({ signal }) => inspect('reindex', { cache: id }, { signal }));
 }

@@ -15,6 +15,8 @@ interface View {
   title: string;
   icon: LucideIcon;
   Content: ComponentType;
+  /** It has nothing to show unless requests can go through the cache. */
+  needsFetch?: boolean;
   /** Stands beside the title in the sidebar. */
   Mark?: ComponentType;
 }
@@ -23,8 +25,15 @@ interface View {
 export const VIEWS: readonly View[] = [
   { id: 'entries', title: 'Entries', icon: List, Content: EntriesView },
   { id: 'redirects', title: 'Redirects', icon: Route, Content: RedirectsView },
-  { id: 'request', title: 'Request', icon: Send, Content: RequestView },
-  { id: 'traffic', title: 'Traffic', icon: Activity, Content: TrafficView, Mark: ProxyMark },
+  { id: 'request', title: 'Request', icon: Send, Content: RequestView, needsFetch: true },
+  {
+    id: 'traffic',
+    title: 'Traffic',
+    icon: Activity,
+    Content: TrafficView,
+    Mark: ProxyMark,
+    needsFetch: true,
+  },
   { id: 'proxy', title: 'Proxy', icon: Waypoints, Content: ProxyView },
   { id: 'overview', title: 'Overview', icon: ChartBar, Content: OverviewView },
   { id: 'settings', title: 'Settings', icon: Settings, Content: SettingsView },

@@ -8,6 +8,8 @@ export interface MenuItem {
   icon: LucideIcon;
   /** A shortcut, or a fact that tells like items apart. */
   hint?: string;
+  /** A second line, such as a path. */
+  detail?: string;
   /** Why the item cannot be used. */
   unable?: string;
   danger?: boolean;
@@ -35,9 +37,9 @@ function Groups({
         {position > 0 && <kit.Separator className="menu-separator" />}
         <kit.Group aria-label={name}>
           {titled && <kit.Label className="menu-title caption">{name}</kit.Label>}
-          {items.map(({ label, icon: Icon, hint, unable, danger, run }) => (
+          {items.map(({ label, icon: Icon, hint, detail, unable, danger, run }) => (
             <kit.Item
-              key={label + hint}
+              key={label + detail}
               className="menu-item"
               data-danger={danger}
               disabled={unable !== undefined}
@@ -49,6 +51,11 @@ function Groups({
               {hint && (
                 <span className="menu-hint truncate" title={hint}>
                   {hint}
+                </span>
+              )}
+              {detail && (
+                <span className="menu-detail truncate" title={detail}>
+                  <bdi dir="ltr">{detail}</bdi>
                 </span>
               )}
             </kit.Item>

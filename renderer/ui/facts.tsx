@@ -1,6 +1,6 @@
 import './facts.css';
 import type { ReactNode } from 'react';
-import type { EntryState } from '../../shared/contract/entries.ts';
+import type { EntryRow, EntryState } from '../../shared/contract/entries.ts';
 import { formatBytes, formatRelative, plural } from '../../shared/format.ts';
 import type { HeaderList } from '../../shared/headers.ts';
 import type { Statement } from '../../shared/reasons.ts';
@@ -13,9 +13,17 @@ export type Tone = 'neutral' | 'good' | 'warn' | 'bad' | 'info' | 'violet';
 
 export const STATE_TONES: Record<EntryState, Tone> = { fresh: 'good', stale: 'warn', unknown: 'neutral' };
 
+export const HASH_ONLY =
+  'This cache keeps only a hash of the URL. Paste a whole URL in the filter to find its entry.';
+
+/** A damaged entry may have lost its URL for another reason. */
+export function keepsOnlyHash({ url, problem }: EntryRow): boolean {
+  return url === null && problem === null;
+}
+
 export function Unknown(): ReactNode {
   return (
-    <span className="muted" title="Not recorded">
+    <span className="muted" title="This cache does not record it">
       <span aria-hidden>–</span>
       <span className="visually-hidden">unknown</span>
     </span>

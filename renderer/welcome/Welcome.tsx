@@ -1,10 +1,11 @@
 import './welcome.css';
 import { FlaskConical, FolderOpen, Inbox } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { FoundCaches } from '../open/FoundCaches.tsx';
+import { askToOpen } from '../open/OpenDialog.tsx';
 import { EMPTY_DRAFT, useSend } from '../request/use-send.ts';
-import { openDemo } from '../shell/caches.ts';
+import { openCache, openDemo } from '../shell/caches.ts';
 import { useWorkspace } from '../shell/context.ts';
-import { pickCache } from '../shell/PathDialog.tsx';
 import { Button } from '../ui/Button.tsx';
 import logo from '../ui/logo.svg';
 import { Empty, Notice } from '../ui/states.tsx';
@@ -31,7 +32,9 @@ export function Welcome(): ReactNode {
   }
 
   if (cache.unable.fetch !== undefined)
-    return <Empty icon={Inbox} title="This cache is empty" text={cache.unable.fetch} />;
+    return (
+      <Empty icon={Inbox} title="No entries" text={`No stored responses were read from ${cache.location}.`} />
+    );
   return (
     <div className="scroll welcome">
       <img src={logo} alt="" width={56} height={56} />
@@ -73,11 +76,12 @@ export function Welcome(): ReactNode {
         <Button icon={FlaskConical} onClick={openDemo}>
           Try the demo
         </Button>
-        <Button icon={FolderOpen} onClick={() => pickCache('open')}>
+        <Button icon={FolderOpen} onClick={() => askToOpen()}>
           Open a cache…
         </Button>
       </div>
       <p className="welcome-note muted">The demo needs no network, and has a cache of its own.</p>
+      <FoundCaches onChoose={(location) => openCache(location, false)} />
     </div>
   );
 }

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from '@playwright/test';
 import { runCli, runCliJson } from '../support/cli.ts';
@@ -125,4 +125,26 @@ test('a crashed page is loaded again, and reaches the inspector', async ({ launc
       BrowserWindow.getAllWindows()[0].webContents.executeJavaScript('document.body.innerText'),
     );
   await expect.poll(pageText).toContain('/item');
+});
+
+test('a folder opens from the menu, and a file by being dropped', async ({ launch, home }) => {
+  cpSync(join(import.meta.dirname, '../fixtures/caches/cacache'), join(home, 'npm'), { recursive: true });
+  const { app, page, clickMenu } = await launch();
+  const bar = page.getByRole('region', { name: 'This cache' });
+  await page.getByRole('button', { name: 'Try the demo' }).waitFor();
+  await app.evaluate(
+    ({ dialog }, folder) => {
+      dialog.showOpenDialog = async () => ({ canceled: false, filePaths: [folder] });
+    },
+    join(home, 'npm'),
+  );
+  await clickMenu('File', 'Open Folder…');
+  await expect(bar).toContainText('cacache');
+
+  const chromium = await page.context().newCDPSession(page);
+  const files = [join(import.meta.dirname, '../fixtures/caches/har/capture.har')];
+  const data = { items: [], files, dragOperationsMask: 1 };
+  for (const type of ['dragEnter', 'dragOver', 'drop'] as const)
+    await chromium.send('Input.dispatchDragEvent', { type, x: 400, y: 300, data });
+  await expect(bar).toContainText('HAR');
 });

@@ -11,7 +11,7 @@ export const ITEM = {
 };
 
 function drive(app: ElectronApplication, page: Page) {
-  /** Clicks an item of the native menu, such as `File`, `Open Cache…`. */
+  /** Clicks an item of the native menu, such as `File`, `New Cache…`. */
   const clickMenu = (...labels: string[]) =>
     app.evaluate(({ Menu }, path) => {
       let item = { submenu: Menu.getApplicationMenu() };
