@@ -25,6 +25,7 @@ import { requestHandlers } from './handlers/request.ts';
 import { scrapingHandlers } from './handlers/scraping.ts';
 import { settingsHandlers } from './handlers/settings.ts';
 import { trafficHandlers } from './handlers/traffic.ts';
+import { transferHandlers } from './handlers/transfer.ts';
 import { Workspace } from './workspace.ts';
 
 export interface InspectorOptions {
@@ -55,6 +56,7 @@ const HANDLERS: Handlers = {
   ...scrapingHandlers,
   ...proxyHandlers,
   ...trafficHandlers,
+  ...transferHandlers,
 };
 
 /** Answers the calls of the contract. It opens nothing until a call needs it. */

@@ -45,7 +45,7 @@ export const EXPORT_FORMATS: readonly ExportFormat[] = [
     id: 'cache',
     title: 'Cachescope cache',
     description: 'A new cache file, with response headers and URLs unmasked.',
-    extension: 'sqlite',
+    extension: 'db',
     masksSecrets: false,
   },
 ];

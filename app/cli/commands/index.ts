@@ -3,7 +3,9 @@ import { config } from './config.ts';
 import { demo } from './demo.ts';
 import { expire } from './expire.ts';
 import { explain } from './explain.ts';
+import { exportCommand } from './export.ts';
 import { fetch } from './fetch.ts';
+import { importCommand } from './import.ts';
 import { ls } from './ls.ts';
 import { nuke } from './nuke.ts';
 import { open } from './open.ts';
@@ -32,6 +34,8 @@ export const COMMANDS = [
   nuke,
   redirects,
   stats,
+  importCommand,
+  exportCommand,
   traffic,
   testProxy,
   route,

@@ -1,0 +1,71 @@
+import { type HeaderList, withoutHeaders } from '../../shared/headers.ts';
+import type { Rule } from '../../shared/rules.ts';
+import { toCacheRequest } from '../client/cache/cache-request.ts';
+import { treatmentOf } from '../client/cache/treatment.ts';
+import { createRequest } from '../client/request.ts';
+import type { CachedResponse, Kept } from '../policy/model.ts';
+import { isRedirect, isRequestSpecific } from '../policy/statuses.ts';
+import { decideStorage } from '../policy/storability.ts';
+import { variantOf } from '../policy/variants.ts';
+import type { SourceEntry } from '../sources/source.ts';
+import type { NewEntry } from '../store/store.ts';
+import { Skip } from './each-entry.ts';
+import { checkHasBody, headersFor, receivedAtMs, statusOf, urlOf, wireHeaders } from './reading.ts';
+
+/** Another tool's entry as the client would have stored it, had it made the request. */
+export function adopt(entry: SourceEntry, rules: readonly Rule[]): NewEntry {
+  const url = urlOf(entry);
+  if ((entry.row.method ?? 'GET').toUpperCase() !== 'GET') throw new Skip('It does not answer a GET.');
+  const status = statusOf(entry);
+  if (isRequestSpecific(status)) throw new Skip(`A ${status} can answer no other request.`);
+  checkHasBody(entry);
+
+  const responseTimeMs = receivedAtMs(entry);
+  const received: CachedResponse = {
+    method: 'GET',
+    url: url.href,
+    requestHeaders: [],
+    identity: null,
+    scope: 'private',
+    status,
+    statusText: entry.known.statusText ?? '',
+    httpVersion: entry.known.httpVersion ?? '1.1',
+    headers: headersFor(entry, entry.codings),
+    requestTimeMs: Math.min(entry.response?.requestTimeMs ?? responseTimeMs, responseTimeMs),
+    responseTimeMs,
+    expiryOverrideMs: null,
+  };
+  const kept = keptAs(entry, received);
+  const response = {
+    ...received,
+    ...requestOf(url, wireHeaders(entry.known.requestHeaders), kept, rules),
+    headers: kept ? withoutHeaders(received.headers, ['set-cookie']) : received.headers,
+    kept,
+  };
+  return { ...response, variant: variantOf(response) };
+}
+
+/** What the HTTP rules would not store is kept until the tool's own expiry, or else is stale from the start. */
+function keptAs({ known, toolExpiry }: SourceEntry, response: CachedResponse): Kept | undefined {
+  const { status, responseTimeMs } = response;
+  const isBare = known.status === undefined || known.headers === undefined;
+  if (!isBare && decideStorage(response).action === 'store') return undefined;
+  if (status >= 300 && !isRedirect(status)) throw new Skip(`It is a ${status} that may not be stored.`);
+  const maxAgeMs = typeof toolExpiry === 'number' ? Math.max(0, Math.round(toolExpiry - responseTimeMs)) : 0;
+  return { kind: isBare && isRedirect(status) ? 'redirect' : 'aggressive', maxAgeMs };
+}
+
+/** By the client's own code, so that the key and the fingerprints are those of a later request. */
+function requestOf(
+  url: URL,
+  sent: HeaderList,
+  kept: Kept | undefined,
+  rules: readonly Rule[],
+): Pick<NewEntry, 'key' | 'url' | 'requestHeaders' | 'identity'> {
+  const bare = createRequest(url, { defaultHeaders: false, aggressive: kept?.kind === 'aggressive' });
+  const replaced = ['host', 'content-length', ...bare.headers.map(([name]) => name.toLowerCase())];
+  const request = { ...bare, headers: [...withoutHeaders(sent, replaced), ...bare.headers], isReplay: true };
+  const treatment = treatmentOf(request, { rules });
+  const { headers, identity } = toCacheRequest(request, 'private', undefined, treatment);
+  return { key: treatment.key, url: request.url.href, requestHeaders: headers, identity };
+}

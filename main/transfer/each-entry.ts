@@ -1,0 +1,60 @@
+import type { TransferReport } from '../../shared/contract/transfer.ts';
+import type { Filter } from '../../shared/filter/model.ts';
+import { Pacer } from '../sources/pacer.ts';
+import type { CacheSource, SourceEntry, Work } from '../sources/source.ts';
+
+/** Leaves one entry out. The message is the reason that the report gives. */
+export class Skip extends Error {}
+
+/** The entries to copy. */
+export interface Batch {
+  source: CacheSource;
+  ids: readonly string[];
+  work: Work;
+}
+
+/** The matches, the newest first. Redirects that are no entries come after them, if they are wanted. */
+export async function batchOf(
+  source: CacheSource,
+  filter: Filter,
+  work: Work,
+  { withRedirects }: { withRedirects: boolean },
+): Promise<Batch> {
+  const all = {
+    sort: { by: 'storedAt', descending: true },
+    offset: 0,
+    limit: Number.MAX_SAFE_INTEGER,
+  } as const;
+  const list = (wanted: Filter): Promise<string[]> => source.listIds({ ...all, filter: wanted }, work);
+  const onlyRedirects: Filter = {
+    ...filter,
+    rowTerms: [...filter.rowTerms, { negated: false, anyOf: [{ kind: 'is', trait: 'redirect' }] }],
+  };
+  const ids = new Set([...(await list(filter)), ...(withRedirects ? await list(onlyRedirects) : [])]);
+  return { source, ids: [...ids], work };
+}
+
+/** Gives each entry to `take`, one at a time. When it is cancelled, it reports what it has done. */
+export async function eachEntry(
+  { source, ids, work }: Batch,
+  take: (entry: SourceEntry) => Promise<void>,
+): Promise<TransferReport> {
+  const pacer = new Pacer({ onProgress: work.onProgress }, ids.length);
+  const reasons = new Map<string, number>();
+  let count = 0;
+  for (const [done, id] of ids.entries()) {
+    await pacer.step(done);
+    if (work.signal?.aborted) break;
+    try {
+      const entry = await source.entry(id);
+      if (entry === undefined) throw new Skip('It was deleted meanwhile.');
+      await take(entry);
+      count++;
+    } catch (error) {
+      if (!(error instanceof Skip)) throw error;
+      reasons.set(error.message, (reasons.get(error.message) ?? 0) + 1);
+    }
+  }
+  const skipped = [...reasons].map(([reason, times]) => ({ reason, count: times }));
+  return { count, skipped: skipped.sort((a, b) => b.count - a.count) };
+}
