@@ -44,6 +44,8 @@ export interface ForeignCache {
   /** Every `urlHash` that `url` could have. */
   hashesOf?(url: string): string[];
   remove?(records: readonly ForeignRecord[]): Awaitable<void>;
+  /** Follows the last batch of a removal, for work that is too slow to repeat with each. */
+  afterRemoval?(): Awaitable<void>;
   /** Removes what is left of the cache's own files once every record has been removed, such as orphaned bodies. */
   sweep?(): Awaitable<void>;
   /** Sets the tool's own expiry. */

@@ -148,10 +148,12 @@ export class ForeignSource implements CacheSource {
   }
 
   async remove(filter: Filter, work: Work, indexes = this.#indexesFor(filter)): Promise<Change> {
-    return this.#change(indexes, filter, work, async (cache, records, index, ids) => {
+    const change = await this.#change(indexes, filter, work, async (cache, records, index, ids) => {
       await cache.remove?.(records);
       index.remove(ids);
     });
+    for (const cache of this.#caches) await cache.afterRemoval?.();
+    return change;
   }
 
   async undo(): Promise<number> {

@@ -34,6 +34,8 @@ export const cacache: Format = {
 /** A ref is the hash that names an index file, a colon, and the variant. A damaged file has no variant. */
 class Cacache implements ForeignCache {
   readonly #folder: Folder;
+  /** The bodies of removed entries, which others may still use. */
+  #released = new Set<string>();
 
   constructor(folder: Folder) {
     this.#folder = folder;
@@ -61,17 +63,21 @@ class Cacache implements ForeignCache {
   /** The lines themselves must go: make-fetch-happen reads past a deletion line, and serves what is before it. */
   async remove(records: readonly ForeignRecord[]): Promise<void> {
     const refs = new Set(records.map(({ ref }) => ref));
-    const contentFiles = new Set<string>();
     const pacer = new Pacer({}, 0);
     for (const bucket of new Set(records.map(({ ref }) => ref.replace(/:.*/, '')))) {
       const text = this.#readOrNothing(bucket) ?? '';
       const kept = parseBucket(text).live.filter(({ variant }) => !refs.has(`${bucket}:${variant}`));
       if (kept.length === 0) this.#folder.remove(fileOf(bucket));
       else this.#folder.replace(fileOf(bucket), formatBucket(kept));
-      for (const file of contentFilesIn(text)) contentFiles.add(file);
+      for (const file of contentFilesIn(text)) this.#released.add(file);
       await pacer.step(0);
     }
-    await this.#removeUnused(contentFiles);
+  }
+
+  async afterRemoval(): Promise<void> {
+    const released = this.#released;
+    this.#released = new Set();
+    await this.#removeUnused(released);
   }
 
   async sweep(): Promise<void> {
