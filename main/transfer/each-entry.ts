@@ -1,7 +1,11 @@
+import { setTimeout } from 'node:timers/promises';
 import type { TransferReport } from '../../shared/contract/transfer.ts';
+import { CachescopeError } from '../../shared/errors.ts';
 import type { Filter } from '../../shared/filter/model.ts';
 import { Pacer } from '../sources/pacer.ts';
 import type { CacheSource, SourceEntry, Work } from '../sources/source.ts';
+
+const INDEXING_POLL_MS = 50;
 
 /** Leaves one entry out. The message is the reason that the report gives. */
 export class Skip extends Error {}
@@ -20,6 +24,7 @@ export async function batchOf(
   work: Work,
   { withRedirects }: { withRedirects: boolean },
 ): Promise<Batch> {
+  await untilIndexed(source, work);
   const all = {
     sort: { by: 'storedAt', descending: true },
     offset: 0,
@@ -32,6 +37,16 @@ export async function batchOf(
   };
   const ids = new Set([...(await list(filter)), ...(withRedirects ? await list(onlyRedirects) : [])]);
   return { source, ids: [...ids], work };
+}
+
+/** Until then, a source may answer from the rows that it has read so far. */
+async function untilIndexed(source: CacheSource, { signal }: Work): Promise<void> {
+  for (;;) {
+    const { indexing, problem } = await source.pulse();
+    if (problem) throw new CachescopeError('CACHE_UNAVAILABLE', problem);
+    if (!indexing) return;
+    await setTimeout(INDEXING_POLL_MS, undefined, { signal });
+  }
 }
 
 /** Gives each entry to `take`, one at a time. When it is cancelled, it reports what it has done. */

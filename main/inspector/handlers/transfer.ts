@@ -16,10 +16,14 @@ export const transferHandlers: Handlers<'importCache' | 'exportEntries'> = {
         `Nothing can be imported into a cache of the format ${format}. Choose a Cachescope cache.`,
       );
     }
-    const batch = await batchOf(workspace.cache(from).source, filterFor(selection), work, {
-      withRedirects: true,
-    });
-    return importEntries(batch, store, workspace.settings.getOrDefault('RULES'));
+    const wasOpen = workspace.session().caches.some(({ id }) => id === resolve(from));
+    const { source } = workspace.cache(from);
+    try {
+      const batch = await batchOf(source, filterFor(selection), work, { withRedirects: true });
+      return await importEntries(batch, store, workspace.settings.getOrDefault('RULES'));
+    } finally {
+      if (!wasOpen) await workspace.closeCache(from);
+    }
   },
 
   async exportEntries(workspace, { cache, selection, format, path, reveal, overwrite }, work) {
