@@ -27,10 +27,12 @@ export const har: Format = {
   open: (path) => new HarFile(path),
 };
 
-/** A ref is the span of an entry's JSON, in code units: `start-end`. */
+/** A ref is an entry's place in the list, so it stays the same however the file is saved. */
 class HarFile implements ForeignCache {
   readonly #folder: Folder;
   readonly #name: string;
+  /** Where each entry's JSON lies, in code units. */
+  #spans: Span[] = [];
 
   constructor(path: string) {
     const file = realpathSync(path);
@@ -54,9 +56,10 @@ class HarFile implements ForeignCache {
   *records(): Generator<ForeignRecord> {
     const encoding = this.#encoding();
     const scanner = new EntryScanner();
+    this.#spans = [];
     for (const chunk of this.#chunks(encoding)) {
       for (const span of scanner.push(chunk)) {
-        const ref = `${span.start}-${span.end}`;
+        const ref = String(this.#spans.push(span) - 1);
         const entry = this.#entryAt(span, encoding);
         yield typeof entry === 'string' ? damaged(ref, entry) : recordOf(ref, entry);
       }
@@ -69,9 +72,9 @@ class HarFile implements ForeignCache {
   }
 
   body({ ref, url }: ForeignRecord): Body {
-    const [start = 0, end = 0] = ref.split('-').map((offset) => Number(offset) || 0);
-    const entry = this.#entryAt({ start, end }, this.#encoding());
-    if (typeof entry === 'string' || recordOf(ref, entry).url !== url)
+    const span = this.#spans[Number(ref)];
+    const entry = span && this.#entryAt(span, this.#encoding());
+    if (typeof entry !== 'object' || recordOf(ref, entry).url !== url)
       throw new CachescopeError('CACHE_UNAVAILABLE', `${this.#name} has changed. Open it again.`);
     const content = contentOf(entry);
     if (content.kind === 'absent') return Buffer.alloc(0);
