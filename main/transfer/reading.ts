@@ -24,9 +24,10 @@ export function urlOf(entry: SourceEntry): URL {
 
 /** A body that was kept without a status is a success, and such a redirect promises nothing. */
 export function statusOf({ known, row }: SourceEntry): number {
+  const isOnlyRequest = known.status === undefined && known.requestHeaders !== undefined;
   const status = known.status ?? (row.redirectsTo === null ? 200 : 302);
   if (status === 304) throw new Skip('It is a 304, which only confirms another response.');
-  if (status < 200 || status > 999) throw new Skip('The request got no final response.');
+  if (isOnlyRequest || status < 200 || status > 999) throw new Skip('The request got no final response.');
   return status;
 }
 
