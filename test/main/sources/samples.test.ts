@@ -90,7 +90,7 @@ test('a pasted URL finds an entry of which only the hash is kept, and the explan
 
 test('caches of one format open as one, and a mix or nothing is refused with the choices', async () => {
   expect(await (await opened('cachecontrol', 'cachecontrol-split')).rows()).toHaveLength(16);
-  await expect(opened('cachecontrol', 'har')).rejects.toThrow(/several caches.*capture\.har/);
+  await expect(opened('cachecontrol', 'httplib2')).rejects.toThrow(/several caches.*httplib2/);
   await expect(opened()).rejects.toThrow('No cache was found');
 });
 
