@@ -1,14 +1,23 @@
 /** A Buffer stands for a Python 2 string. */
 export type PickledString = string | Buffer;
 
-const PROTOCOL_2_EMPTY_DICT = Buffer.from('\x80\x02}', 'latin1');
-const SETITEM = Buffer.from('s');
-const STOP = Buffer.from('.');
+type Pairs = readonly (readonly [PickledString, PickledString])[];
+
+const EMPTY_DICT = Buffer.from('\x80\x02}.', 'latin1');
+const MARK = Buffer.from('(');
+const SETITEMS_AND_STOP = Buffer.from('u.');
 
 /** Writes a dict of strings in protocol 2, which both Python 2 and Python 3 read. */
-export function pickleDict(pairs: readonly (readonly [PickledString, PickledString])[]): Buffer {
-  const items = pairs.flatMap(([key, value]) => [...pickled(key), ...pickled(value), SETITEM]);
-  return Buffer.concat([PROTOCOL_2_EMPTY_DICT, ...items, STOP]);
+export function pickleDict(pairs: Pairs): Buffer {
+  return withItems(EMPTY_DICT, pairs);
+}
+
+/**
+ * Sets keys of a pickled dict that ends in STOP, and leaves the rest of it as it is. MARK takes the place of
+ * STOP because it is one byte too, so the last frame still ends between two opcodes.
+ */
+export function withItems(pickle: Buffer, pairs: Pairs): Buffer {
+  return Buffer.concat([pickle.subarray(0, -1), MARK, ...pairs.flat().flatMap(pickled), SETITEMS_AND_STOP]);
 }
 
 function pickled(text: PickledString): Buffer[] {

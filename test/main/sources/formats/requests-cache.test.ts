@@ -1,0 +1,95 @@
+import { join } from 'node:path';
+import * as fc from 'fast-check';
+import { expect, onTestFinished, test } from 'vitest';
+import { openUntouched } from '../../../../main/sources/foreign/sqlite-file.ts';
+import { requestsCache } from '../../../../main/sources/formats/requests-cache/format.ts';
+import { connect } from '../../../../main/store/sqlite/driver.ts';
+import { scratchFile } from '../../../support/scratch.ts';
+
+const SAMPLE = join(import.meta.dirname, '../../../fixtures/caches/requests-cache/http_cache.sqlite');
+const BASE = { url: 'http://a.example/', status_code: 200, created_at: '2024-05-01T10:00:00.250000+00:00' };
+const json = (fields) => JSON.stringify({ ...fields, ...BASE }, null, 2);
+
+/** A file in the layout of 1.x. */
+function cacheOf(...values) {
+  const path = scratchFile();
+  const db = connect(path);
+  for (const table of ['responses', 'redirects'])
+    db.exec(`CREATE TABLE ${table} (key TEXT PRIMARY KEY, value BLOB, expires INTEGER)`);
+  const insert = db.prepare('INSERT INTO responses (key, value) VALUES (?, ?)');
+  db.transaction(() => values.map((value, index) => insert.run(`k${index}`, value)))();
+  const cache = requestsCache.open(path);
+  onTestFinished(() => {
+    cache.close();
+    db.close();
+  });
+  return { db, cache, records: [...cache.records()] };
+}
+
+function sampleValues() {
+  const db = openUntouched(SAMPLE);
+  onTestFinished(() => void db.close());
+  return db.prepare('SELECT value FROM responses').pluck().all();
+}
+
+test('reads each way in which 1.x keeps a body', () => {
+  const headers = { 'Content-Type': 'application/json' };
+  const { cache, records } = cacheOf(
+    json({ _content: 'Xk~0{Zv' }),
+    json({ _decoded_content: 'né', headers: { 'Content-Type': 'text/plain; charset=latin1' } }),
+    json({ _decoded_content: { id: 7 }, headers }).replace(': 7', ': 12345678901234567890'),
+    JSON.stringify({ ...BASE, _decoded_content: [{ a: null }], headers }),
+  );
+  expect(records.map((record) => [record.bodyForm, String(cache.body(record))])).toEqual([
+    ['decoded', 'hello'],
+    ['utf-8', 'né'],
+    ['utf-8', '{\n  "id": 12345678901234567890\n}'],
+    ['utf-8', '[{"a": null}]'],
+  ]);
+  expect(records[0]).toMatchObject({ storedAt: Date.UTC(2024, 4, 1, 10, 0, 0, 250), toolExpiry: 'never' });
+});
+
+test('each redirect in a history leads to the next', () => {
+  const history = ['1', '2'].map((path) => ({ url: BASE.url + path, status_code: 302 }));
+  expect(cacheOf(json({ history })).records.slice(1)).toMatchObject([
+    { url: `${BASE.url}1`, redirectsTo: `${BASE.url}2`, status: 302, isOnlyRedirect: true },
+    { url: `${BASE.url}2`, redirectsTo: BASE.url },
+  ]);
+});
+
+test('expire sets the value, with a zone, and the column', () => {
+  const { db, cache, records } = cacheOf(json({ expires: '2030-01-01T00:00:00+00:00' }));
+  cache.expire(records, 5000);
+  const row = db.prepare('SELECT * FROM responses').get();
+  expect([JSON.parse(row.value).expires, row.expires]).toEqual(['1970-01-01T00:00:05.000+00:00', 5]);
+});
+
+test('a signed pickle is read, and never rewritten', () => {
+  const { cache, records } = cacheOf(Buffer.concat([sampleValues()[0], Buffer.from('.c2lnbmF0dXJl')]));
+  expect(records[0].status).toBe(200);
+  expect(() => cache.expire(records, 0)).toThrow(/signed/);
+});
+
+test('says why a row cannot be read', () => {
+  const cyclic = Buffer.from('(Vurl\nVu\nV_decoded_content\n]p0\ng0\nad.');
+  const { records } = cacheOf('_content: !!binary |\n', Buffer.from([5, 0, 0, 0, 0]), '{"url"', null, cyclic);
+  expect(records.map(({ problem }) => problem)).toEqual(
+    [/YAML/, /BSON/, /JSON is malformed/, /empty/, /repeats itself/].map((text) =>
+      expect.stringMatching(text),
+    ),
+  );
+});
+
+test('a mutated row is still one entry', () => {
+  const values = [...sampleValues(), Buffer.from(json({ _content: 'Xk~0{Zv' }))];
+  const mutations = fc.sample(fc.tuple(fc.constantFrom(...values), fc.nat(), fc.nat(8)), {
+    seed: 1,
+    numRuns: 600,
+  });
+  const mutated = mutations.map(([value, position, bit]) => {
+    const copy = Buffer.from(value);
+    copy[position % copy.length] ^= 1 << bit;
+    return bit === 8 ? copy.subarray(0, position % copy.length) : copy;
+  });
+  expect(cacheOf(...mutated).records.filter((record) => !record.isOnlyRedirect)).toHaveLength(600);
+});
