@@ -39,7 +39,7 @@ export function pickPath(window: BrowserWindow, wanted: PathWanted): Promise<str
         title: 'Export',
         buttonLabel: 'Choose',
         defaultPath: wanted.name,
-        properties: ['createDirectory'],
+        properties: ['createDirectory', 'showOverwriteConfirmation'],
       });
   }
 }

@@ -2,9 +2,8 @@ import './request.css';
 import { Send } from 'lucide-react';
 import { type ChangeEvent, type ReactNode, useState } from 'react';
 import { CACHE_MODES } from '../../shared/reasons.ts';
-import { useWorkspace } from '../shell/context.ts';
 import { Button } from '../ui/Button.tsx';
-import { Empty, Loading, Notice } from '../ui/states.tsx';
+import { Empty, Loading } from '../ui/states.tsx';
 import { RequestOptions } from './RequestOptions.tsx';
 import { RequestOutcome } from './RequestOutcome.tsx';
 import { type Draft, EMPTY_DRAFT, takesBody, useSend } from './use-send.ts';
@@ -14,10 +13,8 @@ const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
 type FieldChange = ChangeEvent<HTMLInputElement | HTMLTextAreaElement | HTMLSelectElement>;
 
 export function RequestView(): ReactNode {
-  const { cache } = useWorkspace();
   const [draft, setDraft] = useState(EMPTY_DRAFT);
   const { send, cancel, sending, result } = useSend();
-  const unable = cache.unable.fetch;
 
   const bind = (
     field: Exclude<keyof Draft, 'options'>,
@@ -49,7 +46,7 @@ export function RequestView(): ReactNode {
         }
         onSubmit={(event) => {
           event.preventDefault();
-          if (!sending && unable === undefined) void send(draft);
+          if (!sending) void send(draft);
         }}
       >
         <div className="row">
@@ -78,7 +75,7 @@ export function RequestView(): ReactNode {
             type="submit"
             look="primary"
             icon={Send}
-            unable={sending ? 'A request is on its way.' : unable}
+            unable={sending ? 'A request is on its way.' : undefined}
           >
             Send
           </Button>
@@ -117,7 +114,6 @@ export function RequestView(): ReactNode {
             setDraft((latest) => ({ ...latest, options: { ...latest.options, ...change } }))
           }
         />
-        {unable !== undefined && <Notice tone="info">{unable}</Notice>}
       </form>
       <section className="scroll request-outcome" aria-label="Result">
         {outcome()}

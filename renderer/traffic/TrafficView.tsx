@@ -36,7 +36,7 @@ function NoTraffic({ control: { proxy, toggle } }: { control: ProxyControl }): R
       text="Each request that uses this cache shows here as it happens, with the reason why it was a hit or a miss. The proxy lets a program in any language join in."
     >
       {proxy === null && (
-        <Button look="primary" unable={cache.unable.fetch} onClick={toggle}>
+        <Button look="primary" onClick={toggle}>
           Start the proxy
         </Button>
       )}

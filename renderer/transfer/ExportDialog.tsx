@@ -55,6 +55,8 @@ function ExportDialog({ cache, filter, selected, first }: ExportProps & { first:
   const [path, setPath] = useState('');
   const [reveal, setReveal] = useState(false);
   const [overwrite, setOverwrite] = useState(false);
+  // The system's dialog has already asked whether to replace the file that it gives.
+  const [picked, setPicked] = useState<string | null>(null);
   const selection = onlySelected && selected ? selected : { filter };
   const { data: size, error } = useCall('measure', { cache: cache.id, selection }, { keepPrevious: true });
   const isFile = format.extension !== null;
@@ -67,7 +69,7 @@ function ExportDialog({ cache, filter, selected, first }: ExportProps & { first:
       format: format.id,
       path: path.trim(),
       reveal: reveal && format.masksSecrets,
-      overwrite: overwrite && isFile,
+      overwrite: isFile && (overwrite || path === picked),
     };
     showReport('Exported', await inspect('exportEntries', input, options), input.path);
   });
@@ -106,9 +108,10 @@ function ExportDialog({ cache, filter, selected, first }: ExportProps & { first:
           value={path}
           onChange={setPath}
           pickers={[{ label: 'Choose…', wanted: { kind: 'export', name } }]}
+          onPick={setPicked}
         />
         <div className="stack">
-          {isFile && (
+          {isFile && path !== picked && (
             <Check label="Replace the file if it exists" checked={overwrite} onChange={setOverwrite} />
           )}
           {format.masksSecrets && (
