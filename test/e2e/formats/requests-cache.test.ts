@@ -50,15 +50,15 @@ test.each(['pickle', 'json'])(
     ]);
     cache.close();
 
-    await call('remove', { filter: origin.url('/deleted') });
-    await call('expire', { filter: origin.url('/expired') });
+    await call('remove', { selection: { filter: origin.url('/deleted') } });
+    await call('expire', { selection: { filter: origin.url('/expired') } });
     expect(await hits()).toEqual([false, false, true]);
   },
 );
 
 test('the tool asks again for a redirect that was deleted', async () => {
   const { origin, hits, call } = await filled('pickle', ['/old', '/new']);
-  expect(await call('remove', { filter: 'is:redirect' })).toMatchObject({ count: 1 });
+  expect(await call('remove', { selection: { filter: 'is:redirect' } })).toMatchObject({ count: 1 });
   origin.requests.length = 0;
   await hits();
   expect(origin.requests.map(({ url }) => url)).toEqual(['/old']);

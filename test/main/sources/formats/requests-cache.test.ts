@@ -80,9 +80,9 @@ test('says why a row cannot be read', () => {
   );
 });
 
-test('a mutated row is still one entry', () => {
+test('a mutated row is still one entry', async () => {
   const values = [...sampleValues(), Buffer.from(json({ _content: 'Xk~0{Zv' }))];
-  const mutations = fc.sample(fc.tuple(fc.constantFrom(...values), fc.nat(), fc.nat(8)), {
+  const mutations = await fc.sample(fc.tuple(fc.constantFrom(...values), fc.nat(), fc.nat(8)), {
     seed: 1,
     numRuns: 600,
   });
