@@ -1,4 +1,4 @@
-import { basename, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import type { CacheInfo, Session } from '../../shared/contract/caches.ts';
 import type { Via } from '../../shared/contract/traffic.ts';
 import { toFailure } from '../../shared/errors.ts';
@@ -32,6 +32,8 @@ export class Workspace {
   readonly #defaultId: string;
   /** In the order of opening. */
   readonly #caches = new Map<string, OpenCache>();
+  /** What `session` opens when nothing is open. */
+  #startId: string;
   #demo: Demo | undefined;
   #startingDemo: Promise<Demo> | undefined;
 
@@ -41,6 +43,7 @@ export class Workspace {
     this.connection = new ConnectionMonitor(this.settings, options.now);
     this.proxy = new ProxySwitch(this.settings);
     this.#defaultId = resolve(defaultCachePath(options.home));
+    this.#startId = resolve(options.location ?? this.#defaultId);
   }
 
   /** Opens the cache if need be, so that ids outlive the inspector. Only the default cache is created unasked. */
@@ -61,10 +64,10 @@ export class Workspace {
   }
 
   session(): Session {
-    const { version, home, location = this.#defaultId } = this.options;
+    const { version, home } = this.options;
     let problem: string | null = null;
     try {
-      if (this.#caches.size === 0) this.cache(location);
+      if (this.#caches.size === 0) this.cache(this.#startId);
     } catch (error) {
       problem = toFailure(error).message;
     }
@@ -86,8 +89,10 @@ export class Workspace {
   }
 
   async closeCache(location: string): Promise<void> {
-    const cache = this.#caches.get(resolve(location));
-    this.#caches.delete(resolve(location));
+    const id = resolve(location);
+    const cache = this.#caches.get(id);
+    this.#caches.delete(id);
+    if (id === this.#startId) this.#startId = this.#defaultId;
     await cache?.close();
   }
 
@@ -132,7 +137,15 @@ export class Workspace {
     const { format, unable, changes } = this.cache(id).source;
     const isDemo = this.#demo !== undefined && id === resolve(this.#demo.location);
     const role = isDemo ? 'demo' : id === this.#defaultId ? 'default' : 'other';
-    const name = { demo: 'Demo', default: 'Default cache', other: basename(id) }[role];
+    const name = { demo: 'Demo', default: 'Default cache', other: nameOf(id) }[role];
     return { id, name, location: id, format, role, changes, unable };
   }
+}
+
+/** Tools give their caches names such as `http` and `Cache`, which say nothing without the folder above. */
+function nameOf(path: string): string {
+  const name = basename(path);
+  return /^(?:_cacache|http(?:-v2)?|Cache(?:_Data)?)$/.test(name)
+    ? `${basename(dirname(path))}/${name}`
+    : name;
 }

@@ -86,17 +86,6 @@ const CHECKS: readonly Check[] = [
       'It sets a cookie and may be shared, so that cookie reaches other clients. The origin could say private.',
     ),
 
-  ({ headers, responseTimeMs }, { initialAge }) => {
-    const dateMs = parseHttpDate(firstHeader(headers, 'date'), responseTimeMs) ?? responseTimeMs;
-    const lagMs = responseTimeMs - dateMs - initialAge.headerMs;
-    return (
-      lagMs > CLOCK_TOLERANCE_MS &&
-      warning(
-        `Its Date was ${formatDuration(lagMs)} behind this computer’s clock, which counts as age. One of the clocks may be wrong.`,
-      )
-    );
-  },
-
   ({ scope }, { directives }) =>
     scope === 'private' &&
     directives.has('s-maxage') &&
@@ -124,9 +113,21 @@ const CHECKS: readonly Check[] = [
     note('It was fetched with credentials, and is served only to requests with the same ones.'),
 ];
 
+/** Only for a response whose time of arrival is known. A file's date is not that. */
+const CLOCK_CHECK: Check = ({ headers, responseTimeMs }, { initialAge }) => {
+  const dateMs = parseHttpDate(firstHeader(headers, 'date'), responseTimeMs) ?? responseTimeMs;
+  const lagMs = responseTimeMs - dateMs - initialAge.headerMs;
+  return (
+    lagMs > CLOCK_TOLERANCE_MS &&
+    warning(
+      `Its Date was ${formatDuration(lagMs)} behind this computer’s clock, which counts as age. One of the clocks may be wrong.`,
+    )
+  );
+};
+
 /** Where the headers contradict each other, or defeat what they seem to intend. */
-export function adviceOn(response: CachedResponse, freshness: Freshness): Advice[] {
-  return CHECKS.flatMap((check) => check(response, freshness) || []);
+export function adviceOn(response: CachedResponse, freshness: Freshness, isTimed: boolean): Advice[] {
+  return [...CHECKS, ...(isTimed ? [CLOCK_CHECK] : [])].flatMap((check) => check(response, freshness) || []);
 }
 
 /** Says that an entry is kept against its headers, and what the HTTP rules would have made of it. */

@@ -19,7 +19,7 @@ const KEPT_AS: Record<Kept['kind'], string> = {
 };
 
 /** Puts into words what the policy makes of `response`. It holds no rule of its own. */
-export function explain(response: CachedResponse, nowMs: number): Explanation {
+export function explain(response: CachedResponse, nowMs: number, { isTimed = true } = {}): Explanation {
   const freshness = freshnessOf(response);
   const fresh = isFresh(freshness, nowMs);
   const { lifetime, generatedAtMs, expiresAtMs } = freshness;
@@ -44,7 +44,7 @@ export function explain(response: CachedResponse, nowMs: number): Explanation {
       grace,
       now: nowMs,
     },
-    advice: response.kept ? adviceOnKept(response) : adviceOn(response, freshness),
+    advice: response.kept ? adviceOnKept(response) : adviceOn(response, freshness, isTimed),
   };
 }
 

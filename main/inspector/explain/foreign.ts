@@ -37,7 +37,7 @@ function byRules({ judged }: SourceEntry, nowMs: number): Explanation {
     return { state: 'unknown', verdict: 'No verdict by the HTTP rules.', because, ...NO_WORKING, advice: [] };
   }
   const { action, reason } = decideStorage(judged);
-  if (action === 'store') return explain(judged, nowMs);
+  if (action === 'store') return explain(judged, nowMs, { isTimed: false });
   return {
     state: 'stale',
     verdict: 'An HTTP cache would not keep it.',

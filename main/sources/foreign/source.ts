@@ -12,7 +12,7 @@ import { Indexing } from './indexing.ts';
 import { type Indexed, RecordIndex } from './record-index.ts';
 
 const LOCKED =
-  'Another tool’s cache opens read-only. Allow changes first (--allow-changes). They cannot be undone.';
+  'Another tool’s cache opens read-only. Allow changes first, in the window or with --allow-changes. They cannot be undone.';
 const CHANGE_BATCH = 2000;
 const EVERYTHING: Filter = { rowTerms: [], scanTerms: [] };
 
@@ -80,7 +80,7 @@ export class ForeignSource implements CacheSource {
     if (this.#pulse?.revision !== revision) {
       this.#pulse = {
         revision,
-        ...this.#entries.catalog.totals.whole(),
+        ...this.#entries.amount(),
         indexing: isRunning ? { done } : null,
         problem,
       };
