@@ -42,10 +42,10 @@ function benchCacache(folder): Figure[] {
   for (let n = 0; n < ENTRIES; n++)
     appendLine(cache, responseLine(`https://registry.example/package-${n}`, `body ${n}`, metadata));
 
-  const start = performance.now();
-  readAll(join(cache, 'index-v5'));
-  const plainMs = performance.now() - start;
+  // Read before and after, so that a change in the machine's load counts on both sides of the ratio.
+  const beforeMs = timePlainRead(cache);
   const { firstRowsMs, finishedMs, peakMb } = measureApart(cache, folder, ENTRIES);
+  const plainMs = (beforeMs + timePlainRead(cache)) / 2;
   return [
     { name: '100,000 cacache entries: first rows', value: firstRowsMs, unit: 'ms', target: 1000 },
     { name: '100,000 cacache entries: all rows', value: finishedMs, unit: 'ms' },
@@ -58,6 +58,12 @@ function benchCacache(folder): Figure[] {
     },
     { name: '100,000 cacache entries: peak memory', value: peakMb, unit: 'MB', target: 400 },
   ];
+}
+
+function timePlainRead(cache) {
+  const start = performance.now();
+  readAll(join(cache, 'index-v5'));
+  return performance.now() - start;
 }
 
 function readAll(folder) {

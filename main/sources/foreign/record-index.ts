@@ -3,17 +3,23 @@ import { firstHeader, mediaType } from '../../../shared/headers.ts';
 import { connect, type Database } from '../../store/sqlite/driver.ts';
 import { Catalog } from '../catalog/catalog.ts';
 import type { EntryReader } from '../catalog/scanner.ts';
+import type { Amount } from '../source.ts';
 import type { ForeignRecord } from './format.ts';
 import { expiryOf, targetOf } from './judging.ts';
 
 const SCHEMA = `
+  PRAGMA page_size = 16384;
   PRAGMA journal_mode = OFF;
   PRAGMA cache_size = -64000;
   CREATE TABLE entries (
     id INTEGER PRIMARY KEY, response_id INTEGER, url TEXT, url_hash TEXT, host TEXT, method TEXT, status INTEGER,
     content_type TEXT, media_type TEXT, redirects_to TEXT, size INTEGER, stored_at INTEGER, expires_at INTEGER, hits INTEGER
   );
-  CREATE TABLE records (id INTEGER PRIMARY KEY, json TEXT NOT NULL);
+  -- In a file and a page cache of their own, so that the records do not push out the rows.
+  PRAGMA temp.page_size = 16384;
+  PRAGMA temp.journal_mode = OFF;
+  PRAGMA temp.cache_size = -4000;
+  CREATE TEMP TABLE records (id INTEGER PRIMARY KEY, json TEXT NOT NULL);
   CREATE VIEW tallies AS SELECT host, media_type, count(*) AS count, total(size) AS bytes FROM entries GROUP BY 1, 2;`;
 
 /** Made once the rows are in, which is quicker than keeping them up to date. */
@@ -64,6 +70,11 @@ export class RecordIndex {
 
   finish(): void {
     this.#db.exec(INDEXES);
+  }
+
+  /** Quicker than the catalog's total, which groups the rows first. It is asked for often while they come in. */
+  amount(): Amount {
+    return this.catalog.totals.of({ sql: 'true', values: [] });
   }
 
   get(id: number): Indexed | undefined {
