@@ -28,16 +28,25 @@ export function textOf(value: unknown): string | undefined {
   return typeof value === 'string' && value !== '' ? value : undefined;
 }
 
+/** Some writers put numbers in quotes. */
+function numberOf(value: unknown): number {
+  return typeof value === 'number' ? value : Number(textOf(value));
+}
+
+export function sizeOf(value: unknown): number | undefined {
+  const bytes = numberOf(value);
+  return Number.isSafeInteger(bytes) && bytes >= 0 ? bytes : undefined;
+}
+
 export function statusOf(value: unknown): number | undefined {
-  const status = typeof value === 'string' ? Number(value) : value;
-  return typeof status === 'number' && Number.isInteger(status) && status >= 100 && status <= 999
-    ? status
-    : undefined;
+  const status = numberOf(value);
+  return Number.isInteger(status) && status >= 100 && status <= 999 ? status : undefined;
 }
 
 /** Unix milliseconds that a `Date` can hold. */
 export function timeOf(value: unknown): number | undefined {
-  return typeof value === 'number' && Math.abs(value) <= LAST_DATE_MS ? Math.round(value) : undefined;
+  const ms = numberOf(value);
+  return Math.abs(ms) <= LAST_DATE_MS ? Math.round(ms) : undefined;
 }
 
 /** Headers as Node programs keep them: by name, with an array for one that repeats. */

@@ -57,7 +57,7 @@ class Cacache implements ForeignCache {
   }
 
   hashesOf(url: string): string[] {
-    return [hash('sha256', HTTP_KEY_PREFIX + url), hash('sha256', url)];
+    return [hash('sha256', HTTP_KEY_PREFIX + url)];
   }
 
   /** The lines themselves must go: make-fetch-happen reads past a deletion line, and serves what is before it. */

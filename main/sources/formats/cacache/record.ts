@@ -1,6 +1,6 @@
 import { getHeader } from '../../../../shared/headers.ts';
 import type { ForeignRecord } from '../../foreign/format.ts';
-import { fieldsOf, headersByName, statusOf, timeOf } from '../json-fields.ts';
+import { fieldsOf, headersByName, sizeOf, statusOf, timeOf } from '../json-fields.ts';
 import { HTTP_KEY_PREFIX, type Line } from './bucket.ts';
 
 /** What make-fetch-happen removes before it stores a body. It keeps the header. */
@@ -11,9 +11,8 @@ export function recordOf(bucket: string, { key, fields, metadata, variant }: Lin
   const hasBody = Boolean(fields.integrity);
   const size = hasBody ? sizeOf(fields.size) : undefined;
   if (!key.startsWith(HTTP_KEY_PREFIX)) {
-    // Another program's value: its key is all that names it, and its metadata means nothing to us.
-    const url = /^https?:\/\//.test(key) ? key : undefined;
-    return { ref, url, urlHash: bucket, bodyForm: 'received', size, storedAt: timeOf(fields.time) };
+    // Not a response, but a value such as `pacote:tarball:ms@2.1.3`. Its key is the only name that it has.
+    return { ref, url: key, bodyForm: 'received', size, storedAt: timeOf(fields.time) };
   }
   const headers = headersByName(metadata.resHeaders);
   const isDecoded =
@@ -32,10 +31,4 @@ export function recordOf(bucket: string, { key, fields, metadata, variant }: Lin
     // `npm cache verify` renews the outer time.
     storedAt: timeOf(metadata.time) ?? timeOf(fields.time),
   };
-}
-
-/** A size that came from Content-Length is a string. */
-function sizeOf(value: unknown): number | undefined {
-  const size = typeof value === 'string' ? Number.parseInt(value, 10) : value;
-  return typeof size === 'number' && Number.isSafeInteger(size) && size >= 0 ? size : undefined;
 }

@@ -1,6 +1,6 @@
 import type { Header, HeaderList } from '../../../../shared/headers.ts';
 import type { ForeignRecord } from '../../foreign/format.ts';
-import { type Fields, fieldsOf, isFields, statusOf, textOf, timeOf } from '../json-fields.ts';
+import { type Fields, fieldsOf, isFields, sizeOf, statusOf, textOf, timeOf } from '../json-fields.ts';
 
 /** Playwright can put a body beside the HAR, named by its SHA-1. No other neighbour may be read. */
 const SIDE_FILE = /^(?:[\w.-]+\/)?[\da-f]{40}(?:\.\w+)?$/;
@@ -22,7 +22,7 @@ export function contentOf(entry: Fields): Content {
     };
   if (name !== undefined && SIDE_FILE.test(name)) return { kind: 'file', name };
   // An empty text with a size is a body that the browser had already let go.
-  return content.text === '' && !content.size
+  return content.text === '' && !sizeOf(content.size)
     ? { kind: 'text', text: '', encoding: 'utf8' }
     : { kind: 'absent' };
 }
@@ -60,7 +60,7 @@ function bodyFactsOf(entry: Fields): Pick<ForeignRecord, 'bodyForm' | 'size'> {
       size: Buffer.byteLength(content.text, content.encoding),
     };
   const { size } = fieldsOf(fieldsOf(entry.response).content);
-  return { bodyForm: 'decoded', size: typeof size === 'number' && size >= 0 ? Math.round(size) : undefined };
+  return { bodyForm: 'decoded', size: sizeOf(size) };
 }
 
 /** A browser records no headers for some responses from its memory, but it still records their type. */

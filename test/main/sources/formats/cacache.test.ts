@@ -48,13 +48,12 @@ test.each([
   expect(records()).toMatchObject([{ bodyForm }]);
 });
 
-test('another program’s value has a body and no invented response, and its key finds it', async () => {
-  const { folder, cache, records, bodies } = emptyCache();
+test('another program’s value is listed by its key, with a body and no invented response', async () => {
+  const { folder, records, bodies } = emptyCache();
   appendLine(folder, { ...responseLine(A, 'built'), key: 'webpack:main', metadata: { status: 'ok' } });
   writeContent(folder, 'built');
-  const [{ url, status, method, urlHash }] = records();
-  expect([url, status, method, await bodies()]).toEqual([undefined, undefined, undefined, ['built']]);
-  expect(cache.hashesOf('webpack:main')).toContain(urlHash);
+  const [{ url, status, method }] = records();
+  expect([url, status, method, await bodies()]).toEqual(['webpack:main', undefined, undefined, ['built']]);
 });
 
 test('a body goes with the last entry that uses it, and a sweep spares strangers', async () => {
