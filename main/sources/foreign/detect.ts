@@ -4,7 +4,7 @@ import { CachescopeError, codeOf } from '../../../shared/errors.ts';
 import { Folder } from './folder.ts';
 import type { Format } from './format.ts';
 import { FORMATS } from './formats.ts';
-import { isOwnFile } from './sqlite-file.ts';
+import { isOwnFile, tablesOf } from './sqlite-file.ts';
 
 const MAX_DEPTH = 4;
 const MAX_FOLDERS = 500;
@@ -25,11 +25,11 @@ interface Found {
   path: string;
 }
 
-/** What is at `path`, or in the folders below it. A file that nothing recognises is left for our own store to refuse. */
+/** What is at `path`, or in the folders below it. A missing or empty file, or a database, is left for our own store to refuse. */
 export function detect(path: string): Detected {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats?.isDirectory())
-    return { format: stats?.isFile() ? recognise(path, 'file')?.format : undefined, paths: [path] };
+    return { format: stats?.isFile() && stats.size > 0 ? formatOfFile(path) : undefined, paths: [path] };
 
   const [first, ...others] = search(path);
   if (first === undefined) {
@@ -51,6 +51,15 @@ export function detect(path: string): Detected {
   throw new CachescopeError(
     'NOT_A_CACHE',
     `${path} holds several caches. Choose one, such as: ${choices.join(', ')}.`,
+  );
+}
+
+function formatOfFile(path: string): Format | undefined {
+  const found = recognise(path, 'file');
+  if (found !== undefined || tablesOf(path).length > 0) return found?.format;
+  throw new CachescopeError(
+    'NOT_A_CACHE',
+    `${path} is not a cache: it is not a SQLite database, and not a HAR file. Choose another file, or the folder that holds the cache.`,
   );
 }
 
