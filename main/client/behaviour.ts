@@ -4,6 +4,8 @@ import { CachescopeError } from '../../shared/errors.ts';
 export interface Behaviour {
   /** How long the server may be silent, while connecting or between bytes. @default 30000 */
   timeoutMs: number;
+  /** How long one request to a server may take in all, however steadily it trickles. @default Infinity */
+  deadlineMs: number;
   /**
    * How many times in all a request is tried when its connection fails. One that is not
    * idempotent is never repeated if it may have been sent. @default 2
@@ -28,11 +30,12 @@ export interface Behaviour {
 }
 
 /** A longer delay makes a timer fire at once. */
-const MAX_TIMER_MS = 2 ** 31 - 1;
+export const MAX_TIMER_MS = 2 ** 31 - 1;
 
 function defaultBehaviour(): Behaviour {
   return {
     timeoutMs: 30_000,
+    deadlineMs: Infinity,
     retries: 2,
     maxRedirects: 5,
     followRedirects: true,
@@ -49,6 +52,7 @@ function defaultBehaviour(): Behaviour {
 export function behaviourOf(given: Partial<Behaviour>, base: Behaviour = defaultBehaviour()): Behaviour {
   return {
     timeoutMs: Math.min(atLeast(1, 'timeoutMs', given.timeoutMs ?? base.timeoutMs), MAX_TIMER_MS),
+    deadlineMs: atLeast(1, 'deadlineMs', given.deadlineMs ?? base.deadlineMs),
     retries: atLeast(0, 'retries', given.retries ?? base.retries),
     maxRedirects: atLeast(0, 'maxRedirects', given.maxRedirects ?? base.maxRedirects),
     followRedirects: given.followRedirects ?? base.followRedirects,

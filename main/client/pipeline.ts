@@ -10,6 +10,7 @@ import { readAll } from './body.ts';
 import { Background } from './cache/background.ts';
 import type { CacheContext } from './cache/exchange.ts';
 import { Flights } from './cache/flights.ts';
+import { ForgivingStore } from './cache/forgiving-store.ts';
 import { cacheStage, noCacheStage, peek } from './cache/stage.ts';
 import { trafficStage } from './cache/traffic.ts';
 import type { CachingOptions } from './cache/treatment.ts';
@@ -100,7 +101,9 @@ export class Pipeline {
     } catch (error) {
       // Kept, an undecodable entry would fail every request until it expired.
       const { entry } = response.outcome;
-      if (entry && codeOf(error) === 'FAILED_TO_DECOMPRESS') await this.#cache?.store.remove(entry);
+      if (entry && this.#cache && codeOf(error) === 'FAILED_TO_DECOMPRESS') {
+        await new ForgivingStore(this.#cache.store, () => {}).remove(entry);
+      }
       throw error;
     }
   }

@@ -9,6 +9,8 @@ const MAX_DELTA_SECONDS = 2 ** 31;
 /** A list member runs to the next comma outside quotes. */
 const MEMBER = /(?:[^,"]|"(?:[^"\\]|\\.?)*(?:"|$))+/gs;
 
+const NO_DIRECTIVES: Directives = new Map();
+
 /** Each directive in order, repeats included. */
 export function listDirectives(value: string): [name: string, argument: string][] {
   return (value.match(MEMBER) ?? []).flatMap((member): [string, string][] => {
@@ -26,8 +28,10 @@ function unquote(argument: string): string {
 
 /** Of a repeated directive the first counts (RFC 9111 §4.2.1), unless a later one is the bare, stricter form. */
 export function directivesOf(headers: HeaderList): Directives {
+  const value = getHeader(headers, 'cache-control');
+  if (value === undefined) return NO_DIRECTIVES;
   const directives = new Map<string, string>();
-  for (const [name, argument] of listDirectives(getHeader(headers, 'cache-control') ?? '')) {
+  for (const [name, argument] of listDirectives(value)) {
     if (!directives.has(name) || argument === '') directives.set(name, argument);
   }
   return directives;

@@ -47,7 +47,22 @@ export interface Freshness {
 
 const NEW: InitialAge = { apparentMs: 0, headerMs: 0, delayMs: 0 };
 
+/** A stored response never changes, and one that is served often is judged by the same headers each time. */
+const WORKED_OUT: Record<Scope, WeakMap<CachedResponse, Freshness>> = {
+  private: new WeakMap(),
+  shared: new WeakMap(),
+};
+
 export function freshnessOf(response: CachedResponse, scope: Scope = response.scope): Freshness {
+  let freshness = WORKED_OUT[scope].get(response);
+  if (freshness === undefined) {
+    freshness = workOutFreshness(response, scope);
+    WORKED_OUT[scope].set(response, freshness);
+  }
+  return freshness;
+}
+
+function workOutFreshness(response: CachedResponse, scope: Scope): Freshness {
   const { responseTimeMs, expiryOverrideMs, kept } = response;
   const directives = directivesOf(response.headers);
   const dateMs = parseHttpDate(firstHeader(response.headers, 'date'), responseTimeMs) ?? responseTimeMs;

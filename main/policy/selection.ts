@@ -1,6 +1,6 @@
 import type { Reason } from '../../shared/reasons.ts';
 import { isSecretHeader } from '../../shared/secrets.ts';
-import { directivesOf } from './cache-control.ts';
+import { freshnessOf } from './freshness.ts';
 import { kindMismatch } from './keeping.ts';
 import type { CachedResponse, CacheRequest } from './model.ts';
 import { covers } from './ranges.ts';
@@ -53,7 +53,7 @@ function unfitness(request: CacheRequest, stored: CachedResponse): Reason | unde
   if (stored.status === 206 && (method !== 'GET' || !covers(stored, request.headers)))
     return { code: 'partial' };
   if (request.scope === 'shared') {
-    if (refusalToShare(stored, directivesOf(stored.headers))) return { code: 'private-entry' };
+    if (refusalToShare(stored, freshnessOf(stored, 'shared').directives)) return { code: 'private-entry' };
   } else if (!isSameUser(request, stored)) {
     return { code: 'other-credentials' };
   }

@@ -8,6 +8,7 @@ import type { CacheResponse, Send, WireResponse } from '../response.ts';
 import type { Background } from './background.ts';
 import { toCacheRequest } from './cache-request.ts';
 import type { Flights } from './flights.ts';
+import { ForgivingStore } from './forgiving-store.ts';
 import { responseFrom } from './serving.ts';
 import { type CachingOptions, type Treatment, treatmentOf } from './treatment.ts';
 
@@ -34,6 +35,7 @@ export interface Received {
 export class Exchange {
   readonly context: CacheContext;
   readonly request: PipelineRequest;
+  readonly store: ForgivingStore;
   readonly treatment: Treatment;
   readonly asked: CacheRequest;
   /** Lets the identical requests that wait for this one go on. Whoever takes it must call it. */
@@ -42,6 +44,7 @@ export class Exchange {
   constructor(context: CacheContext, request: PipelineRequest) {
     this.context = context;
     this.request = request;
+    this.store = new ForgivingStore(context.store, request.note);
     this.treatment = treatmentOf(request, context.caching);
     this.asked = toCacheRequest(
       request,
@@ -52,15 +55,15 @@ export class Exchange {
   }
 
   stored(): Awaitable<readonly Entry[]> {
-    return this.context.store.lookup(this.treatment.key);
+    return this.store.lookup(this.treatment.key);
   }
 
   /** Gives `undefined` if the entry has gone since it was looked up. */
   async serve(entry: Entry, status: CacheStatus, reason: Reason): Promise<CacheResponse | undefined> {
-    const { store, scope, now } = this.context;
+    const { scope, now } = this.context;
     const headers =
       status === 'revalidated' ? headersAfterValidation(entry, scope) : headersForReuse(entry, scope, now());
-    const response = await responseFrom(store, entry, headers, this.asked);
+    const response = await responseFrom(this.store, entry, headers, this.asked);
     return response && { ...response, outcome: { status, reason, entry } };
   }
 

@@ -21,8 +21,8 @@ export interface RecordingHooks {
  * Passes `body` on while it writes it to the store, and commits only at its end, so that a body
  * cut short leaves nothing. A store that fails costs the entry, never the response.
  */
-export function record(body: Body, writer: EntryWriter, hooks: RecordingHooks): Readable {
-  return new Recording(toStream(body), writer, hooks).output;
+export function record(body: Body, openWriter: () => EntryWriter, hooks: RecordingHooks): Readable {
+  return new Recording(toStream(body), openWriter, hooks).output;
 }
 
 class Recording {
@@ -30,9 +30,13 @@ class Recording {
   readonly #hooks: RecordingHooks;
   #writer: EntryWriter | undefined;
 
-  constructor(source: Readable, writer: EntryWriter, hooks: RecordingHooks) {
-    this.#writer = writer;
+  constructor(source: Readable, openWriter: () => EntryWriter, hooks: RecordingHooks) {
     this.#hooks = hooks;
+    try {
+      this.#writer = openWriter();
+    } catch (error) {
+      hooks.onNotStored({ code: 'store-failed', cause: messageOf(error) });
+    }
     // A failure waits in the stream for its reader. Unheard, it would end the process.
     this.output.on('error', () => {}).once('close', () => source.destroy());
     void this.#pump(source);

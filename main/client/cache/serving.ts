@@ -8,7 +8,7 @@ import type { WireResponse } from '../response.ts';
 
 /** `entry` as `asked` wants it: whole, in part, or as a 304. Gives `undefined` if its body has gone. */
 export async function responseFrom(
-  store: Store,
+  store: Pick<Store, 'readBody'>,
   entry: Entry,
   headers: HeaderList,
   asked: CacheRequest,

@@ -1,5 +1,5 @@
 import { withoutHeaders } from '../../../shared/headers.ts';
-import type { Reason } from '../../../shared/reasons.ts';
+import { type Reason, stateReason } from '../../../shared/reasons.ts';
 import { freshnessOf, isFresh } from '../../policy/freshness.ts';
 import { decideKeeping, withAskedAge } from '../../policy/keeping.ts';
 import type { CachedResponse } from '../../policy/model.ts';
@@ -21,7 +21,7 @@ export async function keep(
   replaced: Entry | undefined,
   reason: Reason,
 ): Promise<CacheResponse> {
-  const { store, now } = exchange.context;
+  const { store, context, request } = exchange;
   const storage = decideKeeping(exchange.asked, response, replaced);
   const outcome: CacheOutcome = { status: 'miss', reason, storage: storage.reason };
   if (storage.action === 'drop' && replaced !== undefined) await store.remove(replaced);
@@ -29,26 +29,31 @@ export async function keep(
 
   const entry = newEntry(exchange, { ...response, kept: storage.kept });
   // Others go on waiting only for a response that they will be allowed to use.
-  const endFlight = isFresh(freshnessOf(entry), now()) ? exchange.endFlight : undefined;
+  const endFlight = isFresh(freshnessOf(entry), context.now()) ? exchange.endFlight : undefined;
   if (endFlight) exchange.endFlight = undefined;
   let settle = (): void => {};
   outcome.settled = new Promise((resolve) => {
     settle = resolve;
   });
-  const body = record(wire.body, checkedWriter(store.write(entry), entry, replaced !== undefined), {
-    async onStored(stored) {
-      outcome.entry = stored;
-      settle();
-      endFlight?.();
-      if (replaced !== undefined && replaced.variant !== entry.variant) await store.remove(replaced);
+  const body = record(
+    wire.body,
+    () => checkedWriter(context.store.write(entry), entry, replaced !== undefined),
+    {
+      async onStored(stored) {
+        outcome.entry = stored;
+        settle();
+        endFlight?.();
+        if (replaced !== undefined && replaced.variant !== entry.variant) await store.remove(replaced);
+      },
+      onNotStored(why) {
+        outcome.storage = why;
+        if (why.code === 'store-failed') request.note(stateReason(why).text);
+        settle();
+        endFlight?.();
+      },
+      onStalled: () => endFlight?.(),
     },
-    onNotStored(why) {
-      outcome.storage = why;
-      settle();
-      endFlight?.();
-    },
-    onStalled: () => endFlight?.(),
-  });
+  );
   return { ...wire, body, outcome };
 }
 
@@ -74,7 +79,7 @@ export async function renewByHead(
 ): Promise<CacheResponse> {
   const outcome: CacheOutcome = { status: 'miss', reason };
   if (!describes(response.headers, entry)) {
-    await exchange.context.store.remove(entry);
+    await exchange.store.remove(entry);
     return { ...wire, outcome };
   }
   const renewed = freshen(entry, response);
@@ -84,7 +89,7 @@ export async function renewByHead(
 }
 
 /** The new headers may no longer allow storing. */
-async function save({ context: { store, scope } }: Exchange, renewed: Entry): Promise<void> {
+async function save({ store, context: { scope } }: Exchange, renewed: Entry): Promise<void> {
   if (renewed.kept || decideStorage({ ...renewed, scope }).action === 'store') await store.update(renewed);
   else await store.remove(renewed);
 }

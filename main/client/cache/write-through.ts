@@ -11,13 +11,13 @@ import { keep } from './storing.ts';
 
 /** Sends a request that the cache may not answer, and removes what it has outdated. */
 export async function writeThrough(exchange: Exchange, reason: Reason): Promise<CacheResponse> {
-  const { store, now } = exchange.context;
+  const { store, context } = exchange;
   const basis = await basisOfUpdate(exchange);
   const guard = basis ? guardAgainstLostUpdate(exchange.asked, basis) : [];
   const { wire, response } = await exchange.send([...exchange.request.headers, ...guard]);
   if (basis && guard.length > 0 && wire.status === 412) {
     // Kept, so that a blind second try is refused too, but stale, so that the next GET sees the change.
-    await store.update({ ...basis, expiryOverrideMs: now() });
+    await store.update({ ...basis, expiryOverrideMs: context.now() });
   }
   for (const url of invalidatedUrls(response)) {
     for (const entry of await store.lookup(exchange.treatment.keyOf(url))) await store.remove(entry);

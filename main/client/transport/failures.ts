@@ -67,9 +67,20 @@ export function tlsFailure(cause: unknown, host: string, chain: readonly Certifi
 }
 
 export function timedOut(url: URL, timeoutMs: number, mayHaveBeenSent: boolean): CachescopeError {
-  const span = timeoutMs < 1000 ? `${timeoutMs} ms` : formatDuration(timeoutMs);
+  const span = spanOf(timeoutMs);
   return new RequestTimeout(
     `${url.host} was silent for ${span}. Try again, or allow a longer timeout.`,
     mayHaveBeenSent,
   );
+}
+
+export function pastDeadline(url: URL, deadlineMs: number): RequestTimeout {
+  return new RequestTimeout(
+    `${url.host} did not finish within ${spanOf(deadlineMs)}. Try again, or allow a later deadline.`,
+    true,
+  );
+}
+
+function spanOf(ms: number): string {
+  return ms < 1000 ? `${ms} ms` : formatDuration(ms);
 }

@@ -2,9 +2,12 @@ import { STATUS_CODES } from 'node:http';
 import { Readable } from 'node:stream';
 import type { Dispatcher } from 'undici';
 import { firstHeader, type Header, type HeaderList } from '../../../shared/headers.ts';
+import { MAX_TIMER_MS } from '../behaviour.ts';
 import type { PipelineRequest } from '../request.ts';
 import type { WireResponse } from '../response.ts';
-import { networkFailure, timedOut } from './failures.ts';
+import { networkFailure, pastDeadline, timedOut } from './failures.ts';
+
+const MAX_INTERIM_RESPONSES = 100;
 
 type Controller = Dispatcher.DispatchController;
 export type Received = Omit<WireResponse, 'httpVersion'>;
@@ -16,7 +19,9 @@ export class Receiver implements Dispatcher.DispatchHandler {
   readonly #resolve: (response: Received) => void;
   readonly #reject: (error: unknown) => void;
   readonly #silence: NodeJS.Timeout;
+  readonly #deadline: NodeJS.Timeout | undefined;
   #controller: Controller | undefined;
+  #interimCount = 0;
   #body: Readable | undefined;
   #bytesOwed = 0;
   #isOver = false;
@@ -30,6 +35,7 @@ export class Receiver implements Dispatcher.DispatchHandler {
     this.#resolve = resolve;
     this.#reject = reject;
     this.#silence = setTimeout(this.#onSilence, request.timeoutMs);
+    if (request.deadlineMs <= MAX_TIMER_MS) this.#deadline = setTimeout(this.#onDeadline, request.deadlineMs);
     request.signal?.addEventListener('abort', this.#onAbort);
   }
 
@@ -47,7 +53,16 @@ export class Receiver implements Dispatcher.DispatchHandler {
     this.#silence.refresh();
     const headers = orderedHeaders(controller.rawHeaders ?? parsed);
     if (status < 200) {
-      this.#request.onInterim?.(status, statusText, headers);
+      if (++this.#interimCount <= MAX_INTERIM_RESPONSES)
+        this.#request.onInterim?.(status, statusText, headers);
+      else
+        this.#fail(
+          networkFailure(
+            new Error(`it sent more than ${MAX_INTERIM_RESPONSES} interim responses`),
+            this.#request.url,
+            true,
+          ),
+        );
       return;
     }
     this.#body = new Readable({
@@ -104,6 +119,8 @@ export class Receiver implements Dispatcher.DispatchHandler {
       this.#fail(timedOut(this.#request.url, this.#request.timeoutMs, this.#controller !== undefined));
   };
 
+  readonly #onDeadline = (): void => this.#fail(pastDeadline(this.#request.url, this.#request.deadlineMs));
+
   readonly #onAbort = (): void => this.#fail(this.#request.signal?.reason);
 
   #fail(error: Error): void {
@@ -122,6 +139,7 @@ export class Receiver implements Dispatcher.DispatchHandler {
   #finish(): void {
     this.#isOver = true;
     clearTimeout(this.#silence);
+    clearTimeout(this.#deadline);
     this.#request.signal?.removeEventListener('abort', this.#onAbort);
   }
 }
