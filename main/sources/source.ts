@@ -1,4 +1,4 @@
-import type { CacheInfo, Change, Progress, Pulse } from '../../shared/contract/caches.ts';
+import type { CacheInfo, Change, ListProgress, Pulse } from '../../shared/contract/caches.ts';
 import type { CallOptions, Sort } from '../../shared/contract/calls.ts';
 import type { EntryPage, EntryRow, Overview, RedirectHop, Share } from '../../shared/contract/entries.ts';
 import type { TrafficPage } from '../../shared/contract/traffic.ts';
@@ -7,7 +7,7 @@ import type { CachedResponse } from '../policy/model.ts';
 import type { Body, Store } from '../store/store.ts';
 
 /** How long work is watched and cancelled. */
-export type Work = CallOptions<Progress>;
+export type Work = CallOptions<ListProgress>;
 
 export interface Query {
   filter: Filter;

@@ -25,6 +25,14 @@ export interface Entry extends NewEntry {
   size: number;
 }
 
+/** In bytes of bodies as stored. `false` is no limit, and one that is left out stays as the cache has it. */
+export interface StoreLimits {
+  /** Past this, the least recently used entries are evicted. A new cache file has 5 GiB. */
+  maxCacheBytes?: number | false;
+  /** A larger body is delivered but not kept. A new cache file has 2 GiB. */
+  maxEntryBytes?: number | false;
+}
+
 /** Takes a body as it arrives. Nothing is visible to readers until `commit`. */
 export interface EntryWriter {
   append(chunk: Buffer): Awaitable<void>;
@@ -48,5 +56,7 @@ export interface Store {
   recordUse(status: CacheStatus, entry: Entry | undefined, nowMs: number): void;
   /** Adds to the log that the Traffic view shows. It is called for every request, so it must be cheap. */
   logTraffic?(record: TrafficRecord): void;
+  /** Has each later write ask for the limits, which may change while the store is open. */
+  followLimits?(limits: () => StoreLimits): void;
   close(): Awaitable<void>;
 }

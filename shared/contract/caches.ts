@@ -1,3 +1,5 @@
+import type { EntryPage } from './entries.ts';
+
 export type Ability = 'expire' | 'delete' | 'undo' | 'fetch';
 
 export interface CacheInfo {
@@ -45,3 +47,6 @@ export interface Progress {
   done: number;
   total: number;
 }
+
+/** A search that takes a while also reports the matches that it has so far. */
+export type ListProgress = Progress & { page?: EntryPage };

@@ -3,7 +3,7 @@ import { PROXY_TYPES, type Route } from '../proxy/info.ts';
 import { CACHE_MODES, type CacheMode } from '../reasons.ts';
 import { RULE_MODES, type Rule } from '../rules.ts';
 import type { BodyInfo, BodyMatches, SelectorMatches, TextPage } from './bodies.ts';
-import type { CacheInfo, Change, Progress, Pulse, Session } from './caches.ts';
+import type { CacheInfo, Change, ListProgress, Progress, Pulse, Session } from './caches.ts';
 import type { FoundCache } from './discovery.ts';
 import type { EntryDetail, EntryPage, Overview, RedirectChain, Share } from './entries.ts';
 import type { Allowance, ConnectionReport } from './network.ts';
@@ -107,7 +107,7 @@ export const CALLS = {
   pulse: call<Pulse>()({ cache }),
 
   /** Progress is reported only by filters that have to read headers or bodies. */
-  list: call<EntryPage, Progress>()({ cache, filter, sort, offset: natural, limit: natural.max(10_000) }),
+  list: call<EntryPage, ListProgress>()({ cache, filter, sort, offset: natural, limit: natural.max(10_000) }),
   /** The ids of a run of rows, for a selection that reaches past the rows on screen. */
   listIds: call<string[]>()({ cache, filter, sort, offset: natural, limit: natural }),
   measure: call<{ count: number; bytes: number }>()({ cache, selection }),

@@ -8,13 +8,18 @@ export function diskBytes(db: Database): number {
   return sizeOf(db.name) + sizeOf(`${db.name}-wal`);
 }
 
+/** Rewrites the file without its unused pages. */
+export function shrink(db: Database): void {
+  db.exec('VACUUM');
+  db.pragma('wal_checkpoint(TRUNCATE)');
+}
+
 /** Empties the cache in place, so that other processes can go on using the file. */
 export function nuke(db: Database): { count: number; freedBytes: number } {
   const bytesBefore = diskBytes(db);
   const count = db.transaction(emptyTables).immediate(db);
   try {
-    db.exec('VACUUM');
-    db.pragma('wal_checkpoint(TRUNCATE)');
+    shrink(db);
   } catch (error) {
     // The entries are gone either way, and the result says how little was freed.
     if (codeOf(error) !== 'SQLITE_BUSY') throw error;
@@ -31,7 +36,8 @@ function emptyTables(db: Database): number {
   const { changes } = db.prepare('DELETE FROM entries').run();
   for (const table of ['tallies', 'undo', 'responses', 'chunks', 'traffic']) db.exec(`DELETE FROM ${table}`);
   db.exec('UPDATE usage SET hits = 0, revalidations = 0, misses = 0, bytes_saved = 0');
-  db.exec('UPDATE edits SET count = count + 1');
+  db.exec('UPDATE edits SET count = count + 1, bytes = 0');
+  db.exec('UPDATE evictions SET count = 0, bytes = 0, last_at = NULL');
   for (const { sql } of triggers) db.prepare(sql).run();
   return changes;
 }

@@ -9,8 +9,6 @@ const UNTALLY_OLD = `
   UPDATE tallies SET count = count - 1, bytes = bytes - old.size WHERE host = old.host AND media_type = old.media_type;
   DELETE FROM tallies WHERE host = old.host AND media_type = old.media_type AND count = 0;`;
 
-const COUNT_EDIT = 'UPDATE edits SET count = count + 1;';
-
 /**
  * Migration N takes a file from format version N-1 to N, in one transaction.
  * A released migration never changes: add another.
@@ -35,7 +33,8 @@ export const MIGRATIONS: readonly string[] = [
     expires_at      INTEGER NOT NULL,
     expiry_override INTEGER,
     used_at         INTEGER NOT NULL,
-    hits            INTEGER NOT NULL DEFAULT 0
+    hits            INTEGER NOT NULL DEFAULT 0,
+    pinned          INTEGER NOT NULL DEFAULT 0
   );
   CREATE UNIQUE INDEX entries_by_key ON entries (key, variant);
   CREATE INDEX entries_by_url ON entries (url);
@@ -47,6 +46,7 @@ export const MIGRATIONS: readonly string[] = [
   CREATE INDEX entries_by_size ON entries (size);
   CREATE INDEX entries_by_hits ON entries (hits);
   CREATE INDEX entries_by_target ON entries (redirects_to) WHERE redirects_to IS NOT NULL;
+  CREATE INDEX entries_pinned ON entries (size) WHERE pinned = 1;
 
   -- Running totals of entries, kept by triggers, so that counts and charts need no scan.
   CREATE TABLE tallies (
@@ -98,8 +98,16 @@ export const MIGRATIONS: readonly string[] = [
   );
 
   -- Counts changes to entries, so that a reader can tell them from writes to the other tables.
-  CREATE TABLE edits (count INTEGER NOT NULL);
-  INSERT INTO edits VALUES (0);
+  -- A hit is no change. The sum of their sizes shares the row, so that keeping it costs no further write.
+  CREATE TABLE edits (count INTEGER NOT NULL, bytes INTEGER NOT NULL);
+  INSERT INTO edits VALUES (0, 0);
+
+  -- The limits that were last given, at first 5 GiB and 2 GiB. NULL is no limit.
+  CREATE TABLE capacity (max_cache_bytes INTEGER, max_entry_bytes INTEGER);
+  INSERT INTO capacity VALUES (5 << 30, 2 << 30);
+
+  CREATE TABLE evictions (count INTEGER NOT NULL, bytes INTEGER NOT NULL, last_at INTEGER);
+  INSERT INTO evictions VALUES (0, 0, NULL);
 
   -- The last day's requests to throttled hosts. Emptying the cache leaves them, as the hosts remember too.
   CREATE TABLE sends (
@@ -135,9 +143,14 @@ export const MIGRATIONS: readonly string[] = [
   WHEN (new.host, new.media_type, new.size) <> (old.host, old.media_type, old.size)
   BEGIN ${UNTALLY_OLD} ${TALLY_NEW} END;
 
-  CREATE TRIGGER edit_insert AFTER INSERT ON entries BEGIN ${COUNT_EDIT} END;
-  CREATE TRIGGER edit_delete AFTER DELETE ON entries BEGIN ${COUNT_EDIT} END;
-  CREATE TRIGGER edit_update AFTER UPDATE ON entries BEGIN ${COUNT_EDIT} END;
+  CREATE TRIGGER edit_insert AFTER INSERT ON entries
+  BEGIN UPDATE edits SET count = count + 1, bytes = bytes + new.size; END;
+  CREATE TRIGGER edit_delete AFTER DELETE ON entries
+  BEGIN UPDATE edits SET count = count + 1, bytes = bytes - old.size; END;
+  CREATE TRIGGER edit_update AFTER UPDATE OF
+    key, variant, response_id, url, host, method, status, content_type, media_type, redirects_to, size,
+    stored_at, expires_at, expiry_override, pinned ON entries
+  BEGIN UPDATE edits SET count = count + 1, bytes = bytes + new.size - old.size; END;
 
   CREATE TRIGGER response_deleted AFTER DELETE ON responses
   BEGIN DELETE FROM chunks WHERE response_id = old.id; END;

@@ -3,15 +3,17 @@ import type { TrafficRecord } from '../../../shared/contract/traffic.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
 import type { CacheStatus } from '../../../shared/reasons.ts';
 import { decodeHead, encodeHead } from '../head.ts';
-import type { Body, Entry, EntryWriter, NewEntry, Store } from '../store.ts';
+import type { Body, Entry, EntryWriter, NewEntry, Store, StoreLimits } from '../store.ts';
 import { summarise } from '../summary.ts';
 import { Bodies } from './bodies.ts';
+import { Capacity, checkFits } from './capacity.ts';
 import { openDatabase } from './database.ts';
 import type { Database } from './driver.ts';
+import { Evictor } from './eviction.ts';
 import { SqliteLedger } from './ledger.ts';
 import { TrafficTable } from './traffic.ts';
 import { UsageLog } from './usage.ts';
-import { type ArrivedBody, ChunkedWriter } from './writer.ts';
+import { type ArrivedBody, ChunkedWriter, type Destination } from './writer.ts';
 
 interface Row {
   id: number;
@@ -43,23 +45,33 @@ const UPSERT_ENTRY = `
 export class SqliteStore implements Store {
   readonly ledger: SqliteLedger;
   readonly traffic: TrafficTable;
+  readonly capacity: Capacity;
   readonly #db: Database;
+  readonly #evictor: Evictor;
   readonly #bodies: Bodies;
   readonly #usage: UsageLog;
   readonly #byKey: Statement<[string], Row>;
   readonly #byId: Statement<[string], Row>;
   readonly #delete: Statement<[string, string]>;
-  readonly #save: (entry: NewEntry, body: ArrivedBody) => Entry;
+  readonly #destination: Destination;
   readonly update: (entry: Entry) => void;
 
   /** Opens the cache at `path`, creating it if there is none. */
-  static open(path: string): SqliteStore {
-    return new SqliteStore(openDatabase(path, { create: true }));
+  static open(path: string, limits?: StoreLimits): SqliteStore {
+    const db = openDatabase(path, { create: true });
+    try {
+      return new SqliteStore(db, limits);
+    } catch (error) {
+      db.close();
+      throw error;
+    }
   }
 
   /** Takes `db` over: `close()` closes it. */
-  constructor(db: Database) {
+  constructor(db: Database, limits: StoreLimits = {}) {
     this.#db = db;
+    this.capacity = new Capacity(db, limits);
+    this.#evictor = new Evictor(db, this.capacity, () => this.flush());
     this.ledger = new SqliteLedger(db);
     this.#bodies = new Bodies(db);
     this.traffic = new TrafficTable(db);
@@ -75,7 +87,9 @@ export class SqliteStore implements Store {
       `UPDATE entries SET ${SET_SUMMARY} WHERE id = :id AND response_id = :bodyId`,
     );
 
-    this.#save = db.transaction((entry: NewEntry, { responseId, tail, size }: ArrivedBody): Entry => {
+    const insert = db.transaction((entry: NewEntry, { responseId, tail, size }: ArrivedBody) => {
+      const fill = this.capacity.adopt();
+      checkFits(size, fill);
       if (responseId === undefined) {
         responseId = Number(addHead.run(encodeHead(entry)).lastInsertRowid);
       } else if (setHead.run(encodeHead(entry), responseId).changes === 0) {
@@ -89,13 +103,33 @@ export class SqliteStore implements Store {
         responseId,
         size,
       });
-      return { ...entry, id: String(id), bodyId: String(responseId), size };
+      return {
+        id,
+        responseId,
+        mayBeFull: fill.maxCacheBytes !== null && fill.bytes + size > fill.maxCacheBytes,
+      };
     }).immediate;
+
+    this.#destination = {
+      bodies: this.#bodies,
+      checkFits: (size) => checkFits(size, this.capacity.read()),
+      save: (entry, body) => {
+        const { id, responseId, mayBeFull } = insert(entry, body);
+        if (mayBeFull) this.#evictor.makeRoom(Number(id), entry.responseTimeMs);
+        return { ...entry, id: String(id), bodyId: String(responseId), size: body.size };
+      },
+    };
 
     this.update = db.transaction((entry: Entry): void => {
       const { changes } = setSummary.run({ ...summarise(entry), id: entry.id, bodyId: entry.bodyId });
       if (changes > 0) setHead.run(encodeHead(entry), entry.bodyId);
     }).immediate;
+
+    try {
+      this.capacity.adopt();
+    } catch {
+      // A file that is locked or read-only still serves hits, and the first write saves the limits.
+    }
   }
 
   lookup(key: string): Entry[] {
@@ -113,7 +147,7 @@ export class SqliteStore implements Store {
   }
 
   write(entry: NewEntry): EntryWriter {
-    return new ChunkedWriter(entry, this.#bodies, this.#save);
+    return new ChunkedWriter(entry, this.#destination);
   }
 
   remove(entry: Entry): void {
@@ -128,12 +162,17 @@ export class SqliteStore implements Store {
     this.#usage.log(record);
   }
 
+  followLimits(limits: () => StoreLimits): void {
+    this.capacity.given = limits;
+  }
+
   /** Saves the counts and the traffic that are still in memory. */
   flush(): void {
     this.#usage.flush();
   }
 
   close(): void {
+    this.#evictor.stop();
     this.flush();
     this.#db.close();
   }

@@ -1,0 +1,17 @@
+/** How full a cache is. Bytes are those of bodies as stored, and a limit of `null` is none. */
+export interface Space {
+  bytes: number;
+  maxCacheBytes: number | null;
+  maxEntryBytes: number | null;
+  pinned: { count: number; bytes: number };
+  /** Since the cache was made or nuked. */
+  evicted: { count: number; bytes: number; lastAt: number | null };
+  /** The part of the file that holds nothing, which `compact` gives back. */
+  unusedBytes: number;
+}
+
+export interface Compaction {
+  freedBytes: number;
+  /** The size on disk afterwards. */
+  diskBytes: number;
+}
