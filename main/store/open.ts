@@ -1,14 +1,14 @@
 import { CachescopeError } from '../../shared/errors.ts';
 import { isKeyValueCache, type KeyValueCache } from './key-value/cache.ts';
 import { KeyValueStore } from './key-value/store.ts';
-import { SqliteStore } from './sqlite/store.ts';
-import type { Store } from './store.ts';
+import { openSqliteStore } from './sqlite/open.ts';
+import type { Store, StoreLimits } from './store.ts';
 
 /** The path of a SQLite file, or any object with `get`, `set` and `delete`. */
 export type CacheOption = string | KeyValueCache;
 
-export function openStore(cache: CacheOption): Store {
-  if (typeof cache === 'string' && cache !== '') return SqliteStore.open(cache);
+export function openStore(cache: CacheOption, limits?: StoreLimits): Store {
+  if (typeof cache === 'string' && cache !== '') return openSqliteStore(cache, limits);
   if (isKeyValueCache(cache)) return new KeyValueStore(cache);
   throw new CachescopeError(
     'INVALID_INPUT',

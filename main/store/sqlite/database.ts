@@ -1,6 +1,9 @@
-import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, existsSync, mkdirSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { CachescopeError, codeOf, messageOf } from '../../../shared/errors.ts';
+import { defaultCachePath } from '../../home.ts';
+import { openCopy } from './doctor/copy.ts';
+import { DamagedCacheError, isDamage, wasACache } from './doctor/damage.ts';
 import { connect, type Database } from './driver.ts';
 import { APPLICATION_ID, MIGRATIONS } from './schema.ts';
 
@@ -14,6 +17,7 @@ export function openDatabase(location: string, { create }: { create: boolean }):
     checkIsFile(path);
     // A writer would replay a leftover log into a file that may turn out not to be ours.
     if (existsSync(`${path}-wal`)) checkReadOnly(path, create);
+    else if (!isWritable(path)) return openCopy(path, (copy) => openFrozen(copy, path, create));
     return prepare(connect(path, { fileMustExist: true, timeout: BUSY_TIMEOUT_MS }), create);
   } catch (error) {
     throw explainFailure(error, path);
@@ -33,7 +37,7 @@ function checkIsFile(path: string): void {
     throw new CachescopeError('NOT_FOUND', `There is no cache at ${path}. Check the path.`);
   if (!stats.isFile()) throw notACache(path, 'it is not a file');
   // SQLite would take a file of one byte for an empty one, and overwrite it.
-  if (stats.size === 1) throw notACache(path, 'it is not a SQLite database');
+  if (stats.size === 1) throw unreadable(path, undefined);
 }
 
 function checkReadOnly(path: string, create: boolean): void {
@@ -45,9 +49,25 @@ function checkReadOnly(path: string, create: boolean): void {
   }
 }
 
-function prepare(db: Database, create: boolean): Database {
+function isWritable(path: string): boolean {
   try {
-    if (formatVersion(db, create) < MIGRATIONS.length) db.transaction(() => migrate(db)).immediate();
+    for (const each of [path, dirname(realpathSync(path))]) accessSync(each, constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Even a reader makes side files, which a read-only folder refuses, and which a read-only file would leave behind. */
+function openFrozen(copy: string, original: string, create: boolean): Database {
+  const db = prepare(connect(copy), create, original);
+  db.pragma('query_only = ON');
+  return db;
+}
+
+function prepare(db: Database, create: boolean, path = db.name): Database {
+  try {
+    if (formatVersion(db, create, path) < MIGRATIONS.length) db.transaction(() => migrate(db)).immediate();
     useWriteAheadLog(db);
     // In WAL mode a power cut can then lose the last writes, but cannot damage the file.
     db.pragma('synchronous = NORMAL');
@@ -59,7 +79,7 @@ function prepare(db: Database, create: boolean): Database {
 }
 
 /** 0 for a file that is still empty. Throws for a file that this version must not touch. */
-function formatVersion(db: Database, mayBeEmpty: boolean): number {
+function formatVersion(db: Database, mayBeEmpty: boolean, path = db.name): number {
   const file = db
     .prepare<[], { owner: number; version: number; objects: number }>(
       `SELECT application_id AS owner, user_version AS version, (SELECT count(*) FROM sqlite_schema) AS objects
@@ -69,12 +89,12 @@ function formatVersion(db: Database, mayBeEmpty: boolean): number {
   if (file?.owner !== APPLICATION_ID) {
     const isEmpty = file?.owner === 0 && file.objects === 0;
     if (isEmpty && mayBeEmpty) return 0;
-    throw notACache(db.name, isEmpty ? 'it is empty' : 'it is another program’s SQLite database');
+    throw notACache(path, isEmpty ? 'it is empty' : 'it is another program’s SQLite database');
   }
   if (file.version > MIGRATIONS.length) {
     throw new CachescopeError(
       'CACHE_TOO_NEW',
-      `${db.name} was written by a newer Cachescope (format ${file.version}; this one reads up to ${MIGRATIONS.length}). Update Cachescope to open it.`,
+      `${path} was written by a newer Cachescope (format ${file.version}; this one reads up to ${MIGRATIONS.length}). Update Cachescope to open it.`,
     );
   }
   return file.version;
@@ -96,9 +116,26 @@ function useWriteAheadLog(db: Database): void {
       return;
     } catch (error) {
       if (codeOf(error) !== 'SQLITE_BUSY' || waitedMs >= BUSY_TIMEOUT_MS) throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pauseMs);
+      block(pauseMs);
     }
   }
+}
+
+export function block(ms: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+}
+
+/** The default cache is always ours. Any other file has to show it. */
+function unreadable(path: string, cause: unknown): CachescopeError {
+  // A file that has vanished was just set aside by another process.
+  if (path === defaultCachePath() || !existsSync(path) || wasACache(path))
+    return new DamagedCacheError(path, cause);
+  return notACache(
+    path,
+    codeOf(cause) === 'SQLITE_CORRUPT'
+      ? 'it is another program’s SQLite database'
+      : 'it is not a SQLite database',
+  );
 }
 
 function notACache(path: string, why: string): CachescopeError {
@@ -110,14 +147,10 @@ function notACache(path: string, why: string): CachescopeError {
 
 function explainFailure(cause: unknown, path: string): CachescopeError {
   if (cause instanceof CachescopeError) return cause;
-  if (codeOf(cause) === 'SQLITE_NOTADB') return notACache(path, 'it is not a SQLite database');
-  const remedy =
-    codeOf(cause) === 'SQLITE_CORRUPT'
-      ? 'Move it away to start afresh'
-      : 'Check the path and its permissions';
+  if (isDamage(cause)) return unreadable(path, cause);
   return new CachescopeError(
     'CACHE_UNAVAILABLE',
-    `The cache ${path} cannot be opened: ${messageOf(cause)}. ${remedy}.`,
+    `The cache ${path} cannot be opened: ${messageOf(cause)}. Check the path and its permissions.`,
     { cause },
   );
 }

@@ -1,0 +1,50 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { CachescopeError, codeOf } from '../../../../shared/errors.ts';
+import { APPLICATION_ID } from '../schema.ts';
+
+const MAGIC = 'SQLite format 3\0';
+const HEADER_BYTES = 100;
+const APPLICATION_ID_OFFSET = 68;
+const SEARCHED_BYTES = 1024 * 1024;
+
+/** A row of our schema as SQLite stores it: the type, name and table, with nothing in between. */
+const SCHEMA_ROW =
+  /index(?:responses_pendingresponses|undo_by_changeundo|sends_by_timesends)|trigger(?:undo_droppedundo|response_deletedresponses)/;
+
+/** Whether `error`, or what caused it, is SQLite's word that a file is damaged. */
+export function isDamage(error: unknown): boolean {
+  if (error instanceof DamagedCacheError || /^SQLITE_(?:CORRUPT|NOTADB)/.test(codeOf(error) ?? ''))
+    return true;
+  return error instanceof Error && isDamage(error.cause);
+}
+
+/** Whether a file that SQLite cannot read was once a cache, rather than someone's own file. */
+export function wasACache(path: string): boolean {
+  const start = readStart(path);
+  const text = start.toString('latin1');
+  if (start.length >= HEADER_BYTES && start.readUInt32BE(APPLICATION_ID_OFFSET) === APPLICATION_ID)
+    return true;
+  // An archive that holds a cache has the same names, and a whole header further in.
+  if (text.includes(MAGIC, 1)) return false;
+  return SCHEMA_ROW.test(text);
+}
+
+export class DamagedCacheError extends CachescopeError {
+  constructor(path: string, cause: unknown) {
+    super(
+      'CACHE_UNAVAILABLE',
+      `The cache ${path} is damaged. Run "cachescope doctor --salvage" on it to rescue what is readable, or "cachescope nuke" to start afresh.`,
+      { cause },
+    );
+  }
+}
+
+function readStart(path: string): Buffer {
+  const buffer = Buffer.alloc(SEARCHED_BYTES);
+  const file = openSync(path, 'r');
+  try {
+    return buffer.subarray(0, readSync(file, buffer));
+  } finally {
+    closeSync(file);
+  }
+}
