@@ -1,0 +1,113 @@
+import { decodeHead, encodeHead } from '../head.ts';
+import type { Entry } from '../store.ts';
+import type { Connection } from './connection.ts';
+import { digestOf, type Keys } from './keys.ts';
+import { listIn, script } from './script.ts';
+
+const READ = script(`
+  local found = {}
+  for _, field in ipairs(redis.call('HKEYS', KEYS[1])) do
+    local id = string.match(field, '^head:(.+)')
+    if id then found[#found + 1] = redis.call('HMGET', KEYS[1], field, 'hits:' .. id) end
+  end
+  return found`);
+
+const SAVE = script(`
+  local id = ARGV[1]
+  redis.call('HSET', KEYS[1], 'tag:' .. id, ARGV[2], 'head:' .. id, ARGV[3], 'body:' .. id, ARGV[4])`);
+
+const UNLESS_REPLACED = `
+  local id = ARGV[1]
+  if redis.call('HGET', KEYS[1], 'tag:' .. id) ~= ARGV[2] then return 0 end`;
+
+const UPDATE = script(`${UNLESS_REPLACED}
+  redis.call('HSET', KEYS[1], 'head:' .. id, ARGV[3])
+  return 1`);
+
+const REMOVE = script(`${UNLESS_REPLACED}
+  redis.call('HDEL', KEYS[1], 'tag:' .. id, 'head:' .. id, 'body:' .. id, 'hits:' .. id)
+  return 1`);
+
+const ADD_HITS = script(`
+  if redis.call('HEXISTS', KEYS[1], 'tag:' .. ARGV[1]) == 1 then
+    redis.call('HINCRBY', KEYS[1], 'hits:' .. ARGV[1], ARGV[2])
+  end`);
+
+export interface CountedEntry {
+  entry: Entry;
+  hits: number;
+}
+
+type Row = Pick<Entry, 'id' | 'key' | 'variant' | 'bodyId' | 'size' | 'expiryOverrideMs'> & { head: string };
+
+/**
+ * All the variants of a URL, bodies included, are fields of one hash. So each change is atomic, on a
+ * cluster too, and Redis evicts all of a URL or none. A `tag` field holds the `bodyId` of its entry.
+ */
+export class Entries {
+  readonly #connection: Connection;
+  readonly #keys: Keys;
+
+  constructor(connection: Connection, keys: Keys) {
+    this.#connection = connection;
+    this.#keys = keys;
+  }
+
+  /** Damaged entries are left out. */
+  async read(digest: string): Promise<CountedEntry[]> {
+    const found = await this.#connection.run((client) => READ(client, [this.#keys.entries(digest)]));
+    return listIn(found).flatMap((fields) => {
+      const [json, hits] = listIn(fields);
+      const entry = decode(String(json));
+      return entry ? { entry, hits: Number(hits) } : [];
+    });
+  }
+
+  async readBody(entry: Entry): Promise<Buffer | undefined> {
+    const [tag, body] = await this.#connection.run(
+      (client) => client.hmgetBuffer(this.#keyOf(entry), `tag:${entry.id}`, `body:${entry.id}`),
+      entry.size,
+    );
+    return String(tag) === entry.bodyId && body?.length === entry.size ? body : undefined;
+  }
+
+  async save(entry: Entry, body: Buffer): Promise<void> {
+    const args = [entry.id, entry.bodyId, encode(entry), body];
+    await this.#connection.run((client) => SAVE(client, [this.#keyOf(entry)], args), body.length);
+  }
+
+  /** Like `remove`, it gives `false` if the entry has been replaced or removed. */
+  async update(entry: Entry): Promise<boolean> {
+    const args = [entry.id, entry.bodyId, encode(entry)];
+    return (await this.#connection.run((client) => UPDATE(client, [this.#keyOf(entry)], args))) === 1;
+  }
+
+  async remove(entry: Entry): Promise<boolean> {
+    const args = [entry.id, entry.bodyId];
+    return (await this.#connection.run((client) => REMOVE(client, [this.#keyOf(entry)], args))) === 1;
+  }
+
+  async addHits({ entry, hits }: CountedEntry): Promise<void> {
+    await this.#connection.run((client) => ADD_HITS(client, [this.#keyOf(entry)], [entry.id, hits]));
+  }
+
+  #keyOf({ key }: Entry): string {
+    return this.#keys.entries(digestOf(key));
+  }
+}
+
+function encode(entry: Entry): string {
+  const { id, key, variant, bodyId, size, expiryOverrideMs } = entry;
+  const row: Row = { id, key, variant, bodyId, size, expiryOverrideMs, head: encodeHead(entry) };
+  return JSON.stringify(row);
+}
+
+function decode(json: string): Entry | undefined {
+  try {
+    const { head, ...row }: Row = JSON.parse(json);
+    const response = decodeHead(head);
+    return response && URL.canParse(response.url) ? { ...response, ...row } : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,121 @@
+import { randomBytes } from 'node:crypto';
+import { CachescopeError } from '../../../shared/errors.ts';
+import { formatBytes } from '../../../shared/format.ts';
+import type { CacheStatus } from '../../../shared/reasons.ts';
+import type { Entry, EntryWriter, NewEntry, Store } from '../store.ts';
+import type { RedisAddress } from './address.ts';
+import { Connection } from './connection.ts';
+import { mastersOf } from './dial.ts';
+import { Entries } from './entries.ts';
+import { Journal } from './journal.ts';
+import { digestOf, entryIdOf, Keys } from './keys.ts';
+import { RedisLedger } from './ledger.ts';
+
+/** A body travels in one command, and Redis serves nobody else while it copies it. */
+const MAX_BODY_BYTES = 32_000_000;
+const KEYS_PER_SCAN = 500;
+
+export interface RedisLimits {
+  maxEntryBytes?: number | undefined;
+}
+
+/** A cache on one Redis or Valkey server, or on a cluster. While that is down, every call fails quickly. */
+export class RedisStore implements Store {
+  readonly ledger: RedisLedger;
+  readonly entries: Entries;
+  readonly journal: Journal;
+  readonly #connection: Connection;
+  readonly #keys: Keys;
+  readonly #maxBodyBytes: number;
+
+  constructor(address: RedisAddress, { maxEntryBytes, warns }: RedisLimits & { warns: boolean }) {
+    this.#connection = new Connection(address, { warns });
+    this.#keys = new Keys(address.prefix);
+    this.#maxBodyBytes = Math.min(maxEntryBytes || Infinity, MAX_BODY_BYTES);
+    this.ledger = new RedisLedger(this.#connection, this.#keys);
+    this.entries = new Entries(this.#connection, this.#keys);
+    this.journal = new Journal(this.#connection, this.#keys, this.entries);
+  }
+
+  async lookup(key: string): Promise<Entry[]> {
+    return (await this.entries.read(digestOf(key))).map(({ entry }) => entry);
+  }
+
+  readBody(entry: Entry): Promise<Buffer | undefined> {
+    return this.entries.readBody(entry);
+  }
+
+  write(entry: NewEntry): EntryWriter {
+    let chunks: Buffer[] = [];
+    let size = 0;
+    return {
+      append: (chunk) => {
+        size += chunk.length;
+        if (size > this.#maxBodyBytes) throw tooLargeToStore(this.#maxBodyBytes);
+        chunks.push(chunk);
+      },
+      commit: () => this.#save(entry, Buffer.concat(chunks)),
+      discard() {
+        chunks = [];
+      },
+    };
+  }
+
+  async update(entry: Entry): Promise<void> {
+    if (await this.entries.update(entry)) this.journal.recordChange(entry);
+  }
+
+  async remove(entry: Entry): Promise<void> {
+    if (await this.entries.remove(entry)) this.journal.recordChange(entry);
+  }
+
+  recordUse(status: CacheStatus, entry: Entry | undefined): void {
+    this.journal.recordUse(status, entry);
+  }
+
+  /** The digests of all the URLs on every master, a few at a time. One may come twice. */
+  async *scan(): AsyncGenerator<string[]> {
+    const pattern = this.#keys.entriesPattern;
+    for (const master of await this.#connection.run(async (client) => mastersOf(client))) {
+      let cursor = '0';
+      do {
+        const [next, keys] = await this.#connection.run(() =>
+          master.scan(cursor, 'MATCH', pattern, 'COUNT', KEYS_PER_SCAN),
+        );
+        cursor = next;
+        yield keys.map((key) => this.#keys.digestIn(key));
+      } while (cursor !== '0');
+    }
+  }
+
+  /** Removes every entry, and leaves what the throttles have counted. */
+  async clear(): Promise<void> {
+    await this.journal.flush();
+    for await (const digests of this.scan()) {
+      await this.#connection.run((client) =>
+        Promise.all(digests.map((digest) => client.unlink(this.#keys.entries(digest)))),
+      );
+    }
+    await this.journal.reset();
+  }
+
+  async close(): Promise<void> {
+    await this.journal.flush();
+    await this.#connection.close();
+  }
+
+  async #save(fresh: NewEntry, body: Buffer): Promise<Entry> {
+    const id = entryIdOf(fresh.key, fresh.variant);
+    const entry = { ...fresh, id, bodyId: randomBytes(8).toString('hex'), size: body.length };
+    await this.entries.save(entry, body);
+    this.journal.recordChange(entry);
+    return entry;
+  }
+}
+
+function tooLargeToStore(maxBytes: number): CachescopeError {
+  return new CachescopeError(
+    'BODY_TOO_LARGE',
+    `This Redis cache takes bodies of up to ${formatBytes(maxBytes)}. Use a SQLite cache for larger ones.`,
+  );
+}
