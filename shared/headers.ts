@@ -11,15 +11,16 @@ function isNamed(name: string, lowerName: string): boolean {
 /** Every line of one header, joined by commas (RFC 9110 §5.3). */
 export function getHeader(headers: HeaderList, lowerName: string): string | undefined {
   let joined: string | undefined;
-  for (const [name, value] of headers) {
-    if (isNamed(name, lowerName)) joined = joined === undefined ? value : `${joined}, ${value}`;
+  for (const header of headers) {
+    if (isNamed(header[0], lowerName)) joined = joined === undefined ? header[1] : `${joined}, ${header[1]}`;
   }
   return joined;
 }
 
 /** The first line of a header whose value is not a list, such as Date or Location. */
 export function firstHeader(headers: HeaderList, lowerName: string): string | undefined {
-  return headers.find(([name]) => isNamed(name, lowerName))?.[1];
+  for (const header of headers) if (isNamed(header[0], lowerName)) return header[1];
+  return undefined;
 }
 
 export function headerValues(headers: HeaderList, lowerName: string): string[] {
@@ -31,7 +32,7 @@ export function hasHeader(headers: HeaderList, lowerName: string): boolean {
 }
 
 export function withoutHeaders(headers: HeaderList, lowerNames: readonly string[]): HeaderList {
-  return headers.filter(([name]) => !lowerNames.includes(name.toLowerCase()));
+  return headers.filter((header) => !lowerNames.some((lowerName) => isNamed(header[0], lowerName)));
 }
 
 export function withHeader(headers: HeaderList, name: string, value: string): HeaderList {
@@ -54,4 +55,11 @@ export function mediaType(contentType: string | null | undefined): string {
 
 export function isToken(text: string): boolean {
   return /^[\w!#$%&'*+.^`|~-]+$/.test(text);
+}
+
+/** Names and values in turn, the form in which Node and undici keep their order. `flat()` is many times slower. */
+export function flatten(headers: HeaderList): string[] {
+  const flat: string[] = [];
+  for (const [name, value] of headers) flat.push(name, value);
+  return flat;
 }

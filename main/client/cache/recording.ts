@@ -2,7 +2,6 @@ import { PassThrough, type Readable } from 'node:stream';
 import { messageOf } from '../../../shared/errors.ts';
 import type { Reason } from '../../../shared/reasons.ts';
 import type { Awaitable, Body, Entry, EntryWriter } from '../../store/store.ts';
-import { toStream } from '../body.ts';
 
 /** A body up to this size is stored whether or not anyone reads it. */
 const READ_AHEAD_BYTES = 1024 * 1024;
@@ -21,76 +20,91 @@ export interface RecordingHooks {
  * Passes `body` on while it writes it to the store, and commits only at its end, so that a body
  * cut short leaves nothing. A store that fails costs the entry, never the response.
  */
-export function record(body: Body, openWriter: () => EntryWriter, hooks: RecordingHooks): Readable {
-  return new Recording(toStream(body), openWriter, hooks).output;
+export async function record(
+  body: Body,
+  openWriter: () => EntryWriter,
+  hooks: RecordingHooks,
+): Promise<Body> {
+  const recording = new Recording(openWriter, hooks);
+  if (!Buffer.isBuffer(body)) return tee(body, recording, hooks);
+  await recording.append(body);
+  await recording.commit();
+  return body;
 }
 
+function tee(source: Readable, recording: Recording, { onStalled }: RecordingHooks): Readable {
+  const output = new PassThrough({ readableHighWaterMark: READ_AHEAD_BYTES });
+  async function pump(): Promise<void> {
+    for await (const chunk of source) {
+      await recording.append(chunk);
+      if (!output.write(chunk)) await room(output, onStalled);
+    }
+    await recording.commit();
+    output.end();
+  }
+  pump().catch(async (error: Error) => {
+    await recording.abandon({ code: 'incomplete' });
+    output.destroy(error);
+  });
+  // A failure waits in the stream for its reader. Unheard, it would end the process.
+  return output.on('error', () => {}).once('close', () => source.destroy());
+}
+
+function room(output: PassThrough, onStalled: () => void): Promise<void> {
+  return new Promise((resolve) => {
+    if (output.destroyed) return resolve();
+    const stall = setTimeout(onStalled, STALLED_AFTER_MS);
+    const proceed = (): void => {
+      clearTimeout(stall);
+      output.off('drain', proceed).off('close', proceed);
+      resolve();
+    };
+    output.on('drain', proceed).on('close', proceed);
+  });
+}
+
+/** An entry being written. After its first failure it takes everything and does nothing. */
 class Recording {
-  readonly output = new PassThrough({ readableHighWaterMark: READ_AHEAD_BYTES });
+  readonly #openWriter: () => EntryWriter;
   readonly #hooks: RecordingHooks;
   #writer: EntryWriter | undefined;
+  #isOver = false;
 
-  constructor(source: Readable, openWriter: () => EntryWriter, hooks: RecordingHooks) {
+  constructor(openWriter: () => EntryWriter, hooks: RecordingHooks) {
+    this.#openWriter = openWriter;
     this.#hooks = hooks;
-    try {
-      this.#writer = openWriter();
-    } catch (error) {
-      hooks.onNotStored({ code: 'store-failed', cause: messageOf(error) });
-    }
-    // A failure waits in the stream for its reader. Unheard, it would end the process.
-    this.output.on('error', () => {}).once('close', () => source.destroy());
-    void this.#pump(source);
   }
 
-  async #pump(source: Readable): Promise<void> {
-    try {
-      for await (const chunk of source) {
-        await this.#attempt((writer) => writer.append(chunk));
-        if (!this.output.write(chunk)) await this.#room();
-      }
-      await this.#attempt(async (writer) => {
-        const entry = await writer.commit();
-        this.#writer = undefined;
-        await this.#hooks.onStored(entry);
-      });
-      this.output.end();
-    } catch (error) {
-      await this.#abandon({ code: 'incomplete' });
-      this.output.destroy(error as Error);
-    }
+  append(chunk: Buffer): Promise<void> {
+    return this.#attempt((writer) => writer.append(chunk));
   }
 
-  #room(): Promise<void> {
-    const { output } = this;
-    return new Promise((resolve) => {
-      if (output.destroyed) return resolve();
-      const stall = setTimeout(this.#hooks.onStalled, STALLED_AFTER_MS);
-      const proceed = (): void => {
-        clearTimeout(stall);
-        output.off('drain', proceed).off('close', proceed);
-        resolve();
-      };
-      output.on('drain', proceed).on('close', proceed);
+  commit(): Promise<void> {
+    return this.#attempt(async (writer) => {
+      const entry = await writer.commit();
+      this.#isOver = true;
+      await this.#hooks.onStored(entry);
     });
   }
 
-  async #attempt(write: (writer: EntryWriter) => Awaitable<void>): Promise<void> {
+  async abandon(reason: Reason): Promise<void> {
+    if (this.#isOver) return;
+    this.#isOver = true;
+    this.#hooks.onNotStored(reason);
     try {
-      if (this.#writer) await write(this.#writer);
-    } catch (error) {
-      await this.#abandon({ code: 'store-failed', cause: messageOf(error) });
+      await this.#writer?.discard();
+    } catch {
+      // The store sweeps up what is left later.
     }
   }
 
-  async #abandon(reason: Reason): Promise<void> {
-    const writer = this.#writer;
-    if (writer === undefined) return;
-    this.#writer = undefined;
-    this.#hooks.onNotStored(reason);
+  async #attempt(write: (writer: EntryWriter) => Awaitable<void>): Promise<void> {
+    if (this.#isOver) return;
     try {
-      await writer.discard();
-    } catch {
-      // The store sweeps up what is left later.
+      this.#writer ??= this.#openWriter();
+      await write(this.#writer);
+    } catch (error) {
+      await this.abandon({ code: 'store-failed', cause: messageOf(error) });
     }
   }
 }

@@ -35,7 +35,7 @@ export async function keep(
   outcome.settled = new Promise((resolve) => {
     settle = resolve;
   });
-  const body = record(
+  const body = await record(
     wire.body,
     () => checkedWriter(context.store.write(entry), entry, replaced !== undefined),
     {

@@ -1,4 +1,5 @@
 import type { Dispatcher } from 'undici';
+import { flatten } from '../../../shared/headers.ts';
 import type { PipelineRequest } from '../request.ts';
 import { type Received, Receiver } from './receiver.ts';
 import { uploadOf } from './upload.ts';
@@ -19,7 +20,7 @@ export function dispatch(
         origin: url.origin,
         path,
         method,
-        headers: headers.flat(),
+        headers: flatten(headers),
         // undici takes any async iterable, though its types do not say so.
         body: body as Dispatcher.DispatchOptions['body'],
         // The receiver keeps time instead, to the millisecond.

@@ -8,6 +8,7 @@ import type { WireResponse } from '../response.ts';
 import { networkFailure, pastDeadline, timedOut } from './failures.ts';
 
 const MAX_INTERIM_RESPONSES = 100;
+const MAX_EARLY_CHUNKS = 16;
 
 type Controller = Dispatcher.DispatchController;
 export type Received = Omit<WireResponse, 'httpVersion'>;
@@ -24,6 +25,9 @@ export class Receiver implements Dispatcher.DispatchHandler {
   #interimCount = 0;
   #body: Readable | undefined;
   #bytesOwed = 0;
+  /** The body's first chunks, until it is known whether they are all of it. */
+  readonly #early: Buffer[] = [];
+  #isComplete = false;
   #isOver = false;
 
   constructor(
@@ -65,33 +69,28 @@ export class Receiver implements Dispatcher.DispatchHandler {
         );
       return;
     }
-    this.#body = new Readable({
-      read: () => {
-        this.noteProgress();
-        controller.resume();
-      },
-      destroy: (error, done) => {
-        this.#stop();
-        done(error);
-      },
-    });
-    // The failure waits in the stream for its reader. Unheard, it would end the process.
-    this.#body.on('error', () => {});
     const hasBody = this.#request.method !== 'HEAD' && status !== 204 && status !== 304;
     if (hasBody) this.#bytesOwed = Number(firstHeader(headers, 'content-length') ?? 0);
     // HTTP/2 has no reason phrase.
-    this.#resolve({
-      status,
-      statusText: statusText || (STATUS_CODES[status] ?? ''),
-      headers,
-      body: this.#body,
-    });
+    const head = { status, statusText: statusText || (STATUS_CODES[status] ?? ''), headers };
+    // A small body usually comes in the same packet as its head, and then needs no stream.
+    queueMicrotask(() =>
+      this.#resolve({
+        ...head,
+        body: this.#isComplete ? Buffer.concat(this.#early) : this.#stream(controller),
+      }),
+    );
   }
 
   onResponseData(controller: Controller, chunk: Buffer): void {
     this.#silence.refresh();
     this.#bytesOwed -= chunk.length;
-    if (!this.#body?.push(chunk)) controller.pause();
+    if (this.#body === undefined) {
+      this.#early.push(chunk);
+      if (this.#early.length >= MAX_EARLY_CHUNKS) controller.pause();
+    } else if (!this.#body.push(chunk)) {
+      controller.pause();
+    }
   }
 
   onResponseEnd(controller: Controller): void {
@@ -103,6 +102,7 @@ export class Receiver implements Dispatcher.DispatchHandler {
       );
     } else {
       this.#finish();
+      this.#isComplete = true;
       this.#body?.push(null);
     }
   }
@@ -111,6 +111,23 @@ export class Receiver implements Dispatcher.DispatchHandler {
     const mayHaveBeenSent = this.#controller !== undefined;
     this.#controller = undefined;
     this.#fail(networkFailure(error, this.#request.url, mayHaveBeenSent));
+  }
+
+  #stream(controller: Controller): Readable {
+    const body = new Readable({
+      read: () => {
+        this.noteProgress();
+        controller.resume();
+      },
+      destroy: (error, done) => {
+        this.#stop();
+        done(error);
+      },
+    });
+    // A failure waits in the stream for its reader. Unheard, it would end the process.
+    this.#body = body.on('error', () => {});
+    for (const chunk of this.#early.splice(0)) body.push(chunk);
+    return body;
   }
 
   readonly #onSilence = (): void => {

@@ -47,5 +47,5 @@ function journey({ status, outcome }: CacheResponse): string {
   const why =
     FORWARD_REASONS[outcome.forwarded?.code ?? code] ?? (outcome.status === 'bypass' ? 'bypass' : 'miss');
   const originStatus = outcome.status === 'revalidated' ? 304 : status;
-  return `; fwd=${why}; fwd-status=${originStatus}${outcome.settled ? '; stored' : ''}`;
+  return `; fwd=${why}; fwd-status=${originStatus}${outcome.settled && outcome.storage?.code !== 'store-failed' ? '; stored' : ''}`;
 }

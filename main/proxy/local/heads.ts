@@ -23,13 +23,6 @@ export function reasonPhrase(statusText: string): string {
   return /[^\t\x20-\x7e\x80-\xff]/.test(statusText) ? '' : statusText;
 }
 
-/** Names and values in turn, the form in which Node keeps their order. `flat()` is many times slower. */
-export function flatten(headers: HeaderList): string[] {
-  const flat: string[] = [];
-  for (const [name, value] of headers) flat.push(name, value);
-  return flat;
-}
-
 export function passedOn(headers: HeaderList, httpVersion: string, { gate }: ProxyContext): Header[] {
   return [...endToEndHeaders(headers), ['Via', `${httpVersion} ${gate.pseudonym}`]];
 }

@@ -3,14 +3,14 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { PassThrough, type Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import { firstHeader, type HeaderList, withHeader } from '../../../shared/headers.ts';
+import { firstHeader, flatten, type HeaderList, withHeader } from '../../../shared/headers.ts';
 import { stateReason } from '../../../shared/reasons.ts';
 import { discard, drain, EMPTY_BODY, readAll } from '../../client/body.ts';
 import { createRequest } from '../../client/request.ts';
 import type { PipelineResponse } from '../../client/response.ts';
 import type { Body } from '../../store/store.ts';
 import type { ProxyContext } from './context.ts';
-import { clientHeaders, flatten, headBytes, passedOn, reasonPhrase } from './heads.ts';
+import { clientHeaders, headBytes, passedOn, reasonPhrase } from './heads.ts';
 import { errorResponse, plainText, Refusal } from './refusal.ts';
 
 /** A request body up to this size is held whole, so that it can be sent again, or be part of a cache key. */

@@ -2,14 +2,14 @@ import { request as httpRequest, type IncomingMessage, type Server } from 'node:
 import type { Socket } from 'node:net';
 import { pipeline } from 'node:stream/promises';
 import { messageOf } from '../../../shared/errors.ts';
-import { type HeaderList, tokenList, withoutHeaders } from '../../../shared/headers.ts';
+import { flatten, type HeaderList, tokenList, withoutHeaders } from '../../../shared/headers.ts';
 import { hostAndPort } from '../../../shared/proxy/info.ts';
 import { createRequest, type PipelineRequest } from '../../client/request.ts';
 import { networkFailure, timedOut } from '../../client/transport/failures.ts';
 import { endpointOf } from '../upstream/proxy-failed.ts';
 import type { ProxyContext } from './context.ts';
 import { headersOf } from './gate.ts';
-import { flatten, headBytes, passedOn } from './heads.ts';
+import { headBytes, passedOn } from './heads.ts';
 import { errorResponse, Refusal } from './refusal.ts';
 import { departureOf } from './relay.ts';
 import { tunnelUrl } from './targets.ts';

@@ -1,0 +1,16 @@
+import { cpus } from 'node:os';
+
+const PARTS = {
+  client: async () => (await import('./client.ts')).benchClient(),
+  proxy: async () => (await import('./proxy.ts')).benchProxy(),
+  window: async () => (await import('./window.ts')).benchWindow(),
+  indexing: async () => (await import('./indexing.ts')).benchIndexing(),
+};
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+const unknown = names.find((name) => !Object.hasOwn(PARTS, name));
+if (unknown)
+  throw new Error(`There is no benchmark "${unknown}". Choose from: ${Object.keys(PARTS).join(', ')}.`);
+
+console.log(`Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model}`);
+for (const name of names) await PARTS[name]();
