@@ -1,6 +1,6 @@
 import { CachescopeError } from '../../../shared/errors.ts';
 import { formatBytes } from '../../../shared/format.ts';
-import { defineCommand, UsageError } from '../command.ts';
+import { defineCommand, type GlobalOptions, UsageError } from '../command.ts';
 import { dryRun, entries } from '../dry-run.ts';
 import { oneLine, print, printJson } from '../terminal.ts';
 import { withCache } from '../with-cache.ts';
@@ -16,6 +16,14 @@ async function confirm(what: string, signal: AbortSignal): Promise<void> {
   if (!/^y(es)?$/i.test(answer.trim())) throw new CachescopeError('CANCELLED', 'Nothing was deleted.');
 }
 
+async function startAfresh(path: string, { json }: GlobalOptions): Promise<void> {
+  const { identityOf, setAside } = await import('../../../main/store/sqlite/doctor/set-aside.ts');
+  const aside = setAside(path, identityOf(path)) ?? null;
+  if (json) return printJson({ count: 0, freedBytes: 0, setAside: aside });
+  const kept = aside === null ? [] : [`The old file is now ${oneLine(aside)}. Delete it to free its space.`];
+  return print(['The cache was damaged, so an empty one has taken its place.', ...kept]);
+}
+
 export const nuke = defineCommand<{ yes?: boolean; dryRun?: boolean }>({
   name: 'nuke',
   summary: 'Delete every entry, and give the disk space back',
@@ -28,14 +36,23 @@ export const nuke = defineCommand<{ yes?: boolean; dryRun?: boolean }>({
     const { options, signal } = invocation;
     if (options.dryRun) return dryRun('delete', { filter: '' }, invocation);
 
-    const { count, freedBytes } = await withCache(options, async ({ call }, cache) => {
-      if (!options.yes) {
-        const { count, bytes } = await call('pulse', { cache });
-        await confirm(`${entries(count)} (${formatBytes(bytes)}) from ${cache}`, signal);
-      }
-      return call('nuke', { cache }, { signal });
-    });
-    if (options.json) return printJson({ count, freedBytes });
-    return print([`Deleted ${entries(count)}, and freed ${formatBytes(freedBytes)}.`]);
+    let isConfirmed = options.yes;
+    try {
+      const { count, freedBytes } = await withCache(options, async ({ call }, cache) => {
+        if (!isConfirmed) {
+          const { count, bytes } = await call('pulse', { cache });
+          await confirm(`${entries(count)} (${formatBytes(bytes)}) from ${cache}`, signal);
+          isConfirmed = true;
+        }
+        return call('nuke', { cache }, { signal });
+      });
+      if (options.json) return printJson({ count, freedBytes });
+      return print([`Deleted ${entries(count)}, and freed ${formatBytes(freedBytes)}.`]);
+    } catch (error) {
+      const { DamagedCacheError } = await import('../../../main/store/sqlite/doctor/damage.ts');
+      if (!(error instanceof DamagedCacheError)) throw error;
+      if (!isConfirmed) await confirm(`the entries of the damaged cache ${error.path}`, signal);
+      return startAfresh(error.path, options);
+    }
   },
 });

@@ -1,13 +1,13 @@
 import { accessSync, constants, existsSync, mkdirSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { CachescopeError, codeOf, messageOf } from '../../../shared/errors.ts';
-import { defaultCachePath } from '../../home.ts';
 import { openCopy } from './doctor/copy.ts';
 import { DamagedCacheError, isDamage, wasACache } from './doctor/damage.ts';
 import { connect, type Database } from './driver.ts';
 import { APPLICATION_ID, MIGRATIONS } from './schema.ts';
 
 const BUSY_TIMEOUT_MS = 5000;
+const PAGE_BYTES = 4096;
 
 /** Opens a cache file and brings it to the current format. A file that is refused stays as it was. */
 export function openDatabase(location: string, { create }: { create: boolean }): Database {
@@ -17,6 +17,7 @@ export function openDatabase(location: string, { create }: { create: boolean }):
     checkIsFile(path);
     // A writer would replay a leftover log into a file that may turn out not to be ours.
     if (existsSync(`${path}-wal`)) checkReadOnly(path, create);
+    else if (endsMidPage(path)) throw unreadable(path, undefined);
     else if (!isWritable(path)) return openCopy(path, (copy) => openFrozen(copy, path, create));
     return prepare(connect(path, { fileMustExist: true, timeout: BUSY_TIMEOUT_MS }), create);
   } catch (error) {
@@ -47,6 +48,14 @@ function checkReadOnly(path: string, create: boolean): void {
   } finally {
     db.close();
   }
+}
+
+/** SQLite would fill the rest of the page with zeros, and so give out a wrong body. */
+function endsMidPage(path: string): boolean {
+  const isAtRest = (): boolean => !existsSync(`${path}-wal`) && !existsSync(`${path}-journal`);
+  const isUneven = (): boolean => statSync(path).size % PAGE_BYTES !== 0;
+  // Asked twice, since another process may have finished writing a page in between.
+  return isUneven() && isAtRest() && isUneven() && wasACache(path);
 }
 
 function isWritable(path: string): boolean {
@@ -125,11 +134,9 @@ export function block(ms: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }
 
-/** The default cache is always ours. Any other file has to show it. */
 function unreadable(path: string, cause: unknown): CachescopeError {
   // A file that has vanished was just set aside by another process.
-  if (path === defaultCachePath() || !existsSync(path) || wasACache(path))
-    return new DamagedCacheError(path, cause);
+  if (!existsSync(path) || wasACache(path)) return new DamagedCacheError(path, cause);
   return notACache(
     path,
     codeOf(cause) === 'SQLITE_CORRUPT'

@@ -1,9 +1,10 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { CachescopeError, codeOf } from '../../../../shared/errors.ts';
+import { defaultCachePath } from '../../../home.ts';
 import { APPLICATION_ID } from '../schema.ts';
 
 const MAGIC = 'SQLite format 3\0';
-const HEADER_BYTES = 100;
+export const HEADER_BYTES = 100;
 const APPLICATION_ID_OFFSET = 68;
 const SEARCHED_BYTES = 1024 * 1024;
 
@@ -18,8 +19,9 @@ export function isDamage(error: unknown): boolean {
   return error instanceof Error && isDamage(error.cause);
 }
 
-/** Whether a file that SQLite cannot read was once a cache, rather than someone's own file. */
+/** Whether a file that SQLite cannot read was once a cache, rather than someone's own file. The default cache always was. */
 export function wasACache(path: string): boolean {
+  if (path === defaultCachePath()) return true;
   const start = readStart(path);
   const text = start.toString('latin1');
   if (start.length >= HEADER_BYTES && start.readUInt32BE(APPLICATION_ID_OFFSET) === APPLICATION_ID)
@@ -30,12 +32,15 @@ export function wasACache(path: string): boolean {
 }
 
 export class DamagedCacheError extends CachescopeError {
+  readonly path: string;
+
   constructor(path: string, cause: unknown) {
     super(
       'CACHE_UNAVAILABLE',
       `The cache ${path} is damaged. Run "cachescope doctor --salvage" on it to rescue what is readable, or "cachescope nuke" to start afresh.`,
       { cause },
     );
+    this.path = path;
   }
 }
 
