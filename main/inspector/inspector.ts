@@ -24,6 +24,7 @@ import { refreshHandlers } from './handlers/refresh.ts';
 import { requestHandlers } from './handlers/request.ts';
 import { scrapingHandlers } from './handlers/scraping.ts';
 import { settingsHandlers } from './handlers/settings.ts';
+import { spaceHandlers } from './handlers/space.ts';
 import { trafficHandlers } from './handlers/traffic.ts';
 import { transferHandlers } from './handlers/transfer.ts';
 import { Workspace } from './workspace.ts';
@@ -50,6 +51,7 @@ const HANDLERS: Handlers = {
   ...detailHandlers,
   ...bodyHandlers,
   ...changeHandlers,
+  ...spaceHandlers,
   ...refreshHandlers,
   ...requestHandlers,
   ...settingsHandlers,

@@ -21,7 +21,7 @@ export function configurationOf(home: string = cachescopeHome()): Configuration 
 /** The options that the user's settings ask for. The route, rules, throttles and switches follow later changes. */
 export function configuredOptions(home?: string): HttpOptions {
   const configuration = configurationOf(home);
-  return { ...configuration.connection(), ...configuration.scraping() };
+  return { ...configuration.connection(), ...configuration.scraping(), ...configuration.limits() };
 }
 
 /** The route that the active profile, or else the environment, gives each URL. */

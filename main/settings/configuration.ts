@@ -4,6 +4,7 @@ import { settingNamed } from '../../shared/settings/read.ts';
 import type { HttpOptions } from '../client/http.ts';
 import { readPem } from '../client/transport/pem.ts';
 import { type Router, routerFor } from '../proxy/upstream/routing.ts';
+import type { Store, StoreLimits } from '../store/store.ts';
 import type { SystemKeyring } from './passwords.ts';
 import { Profiles } from './profiles.ts';
 import { Settings, type SettingsOptions } from './settings.ts';
@@ -62,6 +63,21 @@ export class Configuration extends Settings {
       rules: () => this.get('RULES'),
       throttles: () => this.get('THROTTLES'),
     };
+  }
+
+  /** Only those that are set, so that a cache keeps its own for the rest. */
+  limits(): StoreLimits {
+    const cache = this.get('CACHE_MAX_BYTES');
+    const entry = this.get('ENTRY_MAX_BYTES');
+    return {
+      ...(cache !== '' && { maxCacheBytes: cache !== 'off' && cache }),
+      ...(entry !== '' && { maxEntryBytes: entry !== 'off' && entry }),
+    };
+  }
+
+  /** Has `store` follow the limits from now on. */
+  limit(store: Store | undefined): void {
+    store?.followLimits?.(() => this.limits());
   }
 
   /** Also refuses a profile or a file that does not exist. */

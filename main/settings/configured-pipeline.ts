@@ -10,6 +10,7 @@ export class ConfiguredPipeline extends Pipeline {
   constructor(settings: Configuration, options: PipelineOptions) {
     super({ ...settings.connection(), ...settings.scraping(), ...options });
     this.#settings = settings;
+    settings.limit(options.store);
   }
 
   override async send(request: PipelineRequest): Promise<PipelineResponse> {

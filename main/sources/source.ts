@@ -1,6 +1,7 @@
 import type { CacheInfo, Change, ListProgress, Pulse } from '../../shared/contract/caches.ts';
 import type { CallOptions, Sort } from '../../shared/contract/calls.ts';
 import type { EntryPage, EntryRow, Overview, RedirectHop, Share } from '../../shared/contract/entries.ts';
+import type { Compaction, Space } from '../../shared/contract/space.ts';
 import type { TrafficPage } from '../../shared/contract/traffic.ts';
 import type { Filter } from '../../shared/filter/model.ts';
 import type { CachedResponse } from '../policy/model.ts';
@@ -55,6 +56,16 @@ export interface TrafficLog {
   clear(): void;
 }
 
+export interface Housekeeping {
+  space(): Space;
+  /** Saves the limits that the store follows, so that they hold for other programs too. */
+  saveLimits(): void;
+  isPinned(id: string): boolean;
+  /** Gives the number of entries that changed. */
+  pin(filter: Filter, pinned: boolean, work: Work): Promise<number>;
+  compact(): Promise<Compaction>;
+}
+
 /** A cache of any format, as every view and command sees it. Reading changes nothing in it. */
 export interface CacheSource {
   readonly format: string;
@@ -65,6 +76,8 @@ export interface CacheSource {
   readonly store: Store | undefined;
   /** Missing if the format keeps no log of requests. */
   readonly traffic?: TrafficLog;
+  /** Missing if the format has no cap and no pins. */
+  readonly housekeeping?: Housekeeping;
 
   allowChanges?(allow: boolean): void;
   pulse(): Promise<Pulse>;

@@ -3,6 +3,7 @@ import type { Selection } from '../../shared/contract/calls.ts';
 import { formatBytes, formatRelative, plural } from '../../shared/format.ts';
 import { inspect } from '../inspector/inspect.ts';
 import { refreshAnswers } from '../inspector/queries.ts';
+import { askFirst } from '../ui/Dialog.tsx';
 import { runJob, showToast } from '../ui/toasts.tsx';
 
 /** The entries that an action is about. */
@@ -10,6 +11,8 @@ export interface Target {
   cache: CacheInfo;
   selection: Selection;
   count: number;
+  /** Missing if it is not known. */
+  isPinned?: boolean;
   /** Called once the entries have been deleted. */
   onDeleted?: () => void;
 }
@@ -74,4 +77,23 @@ export async function nuke(cache: CacheInfo): Promise<void> {
   undoTokens.delete(cache.id);
   refreshAnswers();
   showToast('done', `Deleted ${countEntries(nuked.count)} and freed ${formatBytes(nuked.freedBytes)}.`);
+}
+
+async function compact(cache: CacheInfo): Promise<void> {
+  const result = await runJob('Compacting…', ({ signal }) =>
+    inspect('compact', { cache: cache.id }, { signal }),
+  );
+  if (result === undefined) return;
+  undoTokens.delete(cache.id);
+  refreshAnswers();
+  showToast(
+    'done',
+    `Freed ${formatBytes(result.freedBytes)}. The cache takes ${formatBytes(result.diskBytes)} on disk.`,
+  );
+}
+
+export function askToCompact(cache: CacheInfo): void {
+  const description =
+    'This rewrites the file to give unused disk space back. Nothing can be stored meanwhile, and earlier changes can no longer be undone.';
+  askFirst({ title: `Compact “${cache.name}”?`, description, label: 'Compact' }, () => compact(cache));
 }

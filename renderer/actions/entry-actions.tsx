@@ -18,14 +18,15 @@ import type { MenuItem } from '../ui/Menu.tsx';
 import { copyText, runJob, showToast } from '../ui/toasts.tsx';
 import { countEntries, expire, remove, type Target } from './changes.ts';
 import { ExpiryDialog } from './ExpiryDialog.tsx';
+import { pinActions } from './pins.ts';
 import { showRefreshReport } from './RefreshDialog.tsx';
 
 /** A slip of the finger should not send more requests than this. */
 const UNASKED_REQUESTS = 20;
 
-/** A menu item that is also a command, and so has a key. */
+/** A menu item. One that is also a command has a key. */
 export interface Action extends MenuItem {
-  id: CommandId;
+  id: CommandId | 'pin' | 'unpin';
   help: string;
 }
 
@@ -101,7 +102,7 @@ function named(id: CommandId): Pick<Action, 'id' | 'label' | 'hint'> {
 
 /** What can be done to `target`, for buttons, menus and keys alike. */
 export function actionsOn(target: Target): Action[] {
-  return ENTRY_ACTIONS.map(({ id, icon, needs, help, run }) => ({
+  const actions: Action[] = ENTRY_ACTIONS.map(({ id, icon, needs, help, run }) => ({
     ...named(id),
     icon,
     help,
@@ -109,6 +110,8 @@ export function actionsOn(target: Target): Action[] {
     unable: target.cache.unable[needs],
     run: () => run(target),
   }));
+  // Delete stays last.
+  return actions.toSpliced(-1, 0, ...pinActions(target));
 }
 
 async function copyCurl(cache: CacheInfo, id: string, reveal: boolean): Promise<void> {

@@ -1,5 +1,5 @@
 import './detail.css';
-import { FileX, X } from 'lucide-react';
+import { FileX, Pin, X } from 'lucide-react';
 import { Tabs } from 'radix-ui';
 import { lazy, type ReactNode, Suspense, useState } from 'react';
 import type { EntryDetail } from '../../shared/contract/entries.ts';
@@ -29,7 +29,7 @@ const RequestTab = lazy(async () => ({ default: (await import('./RequestTab.tsx'
 /** The tab stays as the user goes from entry to entry. */
 const chosenTab = createStore('why');
 
-function Summary({ entry: { row, statusText, post } }: { entry: EntryDetail }): ReactNode {
+function Summary({ entry: { row, statusText, post, isPinned } }: { entry: EntryDetail }): ReactNode {
   return (
     <p className="detail-summary muted">
       <span>
@@ -51,6 +51,11 @@ function Summary({ entry: { row, statusText, post } }: { entry: EntryDetail }): 
         </span>
       )}
       {row.hits !== null && <span className="numeric">{plural(row.hits, 'hit')}</span>}
+      {isPinned && (
+        <span className="detail-pinned" title="Never evicted or pruned">
+          <Pin size={12} aria-hidden /> Pinned
+        </span>
+      )}
     </p>
   );
 }
@@ -63,7 +68,7 @@ function Detail({ entry, revealed, onReveal }: Revealing & { entry: EntryDetail 
   const shownUrl = visibleUrl(row.url ?? (keepsOnlyHash(row) ? 'URL kept as a hash' : 'Unknown URL'));
   const { scheme, host, path } = splitUrl(shownUrl);
   const close = (): void => openEntry(null);
-  const actions = actionsOn({ ...oneEntry(cache, row.id), onDeleted: close });
+  const actions = actionsOn({ ...oneEntry(cache, row.id), isPinned: entry.isPinned, onDeleted: close });
   const copies = copyActions(cache, row, revealed);
   // In Entries, the keys act on the whole selection instead.
   useCommands(handlersOf(view === 'entries' ? copies : [...actions, ...copies]));

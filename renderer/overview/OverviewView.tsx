@@ -10,6 +10,7 @@ import { Button } from '../ui/Button.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
 import { percentOf, ShareChart, SplitChart } from './charts.tsx';
 import { Quotas } from './Quotas.tsx';
+import { SpaceCard } from './SpaceCard.tsx';
 
 /** Entries go stale without anything being written. */
 const REFRESH_MS = 15_000;
@@ -54,6 +55,7 @@ function Charts({ count, bytes, diskBytes, hosts, types, states, usage }: Overvi
           {...(usage ? { value: formatBytes(usage.bytesSaved), note: 'not downloaded again' } : NOT_RECORDED)}
         />
       </dl>
+      <SpaceCard />
       <Quotas />
       <div className="charts">
         <SplitChart
@@ -112,6 +114,7 @@ export function OverviewView(): ReactNode {
             <Charts {...overview} />
           ) : (
             <>
+              <SpaceCard />
               <Quotas />
               <Empty
                 icon={ChartBar}

@@ -10,6 +10,7 @@ import type { Allowance, ConnectionReport } from './network.ts';
 import type { EnvironmentProxy, RoutedTest } from './proxies.ts';
 import type { RefreshReport, RequestResult } from './requests.ts';
 import type { ProfileList, SettingsReport } from './settings.ts';
+import type { Compaction, Space } from './space.ts';
 import { type LocalProxyInfo, TRAFFIC_LIMIT, type TrafficPage } from './traffic.ts';
 import { EXPORT_FORMAT_IDS, type TransferReport } from './transfer.ts';
 
@@ -132,6 +133,13 @@ export const CALLS = {
   remove: call<Change, Progress>()({ cache, selection }),
   undo: call<{ count: number }>()({ cache, token: z.string() }),
   nuke: call<{ count: number; freedBytes: number }>()({ cache }),
+
+  /** `null` for a cache that is not a file of our own. */
+  space: call<Space | null>()({ cache }),
+  /** Counts the entries that were not so already. */
+  pin: call<{ count: number }>()({ cache, selection, pinned: z.boolean() }),
+  /** Also drops what was kept for `undo`. */
+  compact: call<Compaction>()({ cache }),
 
   /** Copies from the cache at the location `from`. When it is cancelled, it reports what it has copied. */
   importCache: call<TransferReport, Progress>()({ cache, from: z.string().min(1), selection }),

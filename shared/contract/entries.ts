@@ -89,6 +89,7 @@ export interface EntryDetail {
   requestHeaders: HeaderList;
   post: StoredPost | null;
   hasSecrets: boolean;
+  isPinned: boolean;
   explanation: Explanation;
   /** Every entry for this URL, this one included. */
   variants: Variant[];

@@ -1,3 +1,6 @@
+/** The `format` of our own cache files. */
+export const OWN_FORMAT = 'Cachescope';
+
 /** How full a cache is. Bytes are those of bodies as stored, and a limit of `null` is none. */
 export interface Space {
   bytes: number;

@@ -2,7 +2,7 @@ export const FILTER_KEYS = [
   { key: 'host', example: 'host:*.example.org', description: 'Host, with or without a port' },
   { key: 'status', example: 'status:4xx', description: 'Status code, class or range' },
   { key: 'type', example: 'type:json', description: 'Content type, or a part of it' },
-  { key: 'is', example: 'is:stale', description: 'Fresh, stale or a redirect' },
+  { key: 'is', example: 'is:stale', description: 'Fresh, stale, pinned or a redirect' },
   { key: 'method', example: 'method:GET', description: 'Request method' },
   { key: 'size', example: 'size:>1mb', description: 'Size of the body as stored' },
   { key: 'age', example: 'age:>2d', description: 'Time since it was stored' },

@@ -5,6 +5,7 @@ export const TRAITS = {
   stale: 'Past its lifetime',
   redirect: 'Points to another URL',
   unknown: 'Has no known lifetime',
+  pinned: 'Is never evicted or pruned',
 } as const;
 
 export type Trait = keyof typeof TRAITS;

@@ -66,6 +66,24 @@ const DECLARED = [
     description: 'The most that a body may decompress to, and that is held in memory.',
   }),
   setting({
+    name: 'CACHE_MAX_BYTES',
+    section: 'Size',
+    title: 'Size cap',
+    type: TYPES.limit({ min: 1000 }),
+    default: '',
+    description:
+      'Past this, the least recently used entries are evicted; “off” lifts it. Empty leaves each cache its own, at first 5 GiB.',
+  }),
+  setting({
+    name: 'ENTRY_MAX_BYTES',
+    section: 'Size',
+    title: 'Largest entry',
+    type: TYPES.limit({ min: 1000 }),
+    default: '',
+    description:
+      'A larger body is delivered but not kept; “off” lifts it. Empty leaves each cache its own, at first 2 GiB.',
+  }),
+  setting({
     name: 'OFFLINE',
     section: 'Connection',
     title: 'Work offline',

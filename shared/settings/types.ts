@@ -81,6 +81,20 @@ function secondsFrom(text: string): number | undefined {
   return ms === undefined ? undefined : ms / 1000;
 }
 
+/** A size, `off` for none, or empty for one that is not given. */
+function limitOf(size: SettingType<number>): SettingType<number | 'off' | ''> {
+  return {
+    kind: 'limit',
+    expected: `off, or ${size.expected}`,
+    parse(given) {
+      if (given === '') return given;
+      const isOff = given === false || (typeof given === 'string' && given.toLowerCase() === 'off');
+      return isOff ? 'off' : size.parse(given);
+    },
+    format: (limit) => (typeof limit === 'number' ? size.format(limit) : limit),
+  };
+}
+
 /** Each makes a type. To add one, add a row here, and an editor if a text box will not do. */
 export const TYPES = {
   boolean: (): SettingType<boolean> => ({
@@ -122,6 +136,8 @@ export const TYPES = {
       // There are no fractions of a byte, so 1.500 has a thousands separator or has lost its unit.
       (text) => (/\.\d+$/.test(text) ? undefined : parseSize(text)),
     ),
+
+  limit: (range: Range = {}): SettingType<number | 'off' | ''> => limitOf(TYPES.bytes(range)),
 
   text: (): SettingType<string> => {
     const type = textual('text', 'one line of text');

@@ -1,6 +1,8 @@
 import { cat } from './cat.ts';
+import { compact } from './compact.ts';
 import { config } from './config.ts';
 import { demo } from './demo.ts';
+import { doctor } from './doctor.ts';
 import { expire } from './expire.ts';
 import { explain } from './explain.ts';
 import { exportCommand } from './export.ts';
@@ -9,7 +11,9 @@ import { importCommand } from './import.ts';
 import { ls } from './ls.ts';
 import { nuke } from './nuke.ts';
 import { open } from './open.ts';
+import { pin, unpin } from './pin.ts';
 import { profiles } from './profiles.ts';
+import { prune } from './prune.ts';
 import { redirects } from './redirects.ts';
 import { refetch } from './refetch.ts';
 import { rm } from './rm.ts';
@@ -31,9 +35,14 @@ export const COMMANDS = [
   expire,
   rm,
   refetch,
+  pin,
+  unpin,
+  prune,
+  compact,
   nuke,
   redirects,
   stats,
+  doctor,
   importCommand,
   exportCommand,
   traffic,

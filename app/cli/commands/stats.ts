@@ -1,6 +1,9 @@
 import type { Overview, Share } from '../../../shared/contract/entries.ts';
+import type { Space } from '../../../shared/contract/space.ts';
 import { formatBytes, formatCount } from '../../../shared/format.ts';
 import { defineCommand } from '../command.ts';
+import { entries } from '../dry-run.ts';
+import { isoTime } from '../entry-output.ts';
 import { type Column, table } from '../table.ts';
 import { oneLine, print, printJson } from '../terminal.ts';
 import { withCache } from '../with-cache.ts';
@@ -34,12 +37,27 @@ function usageLines({ usage }: Overview): string[] {
   ];
 }
 
-function overviewLines(location: string, overview: Overview): string[] {
+function spaceLines({ bytes, maxCacheBytes: cap, pinned, evicted }: Space): string[] {
+  const amountLines = (title: string, { count, bytes }: Space['pinned']): string[] =>
+    count === 0 ? [] : [`${title}${entries(count)} (${formatBytes(bytes)})`];
+  return [
+    `Cap       ${cap === null ? 'off' : `${formatBytes(cap)}; ${Math.round((100 * bytes) / cap)}% full`}`,
+    ...amountLines('Pinned    ', pinned),
+    ...amountLines('Evicted   ', evicted),
+  ];
+}
+
+function spaceJson({ evicted, ...space }: Space): object {
+  return { ...space, evicted: { ...evicted, lastAt: isoTime(evicted.lastAt) } };
+}
+
+function overviewLines(location: string, overview: Overview, space: Space | null): string[] {
   const { count, states, bytes, diskBytes } = overview;
   return [
     `Cache     ${oneLine(location)}`,
     `Entries   ${formatCount(count)}${counted(states)}`,
     `Size      ${formatBytes(bytes)}${diskBytes === null ? '' : ` (${formatBytes(diskBytes)} on disk)`}`,
+    ...(space ? spaceLines(space) : []),
     ...usageLines(overview),
     ...shareLines('HOST', overview.hosts),
     ...shareLines('TYPE', overview.types),
@@ -53,6 +71,8 @@ export const stats = defineCommand({
   run: ({ options, signal }) =>
     withCache(options, async ({ call }, cache) => {
       const overview = await call('overview', { cache }, { signal });
-      return options.json ? printJson({ cache, ...overview }) : print(overviewLines(cache, overview));
+      const space = await call('space', { cache }, { signal });
+      if (options.json) return printJson({ cache, ...overview, space: space && spaceJson(space) });
+      return print(overviewLines(cache, overview, space));
     }),
 });

@@ -28,6 +28,7 @@ export const detailHandlers: Handlers<'entry'> = {
       requestHeaders: show(requestHeaders),
       post: sent?.post ?? null,
       hasSecrets: sent?.hasSecrets || [...headers, ...requestHeaders].some(([name]) => isSecretHeader(name)),
+      isPinned: open.source.housekeeping?.isPinned(row.id) ?? false,
       explanation: explainEntry(entry, open.source, workspace.options.now()),
       variants: await variantsOf(entry, open.source, reveal),
       curl:

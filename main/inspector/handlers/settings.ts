@@ -1,4 +1,19 @@
+import { settingNamed } from '../../../shared/settings/read.ts';
+import type { Workspace } from '../workspace.ts';
 import type { Handlers } from './handler.ts';
+
+/** Other programs go by the file, and must not go on evicting at the old cap until the window next stores. */
+function saveLimits(workspace: Workspace): void {
+  for (const { id } of workspace.session().caches) {
+    const { store, housekeeping } = workspace.cache(id).source;
+    try {
+      workspace.settings.limit(store);
+      housekeeping?.saveLimits();
+    } catch {
+      // The setting is saved even so, and reaches a locked file with the next response that is stored.
+    }
+  }
+}
 
 export const settingsHandlers: Handlers<
   | 'settings'
@@ -11,8 +26,10 @@ export const settingsHandlers: Handlers<
 > = {
   settings: async ({ settings }) => settings.report(),
 
-  async changeSetting({ settings }, { name, value }) {
+  async changeSetting(workspace, { name, value }) {
+    const { settings } = workspace;
     settings.set(name, value);
+    if (settingNamed(name).type.kind === 'limit') saveLimits(workspace);
     return settings.report();
   },
 

@@ -16,6 +16,7 @@ export const transferHandlers: Handlers<'importCache' | 'exportEntries'> = {
         `Nothing can be imported into a cache of the format ${format}. Choose a Cachescope cache.`,
       );
     }
+    workspace.settings.limit(store);
     const wasOpen = workspace.session().caches.some(({ id }) => id === resolve(from));
     const { source } = workspace.cache(from);
     try {

@@ -86,6 +86,8 @@ function traitClause(trait: Trait, nowMs: number): Clause {
       return clause('expires_at <= ?', nowMs);
     case 'unknown':
       return clause('expires_at IS NULL');
+    case 'pinned':
+      return clause('pinned = 1');
     case 'redirect':
       return clause('redirects_to IS NOT NULL');
   }

@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import type { Compaction } from '../../../shared/contract/space.ts';
 import { codeOf } from '../../../shared/errors.ts';
 import type { Database } from '../../store/sqlite/driver.ts';
 
@@ -9,9 +10,17 @@ export function diskBytes(db: Database): number {
 }
 
 /** Rewrites the file without its unused pages. */
-export function shrink(db: Database): void {
+function shrink(db: Database): void {
   db.exec('VACUUM');
   db.pragma('wal_checkpoint(TRUNCATE)');
+}
+
+export async function compact(db: Database, dropUndo: () => Promise<void>): Promise<Compaction> {
+  const bytesBefore = diskBytes(db);
+  await dropUndo();
+  shrink(db);
+  const bytesAfter = diskBytes(db);
+  return { freedBytes: Math.max(0, bytesBefore - bytesAfter), diskBytes: bytesAfter };
 }
 
 /** Empties the cache in place, so that other processes can go on using the file. */

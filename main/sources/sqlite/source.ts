@@ -1,17 +1,28 @@
 import type { Statement } from 'better-sqlite3';
 import type { Change, Pulse } from '../../../shared/contract/caches.ts';
 import type { EntryPage, EntryRow, Overview, RedirectHop, Share } from '../../../shared/contract/entries.ts';
+import { OWN_FORMAT } from '../../../shared/contract/space.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
 import type { Filter } from '../../../shared/filter/model.ts';
 import { contentCodings } from '../../client/decoding.ts';
 import { openDatabase } from '../../store/sqlite/database.ts';
 import type { Database } from '../../store/sqlite/driver.ts';
+import { isPinned, readSpace, setPinned } from '../../store/sqlite/space.ts';
 import { SqliteStore } from '../../store/sqlite/store.ts';
 import type { Body, Entry } from '../../store/store.ts';
 import { Catalog } from '../catalog/catalog.ts';
-import type { Amount, CacheSource, Query, SourceEntry, SourceOptions, TrafficLog, Work } from '../source.ts';
+import type {
+  Amount,
+  CacheSource,
+  Housekeeping,
+  Query,
+  SourceEntry,
+  SourceOptions,
+  TrafficLog,
+  Work,
+} from '../source.ts';
 import { Changes } from './changes.ts';
-import { diskBytes, nuke } from './nuke.ts';
+import { compact, diskBytes, nuke } from './nuke.ts';
 
 const DAMAGED_HEAD = 'The stored headers cannot be read.';
 
@@ -20,7 +31,7 @@ const SELECT_REVISION = "SELECT count || '.' || (hits + revalidations + misses) 
 
 /** Cachescope's own cache file. */
 export class SqliteSource implements CacheSource {
-  readonly format = 'Cachescope';
+  readonly format = OWN_FORMAT;
   readonly unable = {};
   readonly changes = 'allowed';
   readonly store: SqliteStore;
@@ -30,6 +41,14 @@ export class SqliteSource implements CacheSource {
       this.store.flush();
       this.store.traffic.clear();
     },
+  };
+  readonly housekeeping: Housekeeping = {
+    space: () => ({ ...this.store.capacity.read(), ...readSpace(this.#db) }),
+    saveLimits: () => void this.store.capacity.adopt(),
+    isPinned: (id) => isPinned(this.#db, id),
+    pin: async (filter, pinned, work) =>
+      setPinned(this.#db, await this.#catalog.matching(filter, work), pinned, work.signal),
+    compact: () => compact(this.#db, () => this.#changes.close()),
   };
   readonly #db: Database;
   readonly #now: () => number;

@@ -63,7 +63,10 @@ export function checkFits(size: number, { maxCacheBytes, maxEntryBytes }: Fill):
 }
 
 function tooLarge(limit: string, names: string): CachescopeError {
-  return new CachescopeError('TOO_LARGE', `the body is larger than ${limit}. Raise ${names} to keep it.`);
+  return new CachescopeError(
+    'BODY_TOO_LARGE',
+    `the body is larger than ${limit}. Raise ${names} to keep it.`,
+  );
 }
 
 function checkLimit(name: keyof StoreLimits, limit: number | false | undefined): void {

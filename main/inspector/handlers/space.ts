@@ -1,0 +1,25 @@
+import { CachescopeError } from '../../../shared/errors.ts';
+import type { Housekeeping } from '../../sources/source.ts';
+import type { Workspace } from '../workspace.ts';
+import { filterFor, type Handlers } from './handler.ts';
+
+function housekeepingOf(workspace: Workspace, cache: string): Housekeeping {
+  const { housekeeping, format } = workspace.cache(cache).source;
+  if (housekeeping !== undefined) return housekeeping;
+  throw new CachescopeError(
+    'NOT_SUPPORTED',
+    `Pinning and compacting need a Cachescope cache file, and this is a ${format} cache.`,
+  );
+}
+
+export const spaceHandlers: Handlers<'space' | 'pin' | 'compact'> = {
+  async space(workspace, { cache }) {
+    const { source } = workspace.cache(cache);
+    workspace.settings.limit(source.store);
+    return source.housekeeping?.space() ?? null;
+  },
+  pin: async (workspace, { cache, selection, pinned }, { signal }) => ({
+    count: await housekeepingOf(workspace, cache).pin(filterFor(selection), pinned, { signal }),
+  }),
+  compact: async (workspace, { cache }) => housekeepingOf(workspace, cache).compact(),
+};

@@ -1,0 +1,38 @@
+import { Pin, PinOff } from 'lucide-react';
+import { OWN_FORMAT } from '../../shared/contract/space.ts';
+import { inspect } from '../inspector/inspect.ts';
+import { refreshAnswers } from '../inspector/queries.ts';
+import { runJob, showToast } from '../ui/toasts.tsx';
+import { countEntries, type Target } from './changes.ts';
+import type { Action } from './entry-actions.tsx';
+
+async function setPinned({ cache, selection }: Target, pinned: boolean): Promise<void> {
+  const change = await runJob(pinned ? 'Pinning…' : 'Unpinning…', ({ signal }) =>
+    inspect('pin', { cache: cache.id, selection, pinned }, { signal }),
+  );
+  refreshAnswers();
+  if (change === undefined) return;
+  if (change.count === 0) showToast('note', pinned ? 'Already pinned.' : 'Not pinned.');
+  else showToast('done', `${pinned ? 'Pinned' : 'Unpinned'} ${countEntries(change.count)}.`);
+}
+
+/** Both, unless it is known which applies. Only our own files have pins. */
+export function pinActions(target: Target): Action[] {
+  if (target.cache.format !== OWN_FORMAT) return [];
+  const pin: Action = {
+    id: 'pin',
+    label: 'Pin',
+    icon: Pin,
+    help: 'Never evict or prune',
+    run: () => void setPinned(target, true),
+  };
+  const unpin: Action = {
+    id: 'unpin',
+    label: 'Unpin',
+    icon: PinOff,
+    help: 'Allow evicting and pruning again',
+    run: () => void setPinned(target, false),
+  };
+  if (target.isPinned === undefined) return [pin, unpin];
+  return [target.isPinned ? unpin : pin];
+}
