@@ -1,6 +1,6 @@
 import { once } from 'node:events';
-import { resolve } from 'node:path';
 import { cachescopeHome } from '../../main/home.ts';
+import { absoluteLocation } from '../../main/store/redis/address.ts';
 import type { Inspect } from '../../shared/contract/calls.ts';
 import { CachescopeError } from '../../shared/errors.ts';
 import { startBrowserHost } from '../browser/host.ts';
@@ -47,7 +47,7 @@ async function serveToBrowser(subject: Subject, { options, signal }: Invocation<
 export async function launch(subject: Subject, invocation: Invocation<OpenOptions>): Promise<void> {
   const { options, signal } = invocation;
   if (!options.browser && !options.json) {
-    const args = options.cache === undefined ? [] : [`--cache=${resolve(options.cache)}`];
+    const args = options.cache === undefined ? [] : [`--cache=${absoluteLocation(options.cache)}`];
     const obstacle = await launchDesktop(subject === 'demo' ? [...args, '--demo'] : args, signal);
     if (obstacle === undefined || signal.aborted) return;
     tell(`Serving to a browser instead of the desktop app, because ${obstacle.because}.`);

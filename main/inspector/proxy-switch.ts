@@ -2,14 +2,17 @@ import type { Input } from '../../shared/contract/calls.ts';
 import type { LocalProxyInfo } from '../../shared/contract/traffic.ts';
 import { maskUrl } from '../../shared/secrets.ts';
 import type { Configuration } from '../settings/configuration.ts';
+import { idOf, type Locations } from './locations.ts';
 
 /** The one local proxy that an inspector may run. Starts and stops take turns, so that none is left behind. */
 export class ProxySwitch {
   readonly #settings: Configuration;
+  readonly #locations: Locations;
   #running: { info: LocalProxyInfo; close(): Promise<void> } | undefined;
   #turn: Promise<unknown> = Promise.resolve();
 
-  constructor(settings: Configuration) {
+  constructor(settings: Configuration, locations: Locations) {
+    this.#locations = locations;
     this.#settings = settings;
   }
 
@@ -18,11 +21,13 @@ export class ProxySwitch {
   }
 
   /** Takes the place of a proxy that is running. */
-  start({ cache, ...options }: Input<'startLocalProxy'>): Promise<LocalProxyInfo> {
+  start({ cache: given, ...options }: Input<'startLocalProxy'>): Promise<LocalProxyInfo> {
+    const cache = idOf(given);
     return this.#inTurn(async () => {
       await this.#close();
       const { startLocalProxy } = await import('../proxy/local/server.ts');
-      const proxy = await startLocalProxy({ ...options, location: cache, settings: this.#settings });
+      const location = this.#locations.inFull(cache);
+      const proxy = await startLocalProxy({ ...options, location, settings: this.#settings });
       const origin = options.origin && maskUrl(options.origin);
       const info = { url: proxy.url, port: proxy.port, cache, origin, shared: options.shared };
       this.#running = { info, close: () => proxy.close() };

@@ -1,14 +1,16 @@
-import { basename, dirname, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { CacheInfo, Session } from '../../shared/contract/caches.ts';
 import type { Via } from '../../shared/contract/traffic.ts';
-import { toFailure } from '../../shared/errors.ts';
+import { CachescopeError, toFailure } from '../../shared/errors.ts';
 import { defaultCachePath } from '../home.ts';
 import { Configuration } from '../settings/configuration.ts';
 import type { SystemKeyring } from '../settings/passwords.ts';
 import { openSource } from '../sources/open.ts';
 import type { SourceOptions } from '../sources/source.ts';
+import { isRedisUrl } from '../store/redis/address.ts';
 import { ConnectionMonitor } from './connection-monitor.ts';
 import type { Demo } from './demo/demo.ts';
+import { idOf, isLocationOf, Locations, nameOf } from './locations.ts';
 import { OpenCache } from './open-cache.ts';
 import { ProxySwitch } from './proxy-switch.ts';
 import { recentCaches, rememberCache } from './recent-caches.ts';
@@ -23,17 +25,18 @@ export interface WorkspaceOptions {
   via?: Via;
 }
 
-/** The caches that an inspector has open. A cache's id is its absolute location. */
+/** The caches that an inspector has open. A cache's id is its absolute path, or its URL without the password. */
 export class Workspace {
   readonly options: WorkspaceOptions;
   readonly settings: Configuration;
   readonly connection: ConnectionMonitor;
   readonly proxy: ProxySwitch;
+  readonly #locations = new Locations();
   readonly #defaultId: string;
   /** In the order of opening. */
   readonly #caches = new Map<string, OpenCache>();
   /** What `session` opens when nothing is open. */
-  #startId: string;
+  #start: string;
   #demo: Demo | undefined;
   #startingDemo: Promise<Demo> | undefined;
 
@@ -41,17 +44,17 @@ export class Workspace {
     this.options = options;
     this.settings = new Configuration(options.home, { keyring: options.keyring });
     this.connection = new ConnectionMonitor(this.settings, options.now);
-    this.proxy = new ProxySwitch(this.settings);
+    this.proxy = new ProxySwitch(this.settings, this.#locations);
     this.#defaultId = resolve(defaultCachePath(options.home));
-    this.#startId = resolve(options.location ?? this.#defaultId);
+    this.#start = options.location ?? this.#defaultId;
   }
 
   /** Opens the cache if need be, so that ids outlive the inspector. Only the default cache is created unasked. */
   cache(location: string, create = false): OpenCache {
-    const id = resolve(location);
+    const id = idOf(location);
     let cache = this.#caches.get(id);
     if (cache === undefined) {
-      const source = openSource(id, {
+      const source = openSource(this.#locations.inFull(location), {
         ...this.#sourceOptions(),
         isProgressive: this.options.via !== 'cli',
         create: create || id === this.#defaultId,
@@ -67,7 +70,7 @@ export class Workspace {
     const { version, home } = this.options;
     let problem: string | null = null;
     try {
-      if (this.#caches.size === 0) this.cache(this.#startId);
+      if (this.#caches.size === 0) this.cache(this.#start);
     } catch (error) {
       problem = toFailure(error).message;
     }
@@ -75,7 +78,8 @@ export class Workspace {
     return { version, caches, recent: recentCaches(home), problem };
   }
 
-  openAndRemember(location: string, create: boolean): CacheInfo {
+  async openAndRemember(location: string, create: boolean): Promise<CacheInfo> {
+    if (isRedisUrl(location)) await this.#connect(location);
     const info = this.#bringToFront(location, create);
     if (info.role === 'other') rememberCache(this.options.home, info.location);
     return info;
@@ -89,10 +93,10 @@ export class Workspace {
   }
 
   async closeCache(location: string): Promise<void> {
-    const id = resolve(location);
+    const id = idOf(location);
     const cache = this.#caches.get(id);
     this.#caches.delete(id);
-    if (id === this.#startId) this.#startId = this.#defaultId;
+    if (isLocationOf(id, this.#start)) this.#start = this.#defaultId;
     await cache?.close();
   }
 
@@ -124,8 +128,17 @@ export class Workspace {
     return this.#demo;
   }
 
+  /** A server that cannot be reached, or that refuses the password, is not left open. */
+  async #connect(url: string): Promise<void> {
+    if (this.#locations.isNews(url)) await this.closeCache(url);
+    const { problem } = await this.cache(url).source.pulse();
+    if (problem === null) return;
+    await this.closeCache(url);
+    throw new CachescopeError('CACHE_UNAVAILABLE', problem);
+  }
+
   #bringToFront(location: string, create: boolean): CacheInfo {
-    const id = resolve(location);
+    const id = idOf(location);
     const cache = this.cache(id, create);
     this.#caches.delete(id);
     this.#caches.set(id, cache);
@@ -133,19 +146,11 @@ export class Workspace {
   }
 
   describe(location: string): CacheInfo {
-    const id = resolve(location);
+    const id = idOf(location);
     const { format, unable, changes } = this.cache(id).source;
     const isDemo = this.#demo !== undefined && id === resolve(this.#demo.location);
     const role = isDemo ? 'demo' : id === this.#defaultId ? 'default' : 'other';
     const name = { demo: 'Demo', default: 'Default cache', other: nameOf(id) }[role];
     return { id, name, location: id, format, role, changes, unable };
   }
-}
-
-/** Tools give their caches names such as `http` and `Cache`, which say nothing without the folder above. */
-function nameOf(path: string): string {
-  const name = basename(path);
-  return /^(?:_cacache|http(?:-v2)?|Cache(?:_Data)?)$/.test(name)
-    ? `${basename(dirname(path))}/${name}`
-    : name;
 }

@@ -48,7 +48,7 @@ function menuOf({ caches, recent }: Session, current: CacheInfo, filter: string)
       name: 'Recent',
       titled: true,
       items: closed.map((location) => ({
-        label: location.split(/[\\/]/).at(-1) || location,
+        label: /^rediss?:/.test(location) ? location : location.split(/[\\/]/).at(-1) || location,
         detail: location,
         icon: History,
         run: () => openCache(location, false),

@@ -1,5 +1,5 @@
-import { resolve } from 'node:path';
 import { cachescopeHome, defaultCachePath } from '../../../main/home.ts';
+import { absoluteLocation } from '../../../main/store/redis/address.ts';
 import { defineCommand } from '../command.ts';
 import { addFilterArgument, readFilter } from '../filter-argument.ts';
 import { showStatus } from '../terminal.ts';
@@ -16,7 +16,7 @@ export const importCommand = defineCommand({
     const selection = { filter: await readFilter(terms) };
     // The source is opened first, so that a mistyped path creates no cache.
     const report = await withCache({ cache: path }, async ({ call }, from) => {
-      const location = resolve(options.cache ?? defaultCachePath(cachescopeHome()));
+      const location = absoluteLocation(options.cache ?? defaultCachePath(cachescopeHome()));
       const { id } = await call('openCache', { location, create: true });
       return call('importCache', { cache: id, from, selection }, { signal, onProgress });
     }).finally(() => showStatus(''));

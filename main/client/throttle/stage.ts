@@ -3,7 +3,7 @@ import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import { formatDuration, plural } from '../../../shared/format.ts';
 import { QuotaExceeded } from '../../../shared/http-errors.ts';
 import { THROTTLE_TABLE } from '../../../shared/settings/tables.ts';
-import { DEFAULT_MAX_WAIT_SECONDS, type Throttle, throttleFor } from '../../../shared/throttles.ts';
+import { DEFAULT_MAX_WAIT_SECONDS, QUOTAS, type Throttle, throttleFor } from '../../../shared/throttles.ts';
 import { type Ledger, type Limits, type Obstacle, REMEMBERED_MS } from '../../store/ledger/ledger.ts';
 import { MemoryLedger } from '../../store/ledger/memory.ts';
 import type { Awaitable } from '../../store/store.ts';
@@ -11,6 +11,7 @@ import { discard } from '../body.ts';
 import type { PipelineRequest } from '../request.ts';
 import { isRepeatable } from '../request-body.ts';
 import type { Send, WireResponse } from '../response.ts';
+import { Fallback } from './fallback.ts';
 import { Queues } from './queues.ts';
 import { retryAfterMs } from './retry-after.ts';
 
@@ -40,11 +41,25 @@ export function throttleStage(options: ThrottleOptions, next: Send<WireResponse>
   const { ledger = new MemoryLedger(), now, sleep = realSleep } = options;
   const throttles = checked(options.throttles);
   const queues = new Queues();
+  const fallback = new Fallback();
+
+  /** A quota that cannot be counted fails closed. Mere spacing can be kept by this process alone. */
+  async function take(terms: Terms, request: PipelineRequest): Promise<Obstacle | undefined> {
+    const obstacle = await consult(() => ledger.take(terms.host, terms, now)).catch((error: unknown) => {
+      if (QUOTAS.some(({ name }) => terms[name] !== undefined)) throw error;
+      request.note(
+        'It was spaced by this process alone, because the throttle cannot keep its count in the cache.',
+      );
+      return fallback.obstacle(terms.host, terms, now());
+    });
+    if (obstacle === undefined) fallback.count(terms.host, now());
+    return obstacle;
+  }
 
   async function admit(terms: Terms, request: PipelineRequest): Promise<void> {
     for (;;) {
       request.signal?.throwIfAborted();
-      const obstacle = await consult(() => ledger.take(terms.host, terms, now));
+      const obstacle = await take(terms, request);
       if (obstacle === undefined) return;
       const waitMs = Math.max(0, obstacle.untilMs - now());
       if (obstacle.cause !== 'spacing' && waitMs > terms.maxWaitMs) throw refusal(terms, obstacle, waitMs);
@@ -59,6 +74,7 @@ export function throttleStage(options: ThrottleOptions, next: Send<WireResponse>
       const response = await next(request);
       const pauseMs = retryAfterMs(response, now());
       if (pauseMs === undefined) return response;
+      fallback.pause(terms.host, now() + pauseMs);
       await consult(() => ledger.pause(terms.host, now() + pauseMs)).catch((error: unknown) =>
         request.note(messageOf(error)),
       );
@@ -115,7 +131,7 @@ async function consult<Result>(ask: () => Awaitable<Result>): Promise<Result> {
   try {
     return await ask();
   } catch (cause) {
-    const message = `The throttle cannot keep its count in the cache: ${messageOf(cause)}. Check that the cache can be written.`;
+    const message = `The throttle cannot keep its count in the cache: ${messageOf(cause).replace(/\.$/, '')}. Check that the cache can be written.`;
     throw new CachescopeError('CACHE_UNAVAILABLE', message, { cause });
   }
 }

@@ -7,13 +7,14 @@ import type { Amount } from '../source.ts';
 import type { ForeignRecord } from './format.ts';
 import { expiryOf, targetOf } from './judging.ts';
 
-const SCHEMA = `
+export const INDEX_SCHEMA = `
   PRAGMA page_size = 16384;
   PRAGMA journal_mode = OFF;
   PRAGMA cache_size = -64000;
   CREATE TABLE entries (
     id INTEGER PRIMARY KEY, response_id INTEGER, url TEXT, url_hash TEXT, host TEXT, method TEXT, status INTEGER,
-    content_type TEXT, media_type TEXT, redirects_to TEXT, size INTEGER, stored_at INTEGER, expires_at INTEGER, hits INTEGER
+    content_type TEXT, media_type TEXT, redirects_to TEXT, size INTEGER, stored_at INTEGER, expires_at INTEGER, hits INTEGER,
+    pinned INTEGER
   );
   -- In a file and a page cache of their own, so that the records do not push out the rows.
   PRAGMA temp.page_size = 16384;
@@ -23,7 +24,7 @@ const SCHEMA = `
   CREATE VIEW tallies AS SELECT host, media_type, count(*) AS count, total(size) AS bytes FROM entries GROUP BY 1, 2;`;
 
 /** Made once the rows are in, which is quicker than keeping them up to date. */
-const INDEXES = `
+export const LOOKUP_INDEXES = `
   CREATE INDEX by_url ON entries (url) WHERE url IS NOT NULL;
   CREATE INDEX by_hash ON entries (url_hash) WHERE url_hash IS NOT NULL;`;
 
@@ -49,7 +50,7 @@ export class RecordIndex {
 
   /** Ids are even or odd by `parity`, so that those of two indexes cannot meet. */
   constructor(now: () => number, reader: EntryReader, parity: 0 | 1) {
-    this.#db.exec(SCHEMA);
+    this.#db.exec(INDEX_SCHEMA);
     this.#idBase = 2 + parity;
     this.catalog = new Catalog(this.#db, now, reader);
     this.#addRow = this.#db.prepare(INSERT);
@@ -69,7 +70,7 @@ export class RecordIndex {
   }
 
   finish(): void {
-    this.#db.exec(INDEXES);
+    this.#db.exec(LOOKUP_INDEXES);
   }
 
   /** Quicker than the catalog's total, which groups the rows first. It is asked for often while they come in. */

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { CachescopeError } from '../../../shared/errors.ts';
 
 const DEFAULT_PORT = 6379;
@@ -19,6 +20,11 @@ export interface RedisAddress {
 
 export function isRedisUrl(text: string): boolean {
   return /^rediss?:\/\//i.test(text);
+}
+
+/** A cache's location in a form that means the same from any working folder. */
+export function absoluteLocation(location: string): string {
+  return isRedisUrl(location) ? location : resolve(location);
 }
 
 export function parseRedisUrl(text: string): RedisAddress {

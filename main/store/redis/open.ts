@@ -1,10 +1,12 @@
-import type { Store } from '../store.ts';
+import type { Store, StoreLimits } from '../store.ts';
 import { parseRedisUrl } from './address.ts';
-import { type RedisLimits, RedisStore } from './store.ts';
+import { RedisStore } from './store.ts';
 
 export { isRedisUrl } from './address.ts';
 
 /** Checks the URL at once. The client is loaded, and connects, on first use. */
-export function openRedisStore(url: string, limits: RedisLimits = {}): Store {
-  return new RedisStore(parseRedisUrl(url), { ...limits, warns: true });
+export function openRedisStore(url: string, limits: StoreLimits = {}): Store {
+  const store = new RedisStore(parseRedisUrl(url), { warns: true });
+  store.followLimits(() => limits);
+  return store;
 }

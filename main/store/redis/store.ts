@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { CachescopeError } from '../../../shared/errors.ts';
 import { formatBytes } from '../../../shared/format.ts';
 import type { CacheStatus } from '../../../shared/reasons.ts';
-import type { Entry, EntryWriter, NewEntry, Store } from '../store.ts';
+import type { Entry, EntryWriter, NewEntry, Store, StoreLimits } from '../store.ts';
 import type { RedisAddress } from './address.ts';
 import { Connection } from './connection.ts';
 import { mastersOf } from './dial.ts';
@@ -15,10 +15,6 @@ import { RedisLedger } from './ledger.ts';
 const MAX_BODY_BYTES = 32_000_000;
 const KEYS_PER_SCAN = 500;
 
-export interface RedisLimits {
-  maxEntryBytes?: number | undefined;
-}
-
 /** A cache on one Redis or Valkey server, or on a cluster. While that is down, every call fails quickly. */
 export class RedisStore implements Store {
   readonly ledger: RedisLedger;
@@ -26,12 +22,11 @@ export class RedisStore implements Store {
   readonly journal: Journal;
   readonly #connection: Connection;
   readonly #keys: Keys;
-  readonly #maxBodyBytes: number;
+  #limits: () => StoreLimits = () => ({});
 
-  constructor(address: RedisAddress, { maxEntryBytes, warns }: RedisLimits & { warns: boolean }) {
+  constructor(address: RedisAddress, { warns }: { warns: boolean }) {
     this.#connection = new Connection(address, { warns });
     this.#keys = new Keys(address.prefix);
-    this.#maxBodyBytes = Math.min(maxEntryBytes || Infinity, MAX_BODY_BYTES);
     this.ledger = new RedisLedger(this.#connection, this.#keys);
     this.entries = new Entries(this.#connection, this.#keys);
     this.journal = new Journal(this.#connection, this.#keys, this.entries);
@@ -46,12 +41,13 @@ export class RedisStore implements Store {
   }
 
   write(entry: NewEntry): EntryWriter {
+    const maxBytes = Math.min(this.#limits().maxEntryBytes || Infinity, MAX_BODY_BYTES);
     let chunks: Buffer[] = [];
     let size = 0;
     return {
-      append: (chunk) => {
+      append(chunk) {
         size += chunk.length;
-        if (size > this.#maxBodyBytes) throw tooLargeToStore(this.#maxBodyBytes);
+        if (size > maxBytes) throw tooLargeToStore(maxBytes);
         chunks.push(chunk);
       },
       commit: () => this.#save(entry, Buffer.concat(chunks)),
@@ -71,6 +67,11 @@ export class RedisStore implements Store {
 
   recordUse(status: CacheStatus, entry: Entry | undefined): void {
     this.journal.recordUse(status, entry);
+  }
+
+  /** The size of the whole is left to the server's own `maxmemory`. */
+  followLimits(limits: () => StoreLimits): void {
+    this.#limits = limits;
   }
 
   /** The digests of all the URLs on every master, a few at a time. One may come twice. */

@@ -1,0 +1,173 @@
+import { once } from 'node:events';
+import { setTimeout as delay } from 'node:timers/promises';
+import type { Change, Pulse } from '../../../shared/contract/caches.ts';
+import type { EntryPage, Overview, RedirectHop, Share } from '../../../shared/contract/entries.ts';
+import { CachescopeError, messageOf } from '../../../shared/errors.ts';
+import type { Filter } from '../../../shared/filter/model.ts';
+import { contentCodings } from '../../client/decoding.ts';
+import { freshnessOf } from '../../policy/freshness.ts';
+import { parseRedisUrl } from '../../store/redis/address.ts';
+import { RedisStore } from '../../store/redis/store.ts';
+import type { Entry } from '../../store/store.ts';
+import { toRowIds } from '../catalog/where.ts';
+import type { ForeignOptions } from '../foreign/source.ts';
+import type { Amount, CacheSource, Query, SourceEntry, Work } from '../source.ts';
+import { EntryIndex } from './entry-index.ts';
+import { Mirror } from './mirror.ts';
+
+const CHANGE_BATCH = 500;
+/** A window waits this long for a scan, and then shows the rows that there are. */
+const PATIENCE_MS = 250;
+const NO_UNDO = 'A change to a Redis cache cannot be undone.';
+
+/** A cache in Redis. Lists come from a local index; headers and bodies come from the server each time. */
+export class RedisSource implements CacheSource {
+  readonly format = 'Redis';
+  readonly unable = { undo: NO_UNDO };
+  readonly changes = 'allowed';
+  readonly store: RedisStore;
+  readonly #options: ForeignOptions;
+  readonly #index: EntryIndex;
+  readonly #mirror: Mirror;
+
+  constructor(url: string, options: ForeignOptions) {
+    const { now, maxDecodedBytes } = options;
+    this.store = new RedisStore(parseRedisUrl(url), { warns: false });
+    this.#options = options;
+    this.#index = new EntryIndex(now, { entry: (id) => this.entry(id), maxDecodedBytes });
+    this.#mirror = new Mirror(this.store, this.#index);
+  }
+
+  async pulse(): Promise<Pulse> {
+    let problem: string | null = null;
+    try {
+      await this.#ready();
+    } catch (error) {
+      if (!this.#options.isProgressive) throw error;
+      problem = messageOf(error);
+    }
+    const { catalog } = this.#index;
+    const amount = catalog.totals.of({ sql: 'true', values: [] });
+    const indexing = this.#mirror.filling ? { done: amount.count } : null;
+    const revision = [catalog.revision(), indexing === null, problem === null].join();
+    return { revision, ...amount, indexing, problem };
+  }
+
+  async list(query: Query, work: Work): Promise<EntryPage> {
+    await this.#ready(work);
+    return this.#index.catalog.list(query, work);
+  }
+
+  async listIds(query: Query, work: Work): Promise<string[]> {
+    await this.#ready(work);
+    return (await this.#index.catalog.page(query, work)).ids.map(String);
+  }
+
+  async measure(filter: Filter, work: Work): Promise<Amount> {
+    await this.#ready(work, true);
+    return this.#index.catalog.measure(filter, work);
+  }
+
+  async hosts(): Promise<Share[]> {
+    await this.#ready();
+    return this.#index.catalog.totals.hosts();
+  }
+
+  async overview(): Promise<Overview> {
+    await this.#ready();
+    const usage = await this.store.journal.usage();
+    return { ...this.#index.catalog.totals.overview(this.#options.now()), diskBytes: null, usage };
+  }
+
+  async redirects(): Promise<RedirectHop[]> {
+    await this.#ready();
+    return this.#index.catalog.redirects();
+  }
+
+  async entry(id: string): Promise<SourceEntry | undefined> {
+    if (this.#index.catalog.row(id) === undefined) await this.#ready({}, true);
+    const [stored] = await this.#read(toRowIds([id]));
+    const row = this.#index.catalog.row(id);
+    if (stored === undefined || row === undefined) return undefined;
+    return {
+      row,
+      response: stored,
+      judged: stored,
+      known: stored,
+      codings: contentCodings(stored.headers),
+      contentType: row.contentType ?? undefined,
+      hasBody: true,
+      version: `${stored.bodyId}@${stored.responseTimeMs}`,
+      readBody: () => this.#readBody(stored),
+    };
+  }
+
+  expire(filter: Filter, atMs: number | undefined, work: Work): Promise<Change> {
+    const nowMs = this.#options.now();
+    return this.#change(filter, work, async (entry) => {
+      // Expiring now never lengthens a life.
+      if (atMs === undefined && freshnessOf(entry).expiresAtMs <= nowMs) return;
+      await this.store.update({ ...entry, expiryOverrideMs: atMs ?? nowMs });
+    });
+  }
+
+  remove(filter: Filter, work: Work): Promise<Change> {
+    return this.#change(filter, work, (entry) => this.store.remove(entry));
+  }
+
+  async undo(): Promise<number> {
+    throw new CachescopeError('NOT_SUPPORTED', NO_UNDO);
+  }
+
+  async nuke(): Promise<{ count: number; freedBytes: number }> {
+    await this.#ready({}, true);
+    const { count, bytes } = this.#index.catalog.totals.whole();
+    await this.store.clear();
+    await this.#ready({}, true);
+    return { count, freedBytes: bytes };
+  }
+
+  async close(): Promise<void> {
+    await this.#mirror.close();
+    await this.store.close();
+    this.#index.close();
+  }
+
+  async #ready({ signal }: Work = {}, isWhole = !this.#options.isProgressive): Promise<void> {
+    await this.#mirror.catchUp();
+    signal?.throwIfAborted();
+    const { filling } = this.#mirror;
+    if (filling === undefined) return;
+    const limits = [...(signal ? [once(signal, 'abort')] : []), ...(isWhole ? [] : [delay(PATIENCE_MS)])];
+    await Promise.race([filling, ...limits]);
+    signal?.throwIfAborted();
+  }
+
+  async #read(ids: readonly number[]): Promise<Entry[]> {
+    const digests = new Set(ids.flatMap((id) => this.#index.digestOf(id) ?? []));
+    const wanted = new Set(ids.map(String));
+    return (await this.#mirror.reload([...digests])).filter(({ id }) => wanted.has(id));
+  }
+
+  async #readBody(entry: Entry): Promise<Buffer> {
+    const body = await this.store.readBody(entry);
+    if (body !== undefined) return body;
+    throw new CachescopeError(
+      'CACHE_UNAVAILABLE',
+      `The body of entry ${entry.id} cannot be read: the entry was just replaced or evicted. Select it again.`,
+    );
+  }
+
+  async #change(filter: Filter, work: Work, apply: (entry: Entry) => Promise<void>): Promise<Change> {
+    await this.#ready(work, true);
+    const ids = await this.#index.catalog.matching(filter, work);
+    let count = 0;
+    for (let done = 0; done < ids.length && !work.signal?.aborted; done += CHANGE_BATCH) {
+      work.onProgress?.({ done, total: ids.length });
+      const entries = await this.#read(ids.slice(done, done + CHANGE_BATCH));
+      await Promise.all(entries.map(apply));
+      count += entries.length;
+    }
+    return { count, undo: null };
+  }
+}
