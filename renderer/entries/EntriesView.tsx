@@ -1,6 +1,7 @@
 import './entries.css';
-import { Hash, SearchX, Share } from 'lucide-react';
+import { Hash, Play, SearchX, Share, Square } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import type { Progress } from '../../shared/contract/caches.ts';
 import type { Sort } from '../../shared/contract/calls.ts';
 import { formatCount } from '../../shared/format.ts';
 import { countEntries } from '../actions/changes.ts';
@@ -46,9 +47,23 @@ function movesOf(selection: RowSelection, view: RowWindow, total: number): Comma
   };
 }
 
+function SearchProgress({ rows, progress }: { rows: Rows; progress: Progress }): ReactNode {
+  return (
+    <>
+      <span className="muted numeric">{formatCount(rows.partial ? (rows.total ?? 0) : 0)} found</span>
+      <ProgressBar progress={progress} />
+      <IconButton
+        icon={rows.stopped ? Play : Square}
+        label={rows.stopped ? 'Continue the search' : 'Stop the search'}
+        onClick={rows.stopped ? rows.resume : rows.stop}
+      />
+    </>
+  );
+}
+
 function Tally({ rows, filtered }: { rows: Rows; filtered: boolean }): ReactNode {
   const { pulse } = useWorkspace();
-  if (rows.outdated && rows.progress) return <ProgressBar progress={rows.progress} />;
+  if (rows.progress) return <SearchProgress rows={rows} progress={rows.progress} />;
   if (rows.total === undefined) return null;
   return (
     <span className="muted numeric" role="status">
@@ -84,7 +99,9 @@ function EntryList(): ReactNode {
   function body(): ReactNode {
     if (rows.error)
       return <Failed title="Could not list the entries" error={rows.error} onRetry={rows.retry} />;
-    if (rows.total === undefined) return <Loading />;
+    if (rows.stopped && rows.outdated)
+      return <Empty icon={SearchX} title="Search stopped" text="Nothing had matched so far." />;
+    if (rows.total === undefined || (total === 0 && rows.progress)) return <Loading />;
     if (total === 0) {
       return (
         <Empty
@@ -112,7 +129,7 @@ function EntryList(): ReactNode {
           sort={sort}
           onSort={setSort}
         />
-        <SelectionBar selection={selection} total={total} actions={actions} frozen={frozen} />
+        <SelectionBar selection={selection} total={total} actions={actions} frozen={frozen || rows.partial} />
       </>
     );
   }

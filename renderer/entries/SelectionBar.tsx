@@ -11,6 +11,7 @@ interface SelectionBarProps {
   selection: RowSelection;
   total: number;
   actions: Action[];
+  /** The list is not yet the filter's whole answer. */
   frozen: boolean;
 }
 

@@ -4,6 +4,7 @@ import type { Progress } from '../../shared/contract/caches.ts';
 import type { Sort } from '../../shared/contract/calls.ts';
 import type { EntryPage, EntryRow } from '../../shared/contract/entries.ts';
 import { inspect } from '../inspector/inspect.ts';
+import { queryClient } from '../inspector/queries.ts';
 
 const PAGE_ROWS = 200;
 const LOOKAHEAD_ROWS = 40;
@@ -18,11 +19,27 @@ export interface Listing {
 
 type Page = EntryPage & { listing: Listing; offset: number };
 
+/** What a slow filter has reported: how far it is, and the pages as they stand. */
+interface Search {
+  key: string;
+  progress: Progress | null;
+  pages: Page[];
+  stopped: boolean;
+}
+
+type Report = (progress: Progress, page: Page | undefined) => void;
+
 export interface Rows {
   total: number | undefined;
   /** The rows still belong to the filter or order before. */
   outdated: boolean;
+  /** The rows are only the matches so far. */
+  partial: boolean;
+  /** Set until a slow filter has its first full answer. */
   progress: Progress | null;
+  stopped: boolean;
+  stop(): void;
+  resume(): void;
   error: Error | null;
   retry(): void;
   at(index: number): EntryRow | undefined;
@@ -32,19 +49,20 @@ export interface Rows {
   idsBetween(from: number, to: number): Promise<string[]>;
 }
 
-function usePage(
-  listing: Listing,
-  index: number,
-  report: (progress: Progress | null) => void,
-): UseQueryResult<Page> {
+function usePage(listing: Listing, index: number, enabled: boolean, report: Report): UseQueryResult<Page> {
   const offset = Math.floor(Math.max(0, index) / PAGE_ROWS) * PAGE_ROWS;
   const input = { ...listing, offset, limit: PAGE_ROWS };
   return useQuery({
     queryKey: ['live', 'page', input],
     queryFn: async ({ signal }) => {
-      const page = await inspect('list', input, { signal, onProgress: report }).finally(() => report(null));
+      const page = await inspect('list', input, {
+        signal,
+        onProgress: ({ page, ...progress }) =>
+          signal.aborted || report(progress, page && { ...page, listing, offset }),
+      });
       return { ...page, listing, offset };
     },
+    enabled,
     placeholderData: keepPreviousData,
     refetchInterval: TIMED_FILTER.test(listing.filter) && TIMED_REFRESH_MS,
   });
@@ -54,22 +72,49 @@ function keyOf({ filter, sort }: Listing): string {
   return `${sort.by} ${sort.descending} ${filter}`;
 }
 
+function newSearch(key: string): Search {
+  return { key, progress: null, pages: [], stopped: false };
+}
+
+/** Scrolling starts a search again, and the list must not shrink while that catches up. */
+function withPage(pages: Page[], page: Page): Page[] {
+  const total = Math.max(page.total, pages[0]?.total ?? 0);
+  if (page.rows.length === 0 && total > page.total) return pages;
+  return [{ ...page, total }, ...pages.filter(({ offset }) => offset !== page.offset).slice(0, 1)];
+}
+
 /** Holds the one or two pages around the rows from `first` to `end`, and never more. */
 export function useRows(listing: Listing, first: number, end: number): Rows {
-  const [progress, setProgress] = useState<Progress | null>(null);
-  const upper = usePage(listing, first - LOOKAHEAD_ROWS, setProgress);
-  const lower = usePage(listing, end + LOOKAHEAD_ROWS, setProgress);
+  const key = keyOf(listing);
+  const [search, setSearch] = useState(() => newSearch(key));
+  if (search.key !== key) setSearch(newSearch(key));
+  const report: Report = (progress, page) =>
+    setSearch((last) =>
+      last.key === key ? { ...last, progress, pages: page ? withPage(last.pages, page) : last.pages } : last,
+    );
+
+  const upper = usePage(listing, first - LOOKAHEAD_ROWS, !search.stopped, report);
+  const lower = usePage(listing, end + LOOKAHEAD_ROWS, !search.stopped, report);
   const loaded = [upper.data, lower.data].filter((page) => page !== undefined);
-  const current = loaded.filter((page) => keyOf(page.listing) === keyOf(listing));
-  const pages = current.length > 0 ? current : loaded;
+  const current = loaded.filter((page) => keyOf(page.listing) === key);
+  const partial = current.length === 0 && search.pages.length > 0;
+  const pages = [current, search.pages].find(({ length }) => length > 0) ?? loaded;
+  const error = upper.error ?? lower.error;
   const at = (index: number): EntryRow | undefined =>
     pages.map(({ rows, offset }) => rows[index - offset]).find((row) => row !== undefined);
 
   return {
     total: pages[0]?.total,
-    outdated: current.length === 0,
-    progress,
-    error: upper.error ?? lower.error,
+    outdated: current.length === 0 && !partial,
+    partial,
+    progress: current.length === 0 && error === null ? search.progress : null,
+    stopped: search.stopped,
+    stop() {
+      setSearch((last) => ({ ...last, stopped: true }));
+      void queryClient.cancelQueries({ queryKey: ['live', 'page'] });
+    },
+    resume: () => setSearch((last) => ({ ...last, stopped: false })),
+    error,
     retry: () => void Promise.all([upper.refetch(), lower.refetch()]),
     at,
     locate(id) {

@@ -71,7 +71,10 @@ export function useSelection(rows: Rows, filter: string): RowSelection {
     cursor: openId === null ? undefined : (rows.locate(openId)?.index ?? lastCursor),
     lastCursor,
     pick: (index, mode) => pick(index, mode).catch((error) => void showToast('failed', messageOf(error))),
-    all: () => setPicked({ filter, ids: 'all' }),
+    all() {
+      // The filter would take in more than the matches so far.
+      if (!rows.partial) setPicked({ filter, ids: 'all' });
+    },
     none() {
       setPicked(null);
       openEntry(null);

@@ -1,26 +1,24 @@
 import { randomUUID } from 'node:crypto';
 import type { Statement } from 'better-sqlite3';
+import type { Progress } from '../../../shared/contract/caches.ts';
 import type { Sort } from '../../../shared/contract/calls.ts';
 import type { EntryPage, EntryRow, RedirectHop } from '../../../shared/contract/entries.ts';
-import type { Filter } from '../../../shared/filter/model.ts';
+import type { Filter, RowTerm } from '../../../shared/filter/model.ts';
 import type { Database } from '../../store/sqlite/driver.ts';
 import type { Amount, Query, Work } from '../source.ts';
+import { isSearch, Matcher, type Matches } from './matcher.ts';
 import { type EntryReader, Scanner } from './scanner.ts';
+import { followOrder, fromNearerEnd, type Run, Sorter } from './sorter.ts';
 import { Totals } from './totals.ts';
-import { type Clause, dependsOnTime, hasIds, toRowIds, whereClause } from './where.ts';
+import { hasIds, toRowIds, whereClause } from './where.ts';
 
-const SORT_COLUMNS: Record<Sort['by'], string> = {
-  expiresAt: 'expires_at',
-  status: 'status',
-  url: 'url',
-  contentType: 'media_type',
-  size: 'size',
-  storedAt: 'stored_at',
-  hits: 'hits',
-};
-
-/** Rows lie roughly in the order of storing. Reading them in any other costs about this many times more. */
-const SCATTERED_READ_COST = 4;
+/** How far down the order a page is sought row by row, before all matches are found and sorted. */
+const NEAR_ROWS = 8000;
+/** The same for a search, where it may well be in vain. */
+const PREVIEW_ROWS = 1000;
+const PREVIEW_EVERY_MS = 200;
+/** Room for the largest index of a million entries, so that a second look at it reads no file. */
+const PAGE_CACHE_KIB = 96_000;
 
 const LIFE_COLUMNS = `
   CAST(entries.id AS TEXT) AS id, status, stored_at AS storedAt, expires_at AS expiresAt,
@@ -33,8 +31,17 @@ const ROW_COLUMNS = `${LIFE_COLUMNS}, url, method, content_type AS contentType, 
 interface Found {
   key: string;
   count?: number;
-  scanned?: { order: string; ids: number[] };
+  matches?: Matches;
+  scanned?: { sort: Sort; ids: number[] };
 }
+
+interface IdPage {
+  ids: number[];
+  total: number;
+}
+
+/** Work that can show the start of its list, in order, before the rest is known. */
+type ListWork = Work & { onStart?(ids: readonly number[]): void };
 
 /**
  * Lists, filters and sorts the table `entries`, whatever filled it. Any column but `id` may be NULL.
@@ -44,6 +51,10 @@ export class Catalog {
   readonly totals: Totals;
   readonly #db: Database;
   readonly #now: () => number;
+  /** Whether every order has an index, and the tallies are a table. */
+  readonly #isIndexed: boolean;
+  readonly #matcher: Matcher;
+  readonly #sorter: Sorter;
   readonly #scanner: Scanner;
   readonly #rows: Statement<[number, string], EntryRow>;
   readonly #changes: Statement<[], string>;
@@ -54,6 +65,11 @@ export class Catalog {
   constructor(db: Database, now: () => number, reader: EntryReader) {
     this.#db = db;
     this.#now = now;
+    this.#isIndexed =
+      db.prepare("SELECT 1 FROM sqlite_schema WHERE name = 'entries_by_url'").get() !== undefined;
+    if (this.#isIndexed) db.pragma(`cache_size = -${PAGE_CACHE_KIB}`);
+    this.#matcher = new Matcher(db, this.#isIndexed);
+    this.#sorter = new Sorter(db);
     this.#scanner = new Scanner(db, reader);
     this.totals = new Totals(db);
     this.#rows = db.prepare(
@@ -72,37 +88,48 @@ export class Catalog {
     return this.#rows.get(this.#now(), JSON.stringify(toRowIds([id])));
   }
 
-  async list(query: Query, work: Work): Promise<EntryPage> {
-    const { ids, total } = await this.page(query, work);
-    return { rows: this.#rows.all(this.#now(), JSON.stringify(ids)), total };
+  /** While a slow filter runs, its progress carries the page as far as it is known. */
+  async list(query: Query, { signal, onProgress }: Work): Promise<EntryPage> {
+    const withRows = ({ ids, total }: IdPage): EntryPage => ({
+      rows: this.#rows.all(this.#now(), JSON.stringify(ids)),
+      total,
+    });
+    if (onProgress === undefined) return withRows(await this.page(query, { signal }));
+
+    let start: readonly number[] = [];
+    let shown = { count: 0, atMs: -Infinity };
+    const report = (progress: Progress): void => {
+      const isDue = start.length > shown.count && performance.now() - shown.atMs >= PREVIEW_EVERY_MS;
+      if (isDue) shown = { count: start.length, atMs: performance.now() };
+      onProgress(isDue ? { ...progress, page: withRows(pageOf(start, query)) } : progress);
+    };
+    const onStart = (ids: readonly number[]): void => {
+      start = ids;
+    };
+    return withRows(await this.page(query, { signal, onProgress: report, onStart }));
   }
 
-  async page({ filter, sort, offset, limit }: Query, work: Work): Promise<{ ids: number[]; total: number }> {
-    const direction = sort.descending ? 'DESC' : 'ASC';
-    const order = `${SORT_COLUMNS[sort.by]} ${direction}, id ${direction}`;
-    if (filter.scanTerms.length > 0) {
-      const ids = await this.#scan(filter, order, work);
-      return { ids: ids.slice(offset, offset + limit), total: ids.length };
+  async page({ filter, ...run }: Query, work: ListWork): Promise<IdPage> {
+    const nowMs = this.#now();
+    const found = this.#recall(filter, nowMs);
+    if (filter.scanTerms.length === 0) return this.#sorted(filter.rowTerms, nowMs, run, found, work);
+
+    if (found.scanned?.sort.by !== run.sort.by || found.scanned.sort.descending !== run.sort.descending) {
+      const whole = { sort: run.sort, offset: 0, limit: Number.MAX_SAFE_INTEGER };
+      const { ids } = await this.#sorted(filter.rowTerms, nowMs, whole, found, { signal: work.signal });
+      found.scanned = {
+        sort: run.sort,
+        ids: await this.#scanner.scan(ids, filter.scanTerms, work, work.onStart),
+      };
     }
-
-    const where = whereClause(filter.rowTerms, this.#now());
-    const all = this.totals.whole().count;
-    const found = this.#recall(filter);
-    found.count ??= filter.rowTerms.length === 0 ? all : this.#count(where);
-    if (offset >= found.count) return { ids: [], total: found.count };
-    // Where most rows match, walking the index of the order fills a page long before all matches could be
-    // sorted. SQLite has no statistics to see that; a plus sign keeps it off the filter's indexes.
-    const rowsWalked = ((offset + limit) * all) / found.count;
-    const isDense = rowsWalked * (sort.by === 'storedAt' ? 1 : SCATTERED_READ_COST) < found.count;
-    const sql = isDense ? `+(${where.sql})` : where.sql;
-    const ids = this.#ids({ ...where, sql }, `${order} LIMIT ${limit} OFFSET ${offset}`);
-    return { ids, total: found.count };
+    return pageOf(found.scanned.ids, run);
   }
 
-  /** The ids of all matches. */
-  async matching(filter: Filter, work: Work): Promise<number[]> {
-    const ids = this.#ids(whereClause(filter.rowTerms, this.#now()), 'id');
-    return filter.scanTerms.length === 0 ? ids : this.#scanner.scan(ids, filter.scanTerms, work);
+  /** The ids of all matches, from the lowest. */
+  async matching({ rowTerms, scanTerms }: Filter, work: Work): Promise<number[]> {
+    const found = await this.#matcher.search(rowTerms, this.#now(), { signal: work.signal });
+    const ids = Array.from(Float64Array.from(found).sort());
+    return scanTerms.length === 0 ? ids : this.#scanner.scan(ids, scanTerms, work);
   }
 
   async measure(filter: Filter, work: Work): Promise<Amount> {
@@ -122,32 +149,47 @@ export class Catalog {
       .all(this.#now());
   }
 
-  async #scan(filter: Filter, order: string, work: Work): Promise<number[]> {
-    const found = this.#recall(filter);
-    if (found.scanned?.order === order) return found.scanned.ids;
-    const candidates = this.#ids(whereClause(filter.rowTerms, this.#now()), order);
-    const ids = await this.#scanner.scan(candidates, filter.scanTerms, work);
-    found.scanned = { order, ids };
-    return ids;
+  async #sorted(terms: RowTerm[], nowMs: number, run: Run, found: Found, work: ListWork): Promise<IdPage> {
+    const where = whereClause(terms, nowMs);
+    if (found.matches === undefined && terms.some(isSearch)) {
+      if (this.#isIndexed) work.onStart?.(this.#sorter.nearStart(where, { ...run, offset: 0 }, PREVIEW_ROWS));
+      const ids = await this.#matcher.search(terms, nowMs, work);
+      Object.assign(found, { count: ids.length, matches: { ids, inverted: false } });
+    }
+    found.count ??= this.#matcher.count(terms, nowMs);
+    const total = found.count;
+
+    const ids = fromNearerEnd(run, total, (part) => {
+      if (!this.#isIndexed || followOrder(terms, part.sort)) return this.#sorter.where(where, part);
+      const all = this.#matcher.count([], nowMs);
+      if (found.matches === undefined && ((part.offset + part.limit) * all) / total < NEAR_ROWS) {
+        const near = this.#sorter.nearStart(where, part, NEAR_ROWS);
+        if (near.length === part.limit) return near;
+      }
+      found.matches ??= this.#matcher.matches(where, total > all / 2);
+      return this.#sorter.among(found.matches, all, part);
+    });
+    return { ids, total };
   }
 
-  #recall(filter: Filter): Found {
-    const key = JSON.stringify([filter, this.revision(), dependsOnTime(filter.rowTerms) && this.#now()]);
+  #recall(filter: Filter, nowMs: number): Found {
+    const key = JSON.stringify([filter, this.revision(), this.#period(filter.rowTerms, nowMs)]);
     if (this.#found.key !== key) this.#found = { key };
     return this.#found;
   }
 
-  #count({ sql, values }: Clause): number {
-    return (
-      this.#db.prepare<unknown[], number>(`SELECT count(*) FROM entries WHERE ${sql}`).pluck().get(values) ??
-      0
-    );
-  }
-
-  #ids({ sql, values }: Clause, order: string): number[] {
+  /** Stays the same for as long as time alone cannot change what the terms match. */
+  #period(terms: readonly RowTerm[], nowMs: number): number | undefined {
+    const kinds = new Set(terms.flatMap(({ anyOf }) => anyOf.map(({ kind }) => kind)));
+    if (kinds.has('age') || kinds.has('expires')) return nowMs;
+    if (!kinds.has('is')) return undefined;
     return this.#db
-      .prepare<unknown[], number>(`SELECT id FROM entries WHERE ${sql} ORDER BY ${order}`)
+      .prepare<[number], number>('SELECT min(expires_at) FROM entries WHERE expires_at > ?')
       .pluck()
-      .all(values);
+      .get(nowMs);
   }
+}
+
+function pageOf(ids: readonly number[], { offset, limit }: Run): IdPage {
+  return { ids: ids.slice(offset, offset + limit), total: ids.length };
 }

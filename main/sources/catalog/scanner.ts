@@ -1,3 +1,4 @@
+import type { Statement } from 'better-sqlite3';
 import { CachescopeError } from '../../../shared/errors.ts';
 import type { ScanTerm } from '../../../shared/filter/model.ts';
 import { getHeader } from '../../../shared/headers.ts';
@@ -7,10 +8,12 @@ import type { Database } from '../../store/sqlite/driver.ts';
 import { Pacer } from '../pacer.ts';
 import { readContent } from '../read-content.ts';
 import type { SourceEntry, Work } from '../source.ts';
-import { hasIds } from './where.ts';
 
 const BATCH_ROWS = 1000;
-const MAX_REGEX_MS = 1000;
+/** A regular expression is interrupted this often, so that it can be cancelled. */
+const REGEX_TURN_MS = 50;
+/** The most that it may take on one URL. */
+const MAX_REGEX_MS = 500;
 
 export interface EntryReader {
   entry(id: string): Promise<SourceEntry | undefined>;
@@ -26,40 +29,42 @@ interface Candidate {
 
 /** Decides the terms that SQL cannot. What it has read is remembered, so a second scan reads only what changed. */
 export class Scanner {
-  readonly #db: Database;
+  readonly #candidates: Statement<[string], Candidate>;
   readonly #reader: EntryReader;
   #memory = { terms: '', verdicts: new Map<number, { stamp: number; matches: boolean }>() };
 
   constructor(db: Database, reader: EntryReader) {
-    this.#db = db;
+    this.#candidates = db.prepare(
+      `SELECT entries.id, url, coalesce(response_id, 0) + coalesce(stored_at, 0) AS stamp
+       FROM json_each(?) AS wanted CROSS JOIN entries ON entries.id = wanted.value`,
+    );
     this.#reader = reader;
   }
 
-  /** Those of `ids` that meet every term, in the same order. */
-  async scan(ids: readonly number[], terms: readonly ScanTerm[], work: Work): Promise<number[]> {
+  /** Those of `ids` that meet every term, in the same order. `onStart` is given the list while it still grows. */
+  async scan(
+    ids: readonly number[],
+    terms: readonly ScanTerm[],
+    work: Work,
+    onStart?: (matching: readonly number[]) => void,
+  ): Promise<number[]> {
     const meetsStoredTerms = this.#storedTermsTest(
       terms.filter(({ condition }) => condition.kind !== 'regex'),
     );
     const pacer = new Pacer(work, ids.length);
-    const matching = new Set<number>();
+    const matching: number[] = [];
+    onStart?.(matching);
 
     for (let start = 0; start < ids.length; start += BATCH_ROWS) {
-      await pacer.step(start);
-      const candidates = meetingRegexes(this.#candidates(ids.slice(start, start + BATCH_ROWS)), terms);
-      for (const [index, candidate] of candidates.entries()) {
+      const pause = (): Promise<void> => pacer.step(start);
+      await pause();
+      const batch = this.#candidates.all(JSON.stringify(ids.slice(start, start + BATCH_ROWS)));
+      for (const [index, candidate] of (await meetingRegexes(batch, terms, pause)).entries()) {
         if (meetsStoredTerms) await pacer.step(start + index);
-        if (!meetsStoredTerms || (await meetsStoredTerms(candidate))) matching.add(candidate.id);
+        if (!meetsStoredTerms || (await meetsStoredTerms(candidate))) matching.push(candidate.id);
       }
     }
-    return ids.filter((id) => matching.has(id));
-  }
-
-  #candidates(ids: readonly number[]): Candidate[] {
-    const { sql, values } = hasIds(ids);
-    const stamp = 'coalesce(response_id, 0) + coalesce(stored_at, 0)';
-    return this.#db
-      .prepare<unknown[], Candidate>(`SELECT id, url, ${stamp} AS stamp FROM entries WHERE ${sql}`)
-      .all(values);
+    return matching;
   }
 
   #storedTermsTest(terms: ScanTerm[]): ((candidate: Candidate) => Promise<boolean>) | undefined {
@@ -79,19 +84,42 @@ export class Scanner {
   }
 }
 
-function meetingRegexes(candidates: Candidate[], terms: readonly ScanTerm[]): Candidate[] {
-  return terms.reduce((remaining, { negated, condition }) => {
-    if (condition.kind !== 'regex') return remaining;
-    const pattern = new RegExp(condition.source, condition.flags);
-    const kept = withinTime(MAX_REGEX_MS, () =>
-      remaining.filter(({ url }) => (url !== null && pattern.test(url)) !== negated),
-    );
-    if (kept !== undefined) return kept;
+async function meetingRegexes(
+  candidates: Candidate[],
+  terms: readonly ScanTerm[],
+  pause: () => Promise<void>,
+): Promise<Candidate[]> {
+  let remaining = candidates;
+  for (const { negated, condition } of terms) {
+    if (condition.kind !== 'regex') continue;
+    const verdicts = await testUrls(new RegExp(condition.source, condition.flags), remaining, pause);
+    remaining = remaining.filter((_, index) => verdicts[index] !== negated);
+  }
+  return remaining;
+}
+
+async function testUrls(
+  pattern: RegExp,
+  candidates: Candidate[],
+  pause: () => Promise<void>,
+): Promise<boolean[]> {
+  const verdicts: boolean[] = [];
+  const testUpTo = (end: number): true => {
+    for (const { url } of candidates.slice(verdicts.length, end))
+      verdicts.push(url !== null && pattern.test(url));
+    return true;
+  };
+  while (verdicts.length < candidates.length) {
+    const before = verdicts.length;
+    withinTime(REGEX_TURN_MS, () => testUpTo(candidates.length));
+    await pause();
+    if (verdicts.length > before || withinTime(MAX_REGEX_MS, () => testUpTo(before + 1))) continue;
     throw new CachescopeError(
       'INVALID_FILTER',
       `${pattern} takes too long, and was stopped. Avoid a repeat inside a repeat, such as (a+)+.`,
     );
-  }, candidates);
+  }
+  return verdicts;
 }
 
 async function meetsAll(entry: SourceEntry, terms: readonly ScanTerm[], maxBytes: number): Promise<boolean> {

@@ -5,9 +5,13 @@ import { CachescopeError } from '../../../shared/errors.ts';
 import type { Database } from '../../store/sqlite/driver.ts';
 import type { Work } from '../source.ts';
 
-const BATCH_ROWS = 500;
-/** Writers in other processes poll for the lock, so it is left free for a moment after each batch. */
-const PAUSE_MS = 5;
+const BATCH_ROWS = 250;
+/**
+ * A writer in another process polls for the lock, at least every 25 ms for its first 128 ms. So it is
+ * sure to get in at the first pause, if a transaction is shorter than that and the pause is longer.
+ */
+const TRANSACTION_MS = 60;
+const PAUSE_MS = 27;
 const KEPT_CHANGES = 20;
 const KEPT_MS = 24 * 60 * 60 * 1000;
 
@@ -105,15 +109,22 @@ export class Changes {
     return { count, undo: token };
   }
 
-  /** Sums what `apply` returns for each batch, given as JSON. Cancelling stops it between batches. */
+  /** Sums what `apply` returns for each batch, given as JSON. Cancelling stops it between transactions. */
   async #inBatches(ids: readonly number[], work: Work, apply: (batch: string) => number): Promise<number> {
-    const transaction = this.#db.transaction(apply).immediate;
+    let done = 0;
     let count = 0;
-    for (let done = 0; done < ids.length && !work.signal?.aborted; ) {
-      const batch = ids.slice(done, done + BATCH_ROWS);
-      count += transaction(JSON.stringify(batch));
-      done += batch.length;
-      work.onProgress?.({ done, total: ids.length });
+    const applySome = this.#db.transaction(() => {
+      const endMs = performance.now() + TRANSACTION_MS;
+      do {
+        const batch = ids.slice(done, done + BATCH_ROWS);
+        count += apply(JSON.stringify(batch));
+        done += batch.length;
+        work.onProgress?.({ done, total: ids.length });
+      } while (done < ids.length && performance.now() < endMs && !work.signal?.aborted);
+    }).immediate;
+
+    while (done < ids.length && !work.signal?.aborted) {
+      applySome();
       if (done < ids.length) await setTimeout(PAUSE_MS);
     }
     return count;
