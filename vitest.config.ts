@@ -13,6 +13,10 @@ export default defineConfig({
         extends: true,
         test: { name: 'servers', include: ['test/e2e/**/*.test.ts'], hookTimeout: 30_000 },
       },
+      {
+        extends: true,
+        test: { name: 'faults', include: ['test/faults/**/*.test.ts'] },
+      },
     ],
   },
 });

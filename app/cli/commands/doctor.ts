@@ -11,7 +11,8 @@ interface Salvaged {
 }
 
 async function fileOf({ cache }: GlobalOptions): Promise<string> {
-  if (cache !== undefined && /^rediss?:\/\//i.test(cache))
+  const { isRedisUrl } = await import('../../../main/store/redis/address.ts');
+  if (cache !== undefined && isRedisUrl(cache))
     throw new CachescopeError('NOT_SUPPORTED', 'The doctor checks cache files, not Redis. Give it a path.');
   const { defaultCachePath } = await import('../../../main/home.ts');
   return resolve(cache ?? defaultCachePath());
