@@ -39,7 +39,7 @@ function Fill({ bytes, maxCacheBytes }: Space): ReactNode {
 
 function Facts({ evicted, pinned, maxEntryBytes, unusedBytes }: Space): ReactNode {
   const nowMs = useNow();
-  const lastly = evicted.lastAt === null ? '' : `, last ${formatRelative(evicted.lastAt, nowMs)}`;
+  const lastly = evicted.lastAt === null ? '' : `, the latest ${formatRelative(evicted.lastAt, nowMs)}`;
   const facts = {
     Evicted: amount(evicted) + lastly,
     Pinned: amount(pinned),

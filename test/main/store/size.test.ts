@@ -71,7 +71,7 @@ test('C22: the cache stays within its cap, keeps what is read, and shrinks when 
   const requestsFor = (path) => origin.requests.filter(({ url }) => url === path).length;
   for (let index = 0; index < 30; index++) {
     await get(`/${index}`);
-    clock.advance(1);
+    clock.set(index + 1);
     await get('/0');
     expect(valueIn(cache, 'SELECT total(length(data)) FROM chunks')).toBeLessThanOrEqual(MIB);
   }
