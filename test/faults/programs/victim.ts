@@ -1,0 +1,48 @@
+// Works on a cache until it is killed. It prints a line as it begins, and one for each entry that it has committed.
+import { writeSync } from 'node:fs';
+import { SqliteSource } from '../../../main/sources/sqlite/source.ts';
+import { openDatabase } from '../../../main/store/sqlite/database.ts';
+import { connect } from '../../../main/store/sqlite/driver.ts';
+import { openSqliteStore } from '../../../main/store/sqlite/open.ts';
+import { MIGRATIONS } from '../../../main/store/sqlite/schema.ts';
+import { parseFilter } from '../../../shared/filter/parse.ts';
+import { put } from './entries.ts';
+
+const [work, path, round] = process.argv.slice(2).map((arg) => JSON.parse(arg));
+const say = (line: string) => writeSync(1, `${line}\n`);
+
+const WORK = {
+  writes() {
+    const store = openSqliteStore(path);
+    say('begun');
+    for (let serial = 0; ; serial++) {
+      put(store, `kept/${round}-${serial}`);
+      say(`kept/${round}-${serial}`);
+      put(store, 'replaced', `replaced/${round}-${serial % 5}`);
+    }
+  },
+
+  async deletes() {
+    const source = new SqliteSource(path, { create: true, now: Date.now, maxDecodedBytes: 1e9 });
+    const work = { signal: new AbortController().signal, onProgress() {} };
+    for (let serial = 0; serial < 300; serial++) put(source.store, `doomed/${serial}`);
+    say('begun');
+    for (;;) {
+      const { undo } = await source.remove(parseFilter('doomed'), work);
+      await source.undo(undo);
+    }
+  },
+
+  /** The steps of a later version, which rewrite every entry, each run by the real migration code. */
+  migration() {
+    connect(':memory:').close();
+    say('begun');
+    for (;;) {
+      (MIGRATIONS as string[]).push(`UPDATE entries SET hits = hits + 1; UPDATE usage SET hits = hits + 1;
+        CREATE TABLE later AS SELECT * FROM responses; DROP TABLE later;`);
+      openDatabase(path, { create: true }).close();
+    }
+  },
+};
+
+await WORK[work]();
