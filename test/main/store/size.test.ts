@@ -78,7 +78,7 @@ test('C22: the cache stays within its cap, keeps what is read, and shrinks when 
   expect(requestsFor('/0')).toBe(1);
 
   await get('/huge');
-  expect((await get('/huge')).content).toHaveLength(2 * MIB);
+  expect((await get('/huge')).body).toHaveLength(2 * MIB);
   expect(requestsFor('/huge')).toBe(2);
 
   const rows = () =>
