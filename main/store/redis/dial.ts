@@ -10,8 +10,13 @@ export const TIMEOUT_MS = 2000;
 export type Client = Redis | Cluster;
 export type Endpoint = Pick<RedisAddress, 'host' | 'port'>;
 
-export function mastersOf(client: Client): Redis[] {
-  return 'nodes' in client ? client.nodes('master') : [client];
+export async function mastersOf(client: Client): Promise<Redis[]> {
+  if (!('nodes' in client)) return [client];
+  // The client forgets a node that has closed an idle connection.
+  await new Promise<void>((resolve, reject) =>
+    client.refreshSlotsCache((error) => (error ? reject(error) : resolve())),
+  );
+  return client.nodes('master');
 }
 
 export function endpointsOf(client: Client): Endpoint[] {
@@ -37,7 +42,8 @@ export async function dial(address: RedisAddress, knownNodes: readonly Endpoint[
   const cluster = new Cluster([{ host, port }, ...knownNodes], {
     redisOptions: options,
     lazyConnect: true,
-    enableOfflineQueue: false,
+    // Each node connects on its first command, and the next ones have to wait for that.
+    enableOfflineQueue: true,
     enableReadyCheck: false,
     clusterRetryStrategy: () => null,
     retryDelayOnClusterDown: 0,

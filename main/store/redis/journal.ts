@@ -67,7 +67,7 @@ export class Journal {
     if (status === 'miss') usage.misses++;
     else if (status === 'revalidated') usage.revalidations++;
     else usage.hits++;
-    if (entry === undefined) return;
+    if (status === 'miss' || entry === undefined) return;
     usage.bytesSaved += entry.size;
     used.set(entry.id, { entry, hits: (used.get(entry.id)?.hits ?? 0) + 1 });
     changedKeys.add(entry.key);

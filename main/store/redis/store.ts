@@ -77,7 +77,7 @@ export class RedisStore implements Store {
   /** The digests of all the URLs on every master, a few at a time. One may come twice. */
   async *scan(): AsyncGenerator<string[]> {
     const pattern = this.#keys.entriesPattern;
-    for (const master of await this.#connection.run(async (client) => mastersOf(client))) {
+    for (const master of await this.#connection.run(mastersOf)) {
       let cursor = '0';
       do {
         const [next, keys] = await this.#connection.run(() =>

@@ -132,7 +132,7 @@ test('over TLS, commands share entries, and the password shows nowhere', async (
   const { id: cache } = await call('openCache', { location, create: false });
   await call('reindex', { cache });
   await expect.poll(async () => (await call('list', { cache, ...PAGE })).total).toBe(3);
-  expect(await call('redirects', { cache })).toHaveLength(1);
+  expect((await call('redirects', { cache, filter: '', limit: 10 })).total).toBe(1);
   const shown = JSON.stringify(await call('session', {})) + readFileSync(join(home, 'recent.json'));
   expect(shown).toContain(`rediss://127.0.0.1:${tlsPort}/2`);
   expect(shown).not.toMatch(/p(@|%40)ss/);
