@@ -11,11 +11,15 @@ import { put } from './entries.ts';
 const [work, path, round] = process.argv.slice(2).map((arg) => JSON.parse(arg));
 const say = (line: string) => writeSync(1, `${line}\n`);
 
+const parent = process.ppid;
+/** False if the test run has died, which would leave nobody to do the killing. */
+const isWatched = () => process.ppid === parent;
+
 const WORK = {
   writes() {
     const store = openSqliteStore(path);
     say('begun');
-    for (let serial = 0; ; serial++) {
+    for (let serial = 0; isWatched(); serial++) {
       put(store, `kept/${round}-${serial}`);
       say(`kept/${round}-${serial}`);
       put(store, 'replaced', `replaced/${round}-${serial % 5}`);
@@ -27,7 +31,7 @@ const WORK = {
     const work = { signal: new AbortController().signal, onProgress() {} };
     for (let serial = 0; serial < 300; serial++) put(source.store, `doomed/${serial}`);
     say('begun');
-    for (;;) {
+    while (isWatched()) {
       const { undo } = await source.remove(parseFilter('doomed'), work);
       await source.undo(undo);
     }
@@ -37,7 +41,7 @@ const WORK = {
   migration() {
     connect(':memory:').close();
     say('begun');
-    for (;;) {
+    while (isWatched()) {
       (MIGRATIONS as string[]).push(`UPDATE entries SET hits = hits + 1; UPDATE usage SET hits = hits + 1;
         CREATE TABLE later AS SELECT * FROM responses; DROP TABLE later;`);
       openDatabase(path, { create: true }).close();
