@@ -93,7 +93,9 @@ export function CacheSwitcher({ session }: { session: Session }): ReactNode {
         <span className="side-label grow">
           <strong className="truncate">{cache.name}</strong>
           <span className="side-count truncate">
-            {pulse ? `${countEntries(pulse.count)} · ${formatBytes(pulse.bytes)}` : cache.format}
+            {pulse
+              ? `${countEntries(pulse.count)} ${pulse.indexing ? 'so far' : `· ${formatBytes(pulse.bytes)}`}`
+              : cache.format}
           </span>
         </span>
         <ChevronsUpDown className="side-label muted" aria-hidden />
