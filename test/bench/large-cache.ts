@@ -37,7 +37,8 @@ const FILL = `
   FROM named;
 
   INSERT INTO responses (id, head)
-  SELECT n, printf('{"method":"GET","url":"%s","requestHeaders":[],"requestTimeMs":%d,"responseTimeMs":%d,'
+  SELECT n, printf('{"method":"GET","url":"%s","requestHeaders":[],"identity":null,"scope":"private",'
+    || '"requestTimeMs":%d,"responseTimeMs":%d,'
     || '"status":%d,"statusText":"","httpVersion":"1.1","headers":[["Content-Type","%s"],["Cache-Control","max-age=%d"]]}',
     url, stored_at, stored_at, status, type, life)
   FROM crawl;

@@ -34,10 +34,6 @@ export function toRowIds(ids: readonly string[]): number[] {
   return ids.filter((id) => /^[1-9]\d{0,14}$/.test(id)).map(Number);
 }
 
-export function dependsOnTime(terms: readonly RowTerm[]): boolean {
-  return terms.some(({ anyOf }) => anyOf.some(({ kind }) => ['is', 'age', 'expires'].includes(kind)));
-}
-
 function anyOfClause(conditions: readonly RowCondition[], nowMs: number): Clause {
   // A selection can have more ids than a statement can have parameters.
   const ids = conditions.flatMap((condition) => (condition.kind === 'id' ? condition.text : []));
@@ -51,7 +47,7 @@ function anyOfClause(conditions: readonly RowCondition[], nowMs: number): Clause
 function conditionClause(condition: RowCondition, nowMs: number): Clause {
   switch (condition.kind) {
     case 'url-contains':
-      return clause("url LIKE ? ESCAPE '\\'", `%${condition.text.replace(/[\\%_]/g, '\\$&')}%`);
+      return containsClause(condition.text);
     case 'url-starts':
       return clause('url >= ? AND url < ?', condition.text, `${condition.text}\u{10ffff}`);
     case 'url-is':
@@ -76,6 +72,12 @@ function conditionClause(condition: RowCondition, nowMs: number): Clause {
     case 'expires':
       return clause(`expires_at ${condition.comparison} ?`, nowMs + condition.amount);
   }
+}
+
+/** ESCAPE slows every row, so it is left out where nothing needs it. */
+function containsClause(text: string): Clause {
+  if (!/[%_]/.test(text)) return clause('url LIKE ?', `%${text}%`);
+  return clause("url LIKE ? ESCAPE '\\'", `%${text.replace(/[\\%_]/g, '\\$&')}%`);
 }
 
 function traitClause(trait: Trait, nowMs: number): Clause {

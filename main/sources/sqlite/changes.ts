@@ -124,10 +124,22 @@ export class Changes {
     }).immediate;
 
     while (done < ids.length && !work.signal?.aborted) {
-      applySome();
+      this.#withJournalInMemory(applySome);
       if (done < ids.length) await setTimeout(PAUSE_MS);
     }
     return count;
+  }
+
+  /** Each statement journals the pages that it touches, and doing that in a file doubles its cost. */
+  #withJournalInMemory(transaction: () => void): void {
+    const before = this.#db.pragma('temp_store', { simple: true });
+    this.#db.pragma('temp_store = MEMORY');
+    try {
+      transaction();
+    } finally {
+      // Compacting would otherwise copy the whole cache into memory.
+      this.#db.pragma(`temp_store = ${before}`);
+    }
   }
 
   async #forgetOldChanges(): Promise<void> {
