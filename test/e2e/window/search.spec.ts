@@ -18,9 +18,9 @@ test('a body search shows its matches as it goes, and can be stopped and continu
     await expect(page.getByText(/^[1-9][\d,]* found$/)).toBeVisible();
     await ui.button('Stop the search').click();
 
+    await expect(page.getByRole('button', { name: 'Select all' })).toBeDisabled();
     await ui.row('page=40000').click();
     await expect(ui.details).toContainText('page=40000');
-    await expect(page.getByRole('button', { name: 'Select all' })).toBeDisabled();
     await expect(ui.button('Continue the search')).toBeVisible();
     await ui.button('Continue the search').click();
     await expect(page.getByText('400 of 40,000', { exact: true })).toBeVisible({ timeout: 90_000 });
