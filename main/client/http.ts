@@ -1,6 +1,6 @@
 import { CachescopeError } from '../../shared/errors.ts';
 import { type CacheOption, openStore } from '../store/open.ts';
-import type { Store } from '../store/store.ts';
+import type { Store, StoreLimits } from '../store/store.ts';
 import { summarise } from '../store/summary.ts';
 import { type Behaviour, behaviourOf } from './behaviour.ts';
 import { readAll, toStream } from './body.ts';
@@ -17,9 +17,14 @@ import type { PipelineResponse, Send, WireResponse } from './response.ts';
 import type { ConnectOptions } from './transport/options.ts';
 import type { PemSource } from './transport/pem.ts';
 
-export interface HttpOptions extends Partial<Behaviour>, ConnectOptions, CachingOptions, PacingOptions {
+export interface HttpOptions
+  extends Partial<Behaviour>,
+    ConnectOptions,
+    CachingOptions,
+    PacingOptions,
+    StoreLimits {
   /**
-   * The path of a SQLite cache, which is created if it is missing, or an object with `get`, `set`
+   * The path of a SQLite cache, which is created if it is missing, a `redis://` URL, or an object with `get`, `set`
    * and `delete`. Without one, nothing is stored.
    */
   cache?: CacheOption;
@@ -54,7 +59,7 @@ export class Http extends WithBehaviour {
     super(options);
     const { cache, shared, debugLevel = 0, onEvent } = options;
     const listeners = [debugLevel > 0 ? debugLog(debugLevel) : [], onEvent ?? []].flat();
-    this.#store = cache === undefined ? undefined : openStore(cache);
+    this.#store = cache === undefined ? undefined : openStore(cache, options);
     try {
       this.#pipeline = new Pipeline({
         ...options,

@@ -12,7 +12,7 @@ export function cacheStage(context: CacheContext): Send<CacheResponse> {
     const bypass = exchange.treatment.exclusion ?? bypassReason(exchange.asked);
     const response = await (bypass ? writeThrough(exchange, bypass) : readThrough(exchange));
     const { status, entry } = response.outcome;
-    context.store.recordUse(status, entry, context.now());
+    context.store.recordUse(status, status === 'miss' ? undefined : entry, context.now());
     return response;
   };
 }

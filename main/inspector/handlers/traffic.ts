@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import type { Handlers } from './handler.ts';
 
 export const trafficHandlers: Handlers<
@@ -17,7 +16,7 @@ export const trafficHandlers: Handlers<
 
   async startLocalProxy(workspace, { cache, ...options }) {
     workspace.cache(cache).ableTo('fetch');
-    return workspace.proxy.start({ ...options, cache: resolve(cache) });
+    return workspace.proxy.start({ ...options, cache });
   },
 
   async stopLocalProxy(workspace) {

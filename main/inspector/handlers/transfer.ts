@@ -4,6 +4,7 @@ import { CachescopeError } from '../../../shared/errors.ts';
 import { batchOf } from '../../transfer/each-entry.ts';
 import { exportEntries } from '../../transfer/export.ts';
 import { importEntries } from '../../transfer/import.ts';
+import { idOf } from '../locations.ts';
 import { filterFor, type Handlers } from './handler.ts';
 
 export const transferHandlers: Handlers<'importCache' | 'exportEntries'> = {
@@ -17,7 +18,7 @@ export const transferHandlers: Handlers<'importCache' | 'exportEntries'> = {
       );
     }
     workspace.settings.limit(store);
-    const wasOpen = workspace.session().caches.some(({ id }) => id === resolve(from));
+    const wasOpen = workspace.session().caches.some(({ id }) => id === idOf(from));
     const { source } = workspace.cache(from);
     try {
       const batch = await batchOf(source, filterFor(selection), work, { withRedirects: true });

@@ -3,7 +3,7 @@ import { importEntries } from '../import.ts';
 import type { Writer } from './writer.ts';
 
 export const writeCache: Writer = async (batch, path, { rules }) => {
-  const store = SqliteStore.open(path);
+  const store = SqliteStore.open(path, { maxCacheBytes: false, maxEntryBytes: false });
   try {
     return await importEntries(batch, store, rules);
   } finally {

@@ -93,7 +93,7 @@ test('Cache-Status and the traffic log tell what happened on the wire', async ()
     seen.push([status, headers.age, cache]);
   }
   expect(seen).toEqual([
-    [200, undefined, 'Cachescope; fwd=uri-miss; fwd-status=200; stored; detail=not-cached'],
+    [200, undefined, 'Cachescope; fwd=uri-miss; fwd-status=200; stored; ttl=5; detail=not-cached'],
     [200, '1', 'Cachescope; hit; ttl=4; detail=fresh'],
     [200, undefined, 'Cachescope; fwd=stale; fwd-status=304; ttl=5; detail=not-modified'],
     [200, undefined, 'Cachescope; fwd=uri-miss; fwd-status=200; detail=response-no-store'],
