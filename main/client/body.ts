@@ -58,3 +58,8 @@ export function mapStream(
   };
   return mapped;
 }
+
+/** For a body on its way to a user's code, which may write to bytes that the store still holds. */
+export function ownCopy(body: Body): Body {
+  return Buffer.isBuffer(body) ? Buffer.from(body) : body;
+}

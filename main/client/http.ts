@@ -3,7 +3,7 @@ import { type CacheOption, openStore } from '../store/open.ts';
 import type { Store, StoreLimits } from '../store/store.ts';
 import { summarise } from '../store/summary.ts';
 import { type Behaviour, behaviourOf } from './behaviour.ts';
-import { readAll, toStream } from './body.ts';
+import { ownCopy, readAll, toStream } from './body.ts';
 import type { CachingOptions } from './cache/treatment.ts';
 import { debugLog } from './debug-log.ts';
 import type { EventListener } from './events.ts';
@@ -130,7 +130,8 @@ export class Http extends WithBehaviour {
     };
     try {
       const body = isFormOrBlob(options.body) ? await encodeFormOrBlob(options.body) : options.body;
-      return await present(await this.#pipeline.send(createRequest(url, { ...options, body, onHop }, this)));
+      const response = await this.#pipeline.send(createRequest(url, { ...options, body, onHop }, this));
+      return await present({ ...response, body: ownCopy(response.body) });
     } catch (error) {
       const isForced = options.forceExceptionToStatusCode ?? this.forceExceptionToStatusCode;
       if (!isForced || !(error instanceof CachescopeError)) throw error;

@@ -46,7 +46,7 @@ export interface Store {
   readonly ledger?: Ledger;
   /** The entries under `key`, without their bodies. Damaged ones are left out. */
   lookup(key: string): Awaitable<readonly Entry[]>;
-  /** Gives `undefined` if the entry has been replaced or removed since it was looked up. */
+  /** Gives `undefined` if the entry has been replaced or removed since it was looked up. Do not write to the bytes. */
   readBody(entry: Entry): Awaitable<Body | undefined>;
   write(entry: NewEntry): EntryWriter;
   /** Saves new headers and times for the same body. Does nothing if the entry has been replaced or removed. */

@@ -1,5 +1,5 @@
 import { firstHeader } from '../../shared/headers.ts';
-import { readAll } from '../client/body.ts';
+import { ownCopy, readAll } from '../client/body.ts';
 import { freshnessOf, isFresh } from '../policy/freshness.ts';
 import type { Entry, Store } from '../store/store.ts';
 
@@ -22,7 +22,11 @@ export async function readComputed(store: Store, url: string): Promise<StoredCon
   const [entry] = await store.lookup(url);
   const body = entry && (await store.readBody(entry));
   if (entry === undefined || body === undefined) return undefined;
-  return { entry, bytes: await readAll(body), contentType: firstHeader(entry.headers, 'content-type') ?? '' };
+  return {
+    entry,
+    bytes: await readAll(ownCopy(body)),
+    contentType: firstHeader(entry.headers, 'content-type') ?? '',
+  };
 }
 
 /** By the reader's age, not the writer's. An expiry set in the inspector overrules both. */

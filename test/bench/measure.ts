@@ -29,7 +29,8 @@ export async function withRig(work) {
   async function start(...args: string[]) {
     const server = spawn(process.execPath, args, { env, stdio: ['ignore', 'pipe', 'ignore'] });
     servers.push(server);
-    const [line] = await once(createInterface(server.stdout), 'line');
+    const [line] = await Promise.race([once(createInterface(server.stdout), 'line'), once(server, 'exit')]);
+    if (typeof line !== 'string') throw new Error(`${args.join(' ')} did not start.`);
     return { url: /http:\S+/.exec(line)[0], pid: server.pid };
   }
   try {

@@ -64,8 +64,7 @@ class HotStore implements Store {
       held.bodies.set(entry, body);
       this.#grow(held, body.length);
     }
-    // A copy, since the caller may write to it.
-    return Buffer.isBuffer(body) ? Buffer.from(body) : body;
+    return body;
   }
 
   write(entry: NewEntry): EntryWriter {

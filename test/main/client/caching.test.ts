@@ -2,6 +2,8 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
+import { nuke } from '../../../main/sources/sqlite/nuke.ts';
+import { openDatabase } from '../../../main/store/sqlite/database.ts';
 import { clientAndOrigin, testClient } from '../../support/client.ts';
 
 const cacheable = (body, headers = {}) => ({ headers: { 'Cache-Control': 'max-age=60', ...headers }, body });
@@ -195,5 +197,31 @@ describe.each([10, 3_000_000])('a body of %i bytes', (size) => {
     response.body.destroy();
     await new Promise((resolve) => origin.requests[0].socket.once('close', resolve));
     expect([await isStored(get), response.storage.code]).toEqual([false, 'incomplete']);
+  });
+});
+
+describe('what is held in memory', () => {
+  async function warmed() {
+    const setup = await clientAndOrigin({ '/r': cacheable('body') });
+    for (let round = 0; round < 4; round++) await setup.get('/r');
+    return setup;
+  }
+
+  test('is not changed by a caller who writes to a body', async () => {
+    const { get } = await warmed();
+    (await get('/r')).body.fill(0);
+    expect((await get('/r')).text()).toBe('body');
+  });
+
+  test.each([
+    ['delete', (db) => db.exec('DELETE FROM entries')],
+    ['expiry', (db) => db.exec('UPDATE entries SET expiry_override = 0')],
+    ['nuke', nuke],
+  ])('gives way at once to another connection’s %s', async (_, change) => {
+    const { get, cache } = await warmed();
+    const db = openDatabase(cache, { create: false });
+    change(db);
+    db.close();
+    expect((await get('/r')).cache).toBe('miss');
   });
 });
