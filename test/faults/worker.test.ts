@@ -14,7 +14,7 @@ test('the real worker comes back from a crash with the cache as it had left it',
     script,
     `import { parentPort } from 'node:worker_threads';
      import ${JSON.stringify(pathToFileURL(builtFile('worker.js')))};
-     parentPort.prependListener('message', ({ name }) => { if (name === 'crash') throw new Error('crashed'); });`,
+     parentPort.on('message', ({ name }) => { if (name === 'crash') process.exit(1); });`,
   );
   const { cache, home } = await filledCache(10);
   const thread = new InspectorThread({ home, version: '0' }, script);
