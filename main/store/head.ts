@@ -24,6 +24,7 @@ export function decodeHead(json: unknown): Head | undefined {
     const isSound =
       [head.method, head.url, head.statusText, head.httpVersion].every(isText) &&
       [head.status, head.requestTimeMs, head.responseTimeMs].every(Number.isFinite) &&
+      (head.scope === 'private' || head.scope === 'shared') &&
       [head.headers, head.requestHeaders].every(isHeaderList);
     return isSound ? head : undefined;
   } catch {
