@@ -178,6 +178,9 @@ function openFile(path: string, limits: StoreLimits): OpenFile {
   const before = identityOf(path);
   const db = openDatabase(path, { create: true });
   try {
+    // A checkpoint waits for the disk, so a client lets the log grow to 32 MB first. It runs no large sort.
+    db.pragma('wal_autocheckpoint = 8000');
+    db.pragma('temp_store = MEMORY');
     const patience = new Patience(db);
     const store = new SqliteStore(db, limits);
     const identity = before ?? identityOf(path);
