@@ -1,6 +1,9 @@
 appId: org.cachescope.app
 productName: Cachescope
+# Each platform's icon formats are made from this one.
 icon: app/desktop/icon.png
+artifactName: ${productName}-${version}-${os}-${arch}.${ext}
+publish: null
 
 directories:
   # Left out, this would default to app/.
@@ -8,6 +11,7 @@ directories:
   output: release
 
 files:
+  - LICENSE
   - dist/**
   - "!dist/{.build,types}/**"
   - "!node_modules/better-sqlite3/{deps,src}/**"
@@ -17,14 +21,54 @@ npmRebuild: false
 asarUnpack:
   - "**/*.node"
 
-publish: null
+fileAssociations:
+  - ext: cachescope
+    name: Cachescope cache
+    description: Cachescope cache
+    mimeType: application/x-cachescope
+    role: Editor
+    rank: Owner
+  - ext: har
+    name: HTTP Archive
+    description: HTTP Archive
+    mimeType: application/har+json
+    role: Viewer
+    rank: Alternate
 
+# Cookie encryption stays off: the window has no cookies, and it would ask for the keyring at every start.
+electronFuses:
+  runAsNode: false
+  enableNodeOptionsEnvironmentVariable: false
+  enableNodeCliInspectArguments: false
+  enableEmbeddedAsarIntegrityValidation: true
+  onlyLoadAppFromAsar: true
+  grantFileProtocolExtraPrivileges: false
+  # Setting fuses breaks Electron's own signature, without which Apple silicon runs nothing.
+  resetAdHocDarwinSignature: true
+
+# Each platform drops the other platforms' SQLite binaries. Its list also names package.json,
+# because a list of exclusions alone stands for "everything else".
 linux:
   target: [AppImage]
   executableName: cachescope
   category: Development
+  files:
+    - package.json
+    - "!node_modules/better-sqlite3/prebuilds/!(linux-${arch}.node)"
 mac:
-  target: [dmg]
+  target:
+    - target: dmg
+      arch: [arm64, x64]
   category: public.app-category.developer-tools
+  files:
+    - package.json
+    - "!node_modules/better-sqlite3/prebuilds/!(darwin-${arch}.node)"
 win:
   target: [nsis]
+  files:
+    - package.json
+    - "!node_modules/better-sqlite3/prebuilds/!(win32-${arch}.node)"
+nsis:
+  # electron-builder supports file associations only in an installation for all users.
+  perMachine: true
+  oneClick: false

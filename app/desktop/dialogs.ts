@@ -30,8 +30,8 @@ export function pickPath(window: BrowserWindow, wanted: PathWanted): Promise<str
       return pickNew(window, {
         title: 'New Cache',
         buttonLabel: 'Create',
-        defaultPath: 'cache.db',
-        filters: [{ name: 'Caches', extensions: ['db', 'sqlite', 'sqlite3'] }],
+        defaultPath: 'Untitled.cachescope',
+        filters: [{ name: 'Caches', extensions: ['cachescope', 'db', 'sqlite', 'sqlite3'] }],
         properties: ['createDirectory'],
       });
     case 'export':

@@ -3,6 +3,7 @@ import { chmod, copyFile } from 'node:fs/promises';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import manifest from '../../package.json' with { type: 'json' };
+import { dropUnreachableDeclarations } from './declarations.ts';
 import type { Part } from './incremental.ts';
 
 const EVERY_PART = ['package.json', 'package-lock.json', 'tsconfig.json', 'tools/build', 'shared'];
@@ -44,7 +45,8 @@ async function buildRenderer(folder: string): Promise<void> {
   await build({
     configFile: 'vite.config.ts',
     logLevel: 'warn',
-    build: { outDir: join(folder, 'renderer') },
+    // The renderer's libraries are bundled, so their licences have to travel with it.
+    build: { outDir: join(folder, 'renderer'), license: { fileName: 'licenses.md' } },
   });
 }
 
@@ -52,6 +54,7 @@ async function buildTypes(folder: string): Promise<void> {
   const tsc = ['node_modules/typescript/bin/tsc', '-p', 'tools/build/tsconfig.types.json'];
   const run = spawnSync(process.execPath, [...tsc, '--outDir', join(folder, 'types')], { encoding: 'utf8' });
   if (run.status !== 0) throw new Error(run.stdout + run.stderr);
+  dropUnreachableDeclarations(join(folder, 'types'), ['app/library/index.d.ts', 'app/library/testing.d.ts']);
 }
 
 export const PARTS: Part[] = [
