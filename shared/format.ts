@@ -38,3 +38,10 @@ export function formatBytes(bytes: number): string {
   for (; amount >= 999.5 && unit < units.length - 1; unit++) amount /= 1000;
   return `${Number(amount.toFixed(unit > 0 && amount < 10 ? 1 : 0))} ${units[unit]}`;
 }
+
+/** The latest time that a Date can hold. */
+const MAX_TIME_MS = 8.64e15;
+
+export function isoTime(atMs: number | null): string | null {
+  return atMs === null ? null : new Date(Math.max(-MAX_TIME_MS, Math.min(atMs, MAX_TIME_MS))).toISOString();
+}

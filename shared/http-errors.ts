@@ -1,4 +1,12 @@
-import { CachescopeError } from './errors.ts';
+import { CachescopeError, type ErrorCode } from './errors.ts';
+
+/** The codes of the errors which say that a server could not be reached. */
+export const NETWORK_FAILURES: readonly string[] = [
+  'SERVER_NOT_FOUND',
+  'CONNECTION_FAILED',
+  'TIMEOUT',
+  'PROXY_FAILED',
+] satisfies ErrorCode[];
 
 // The failures of a request that callers tell apart with `instanceof`.
 

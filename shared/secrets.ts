@@ -44,8 +44,15 @@ export function maskHeaders(headers: HeaderList): HeaderList {
   return headers.map(([name, value]) => [name, maskHeaderValue(name, value)]);
 }
 
-/** Hides the password of a URL, even of one that does not parse. */
+/** A URL as a message, a log or an export shows it: without its password, and without the secrets in its query or fragment. */
 export function maskUrl(url: string): string {
+  // OAuth hands tokens over in the fragment, which is written like a query.
+  const maskFragment = (fragment: string): string => `#${maskQuery(`?${fragment.slice(1)}`).slice(1)}`;
+  return maskQuery(maskPassword(url)).replace(/#.*/, maskFragment);
+}
+
+/** Hides only the password of a URL, even of one that does not parse. For data, in which a URL names an entry. */
+export function maskPassword(url: string): string {
   return url.replace(/^((?:[a-z][a-z\d+.-]*:\/\/)[^:/@]*:)[^/]*@/i, `$1${MASK}@`);
 }
 

@@ -1,4 +1,5 @@
 import { matchesGlob } from './rules.ts';
+import { hostnameOf, portOf } from './urls.ts';
 
 /** How gently a host is treated. Each host that matches has an allowance of its own. */
 export interface Throttle {
@@ -42,12 +43,4 @@ export function throttleFor(
     if (matchesGlob(throttle.host, host)) return { throttle, host };
   }
   return { throttle: undefined, host: hostname };
-}
-
-function hostnameOf(url: URL): string {
-  return url.hostname.replace(/\.$/, '');
-}
-
-function portOf({ port, protocol }: URL): string {
-  return port || (protocol === 'https:' ? '443' : '80');
 }

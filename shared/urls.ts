@@ -35,3 +35,13 @@ export function resolveReference(reference: string | undefined, base: string | u
   if (url !== undefined) url.hash = '';
   return url;
 }
+
+/** Without the dot that may end a fully qualified name. */
+export function hostnameOf(url: URL): string {
+  return url.hostname.replace(/\.$/, '');
+}
+
+/** The port of an http or https URL, even where it is the scheme's default. */
+export function portOf({ port, protocol }: Pick<URL, 'port' | 'protocol'>): string {
+  return port || (protocol === 'https:' ? '443' : '80');
+}

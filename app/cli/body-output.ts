@@ -3,7 +3,8 @@ import { realpath, rename, rm, stat } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { CachescopeError, messageOf } from '../../shared/errors.ts';
-import { printable, write } from './terminal.ts';
+import { printable } from '../../shared/printable.ts';
+import { write } from './terminal.ts';
 
 async function showBody(body: Readable): Promise<void> {
   const decoder = new TextDecoder();

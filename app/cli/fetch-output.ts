@@ -1,8 +1,8 @@
 import type { HttpResponse, StreamedResponse } from '../../main/client/http-response.ts';
 import { getHeader, type HeaderList } from '../../shared/headers.ts';
-import { maskHeaders, maskUrl } from '../../shared/secrets.ts';
+import { oneLine } from '../../shared/printable.ts';
+import { maskHeaders, maskPassword, maskUrl } from '../../shared/secrets.ts';
 import { headerLines } from './entry-output.ts';
-import { oneLine } from './terminal.ts';
 
 type Hop = HttpResponse | StreamedResponse;
 
@@ -20,9 +20,9 @@ export function headLines(response: Hop, reveal: boolean): string[] {
 }
 
 /** Each hop: where its response came from, and why. */
-export function journeyLines(response: Hop): string[] {
+export function journeyLines(response: Hop, reveal: boolean): string[] {
   return hopsTo(response).flatMap(({ status, url, cache, cacheReason, storage }) => [
-    oneLine(`${status} ${cache}  ${maskUrl(url)}`),
+    oneLine(`${status} ${cache}  ${reveal ? maskPassword(url) : maskUrl(url)}`),
     ...[cacheReason, storage].flatMap((why) => (why ? oneLine(`    ${why.text} [${why.rule}]`) : [])),
   ]);
 }
@@ -44,7 +44,7 @@ export function responseJson(response: Hop, reveal: boolean): object {
   const headers = headersOf(response, reveal);
   const names = headers.map(([name]) => name.toLowerCase());
   return {
-    url: maskUrl(response.url),
+    url: maskPassword(response.url),
     status: response.status,
     cache: response.cache,
     reason: response.cacheReason,
@@ -52,8 +52,8 @@ export function responseJson(response: Hop, reveal: boolean): object {
     notes: notesOf(response),
     headers: Object.fromEntries(names.map((name) => [name, getHeader(headers, name)])),
     redirects: hops.slice(0, -1).map((hop, index) => ({
-      from: maskUrl(hop.url),
-      to: maskUrl((hops[index + 1] ?? response).url),
+      from: maskPassword(hop.url),
+      to: maskPassword((hops[index + 1] ?? response).url),
       status: hop.status,
       cache: hop.cache,
     })),

@@ -1,9 +1,10 @@
 import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import { codeOf, type ErrorCode, toFailure } from '../../shared/errors.ts';
+import { printable } from '../../shared/printable.ts';
 import { ROOT, versionOf } from '../installation.ts';
 import { examplesHelp, UsageError } from './command.ts';
 import { COMMANDS } from './commands/index.ts';
-import { printable, tell } from './terminal.ts';
+import { tell } from './terminal.ts';
 
 const EXIT = { done: 0, failed: 1, wrongUsage: 2 };
 const USAGE_CODES: ErrorCode[] = ['INVALID_FILTER', 'INVALID_URL', 'RELATIVE_URI'];

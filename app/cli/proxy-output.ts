@@ -1,3 +1,4 @@
+import { oneLine } from '../../shared/printable.ts';
 import type { ProxyInfo } from '../../shared/proxy/info.ts';
 import { formatProxy } from '../../shared/proxy/parse.ts';
 import {
@@ -8,7 +9,7 @@ import {
   type TranscriptLine,
 } from '../../shared/proxy/test-result.ts';
 import { type Column, table } from './table.ts';
-import { oneLine, showStatus, styled } from './terminal.ts';
+import { showStatus, styled } from './terminal.ts';
 
 const TITLE_WIDTH = Math.max(...Object.values(STEP_TITLES).map((title) => title.length));
 const WATERFALL_WIDTH = 40;

@@ -1,4 +1,5 @@
-import { oneLine, type Style, styled } from './terminal.ts';
+import { oneLine } from '../../shared/printable.ts';
+import { type Style, styled } from './terminal.ts';
 
 const GAP = '  ';
 const MIN_ELASTIC_WIDTH = 16;

@@ -3,8 +3,6 @@ import { oneLine, printable } from '../../shared/printable.ts';
 
 export type Style = 'bold' | 'dim' | 'green' | 'yellow' | 'red';
 
-export { oneLine, printable };
-
 export function styled(style: Style | undefined, text: string): string {
   const hasColors = process.stdout.isTTY && process.stdout.hasColors();
   return style !== undefined && hasColors ? styleText(style, text) : text;

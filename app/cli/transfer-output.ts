@@ -1,9 +1,10 @@
 import type { Progress } from '../../shared/contract/caches.ts';
 import type { TransferReport } from '../../shared/contract/transfer.ts';
 import { formatCount } from '../../shared/format.ts';
+import { oneLine } from '../../shared/printable.ts';
 import type { GlobalOptions } from './command.ts';
 import { entries } from './dry-run.ts';
-import { oneLine, print, printJson, showStatus } from './terminal.ts';
+import { print, printJson, showStatus } from './terminal.ts';
 
 export function onProgress({ done, total }: Progress): void {
   showStatus(`${formatCount(done)} of ${entries(total)}`);

@@ -1,5 +1,5 @@
 import { MessageChannel, Worker } from 'node:worker_threads';
-import type { SystemKeyring } from '../../main/settings/passwords.ts';
+import type { InspectorOptions } from '../../main/inspector/inspector.ts';
 import type { Inspect, Relay } from '../../shared/contract/calls.ts';
 import { CallClient } from '../../shared/contract/channel.ts';
 import { CachescopeError, messageOf } from '../../shared/errors.ts';
@@ -8,16 +8,11 @@ import { serveKeyring } from './keyring-channel.ts';
 
 const CLOSE_GRACE_MS = 3000;
 
-interface InspectorOptions {
-  home: string;
-  version: string;
-  location?: string;
-  keyring?: SystemKeyring;
-}
+type ThreadOptions = Pick<InspectorOptions, 'home' | 'version' | 'location' | 'keyring'>;
 
 /** The inspector, in a worker thread. The first call starts it, and so does the first after a crash. */
 export class InspectorThread {
-  readonly #options: InspectorOptions;
+  readonly #options: ThreadOptions;
   readonly #script: string;
   readonly #client = new CallClient((message) => this.#running().postMessage(message));
   #worker: Worker | undefined;
@@ -27,7 +22,7 @@ export class InspectorThread {
   /** The worker checks each call against the contract, so its results have the contract's types. */
   readonly call = this.relay as Inspect;
 
-  constructor(options: InspectorOptions, script = builtFile('worker.js')) {
+  constructor(options: ThreadOptions, script = builtFile('worker.js')) {
     this.#options = options;
     this.#script = script;
   }

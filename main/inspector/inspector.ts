@@ -7,10 +7,8 @@ import {
   type Inspect,
   type Relay,
 } from '../../shared/contract/calls.ts';
-import type { Via } from '../../shared/contract/traffic.ts';
 import { CachescopeError, codeOf, fromFailure, messageOf, toFailure } from '../../shared/errors.ts';
 import { toStream } from '../client/body.ts';
-import type { SystemKeyring } from '../settings/passwords.ts';
 import { readDecoded } from '../sources/read-content.ts';
 import { bodyHandlers } from './handlers/bodies.ts';
 import { cacheHandlers } from './handlers/caches.ts';
@@ -27,22 +25,9 @@ import { settingsHandlers } from './handlers/settings.ts';
 import { spaceHandlers } from './handlers/space.ts';
 import { trafficHandlers } from './handlers/traffic.ts';
 import { transferHandlers } from './handlers/transfer.ts';
-import { Workspace } from './workspace.ts';
+import { Workspace, type WorkspaceOptions } from './workspace.ts';
 
-export interface InspectorOptions {
-  /** The folder of the default cache and of the list of recent ones. */
-  home: string;
-  version: string;
-  /** The cache that `session` opens in place of the default one. It is never created. */
-  location?: string;
-  now?: () => number;
-  /** The largest decoded body that is read into memory. Default: the setting MAX_DECODED_BYTES. */
-  maxDecodedBytes?: number;
-  /** Where the passwords of proxy profiles go. */
-  keyring?: SystemKeyring;
-  /** What the traffic log calls its requests. Default: `window`. */
-  via?: Via;
-}
+export type InspectorOptions = Omit<WorkspaceOptions, 'now'> & Partial<Pick<WorkspaceOptions, 'now'>>;
 
 const HANDLERS: Handlers = {
   ...cacheHandlers,

@@ -16,12 +16,17 @@ import { ProxySwitch } from './proxy-switch.ts';
 import { recentCaches, rememberCache } from './recent-caches.ts';
 
 export interface WorkspaceOptions {
+  /** The folder of the default cache and of the list of recent ones. */
   home: string;
   version: string;
+  /** The cache that `session` opens in place of the default one. It is never created. */
   location?: string;
   now(): number;
+  /** The largest decoded body that is read into memory. Default: the setting MAX_DECODED_BYTES. */
   maxDecodedBytes?: number;
+  /** Where the passwords of proxy profiles go. */
   keyring?: SystemKeyring;
+  /** What the traffic log calls its requests. Default: `window`. */
   via?: Via;
 }
 

@@ -1,13 +1,13 @@
 import { CachescopeError, messageOf } from '../../shared/errors.ts';
 import { isRedisUrl } from '../store/redis/address.ts';
 import { detect } from './foreign/detect.ts';
-import { type ForeignOptions, ForeignSource } from './foreign/source.ts';
+import { ForeignSource } from './foreign/source.ts';
 import { RedisSource } from './redis/source.ts';
-import type { CacheSource } from './source.ts';
+import type { CacheSource, IndexingOptions } from './source.ts';
 import { SqliteSource } from './sqlite/source.ts';
 
 /** Opens whatever cache is at `path`, or at a Redis URL. With `create`, it is one of our own, made if it is missing. */
-export function openSource(path: string, options: ForeignOptions & { create: boolean }): CacheSource {
+export function openSource(path: string, options: IndexingOptions & { create: boolean }): CacheSource {
   if (isRedisUrl(path)) return new RedisSource(path, options);
   if (options.create) return new SqliteSource(path, options);
   try {

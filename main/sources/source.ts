@@ -7,6 +7,9 @@ import type { Filter } from '../../shared/filter/model.ts';
 import type { CachedResponse } from '../policy/model.ts';
 import type { Body, Store } from '../store/store.ts';
 
+/** The time of an imported entry that came without one, which makes it older than any other. */
+export const NO_TIME_MS = 0;
+
 /** How long work is watched and cancelled. */
 export type Work = CallOptions<ListProgress>;
 
@@ -48,6 +51,12 @@ export interface SourceOptions {
   now(): number;
   /** The largest decoded body that is read into memory. */
   maxDecodedBytes: number;
+}
+
+/** For a source that has to be read into an index before it can be listed. */
+export interface IndexingOptions extends SourceOptions {
+  /** Answer from the rows read so far, as a window wants, and not only once all are there. */
+  isProgressive: boolean;
 }
 
 export interface TrafficLog {

@@ -3,6 +3,7 @@ import type { TransferReport } from '../../shared/contract/transfer.ts';
 import { CachescopeError } from '../../shared/errors.ts';
 import type { Filter } from '../../shared/filter/model.ts';
 import { Pacer } from '../sources/pacer.ts';
+import { allMatching, onlyRedirects } from '../sources/queries.ts';
 import type { CacheSource, SourceEntry, Work } from '../sources/source.ts';
 
 const INDEXING_POLL_MS = 50;
@@ -25,17 +26,8 @@ export async function batchOf(
   { withRedirects }: { withRedirects: boolean },
 ): Promise<Batch> {
   await untilIndexed(source, work);
-  const all = {
-    sort: { by: 'storedAt', descending: true },
-    offset: 0,
-    limit: Number.MAX_SAFE_INTEGER,
-  } as const;
-  const list = (wanted: Filter): Promise<string[]> => source.listIds({ ...all, filter: wanted }, work);
-  const onlyRedirects: Filter = {
-    ...filter,
-    rowTerms: [...filter.rowTerms, { negated: false, anyOf: [{ kind: 'is', trait: 'redirect' }] }],
-  };
-  const ids = new Set([...(await list(filter)), ...(withRedirects ? await list(onlyRedirects) : [])]);
+  const list = (wanted: Filter): Promise<string[]> => source.listIds(allMatching(wanted), work);
+  const ids = new Set([...(await list(filter)), ...(withRedirects ? await list(onlyRedirects(filter)) : [])]);
   return { source, ids: [...ids], work };
 }
 

@@ -4,7 +4,7 @@ import { isHttp } from '../../shared/urls.ts';
 import { decodeBody } from '../client/decoding.ts';
 import { parseHttpDate } from '../policy/http-date.ts';
 import { endToEndHeaders } from '../policy/storability.ts';
-import type { SourceEntry } from '../sources/source.ts';
+import { NO_TIME_MS, type SourceEntry } from '../sources/source.ts';
 import { Skip } from './each-entry.ts';
 
 // What a transfer needs of an entry. Where that is missing or unreadable, the entry is skipped.
@@ -39,9 +39,8 @@ export function checkHasBody({ hasBody, known, row }: SourceEntry): void {
   if (!hasBody && !needsNone) throw new Skip('Its body was not recorded.');
 }
 
-/** With no time at all, it counts as older than anything. */
 export function receivedAtMs({ row, known }: SourceEntry): number {
-  return row.storedAt ?? parseHttpDate(firstHeader(known.headers ?? [], 'date'), Date.now()) ?? 0;
+  return row.storedAt ?? parseHttpDate(firstHeader(known.headers ?? [], 'date'), Date.now()) ?? NO_TIME_MS;
 }
 
 /** Lines that HTTP/1.1 can carry. Captures have pseudo-headers, joined lines, and text in place of bytes. */

@@ -1,5 +1,5 @@
 import { CachescopeError } from '../../shared/errors.ts';
-import { maskQuery } from '../../shared/secrets.ts';
+import { maskUrl } from '../../shared/secrets.ts';
 import type { HttpResponse } from '../client/http-response.ts';
 
 /** The server answered, but not with a 2xx. */
@@ -9,7 +9,7 @@ export class HttpStatusError extends CachescopeError {
 
   constructor(response: HttpResponse) {
     const answer = `${response.status} ${response.reason.replace(/\p{Cc}/gu, '')}`.trim();
-    super('HTTP_STATUS', `${maskQuery(response.url)} answered ${answer}. The error's response has the body.`);
+    super('HTTP_STATUS', `${maskUrl(response.url)} answered ${answer}. The error's response has the body.`);
     this.status = response.status;
     this.#response = response;
   }

@@ -1,8 +1,10 @@
 import { codeOf } from '../../shared/errors.ts';
+import { NETWORK_FAILURES } from '../../shared/http-errors.ts';
 
 /** Cachescope's, Node's and undici's, since a subclass of CacheBase may use any client. */
 const NETWORK_CODES = new Set([
-  ...['SERVER_NOT_FOUND', 'CONNECTION_FAILED', 'PROXY_FAILED', 'TIMEOUT', 'OFFLINE'],
+  ...NETWORK_FAILURES,
+  'OFFLINE',
   ...[
     'ENOTFOUND',
     'EAI_AGAIN',

@@ -1,5 +1,5 @@
 import { RedirectLimit } from '../../shared/http-errors.ts';
-import { maskQuery, maskUrl } from '../../shared/secrets.ts';
+import { maskUrl } from '../../shared/secrets.ts';
 import { parseHttpUrl } from '../../shared/urls.ts';
 import type { Http } from '../client/http.ts';
 import type { HttpResponse } from '../client/http-response.ts';
@@ -38,6 +38,6 @@ export async function getActualUrl(
 
 function loop(route: string[]): RedirectLimit {
   return new RedirectLimit(
-    `The stored redirects form a loop: ${route.map((url) => maskQuery(maskUrl(url))).join(' → ')}. Delete one; "cachescope redirects" lists them.`,
+    `The stored redirects form a loop: ${route.map(maskUrl).join(' → ')}. Delete one; "cachescope redirects" lists them.`,
   );
 }

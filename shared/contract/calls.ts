@@ -107,7 +107,7 @@ export const CALLS = {
   /** Cheap enough to ask several times a second. */
   pulse: call<Pulse>()({ cache }),
 
-  /** Progress is reported only by filters that have to read headers or bodies. */
+  /** Progress is reported only by slow filters: those that search the URLs, or read headers or bodies. */
   list: call<EntryPage, ListProgress>()({ cache, filter, sort, offset: natural, limit: natural.max(10_000) }),
   /** The ids of a run of rows, for a selection that reaches past the rows on screen. */
   listIds: call<string[]>()({ cache, filter, sort, offset: natural, limit: natural }),

@@ -1,6 +1,6 @@
 import { shellQuote } from '../shell.ts';
 
-export interface LocalSnippet {
+interface LocalSnippet {
   id: 'curl' | 'python' | 'node';
   title: string;
   text: string;

@@ -3,11 +3,12 @@ import { cachescopeHome } from '../../../main/home.ts';
 import type { Settings } from '../../../main/settings/settings.ts';
 import type { SettingState } from '../../../shared/contract/settings.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
+import { oneLine } from '../../../shared/printable.ts';
 import { findSetting, settingNamed } from '../../../shared/settings/read.ts';
 import { defineCommand, type Invocation } from '../command.ts';
 import { checkOperands } from '../operands.ts';
 import { type Column, table } from '../table.ts';
-import { oneLine, print, printJson, tell } from '../terminal.ts';
+import { print, printJson, tell } from '../terminal.ts';
 
 const OPERANDS = { list: [], get: ['NAME'], set: ['NAME', 'VALUE'], unset: ['NAME'], path: [] };
 

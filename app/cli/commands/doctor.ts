@@ -1,9 +1,10 @@
 import { resolve } from 'node:path';
 import type { Findings } from '../../../main/store/sqlite/doctor/examine.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
+import { oneLine } from '../../../shared/printable.ts';
 import { defineCommand, type GlobalOptions } from '../command.ts';
 import { entries } from '../dry-run.ts';
-import { oneLine, print, printJson } from '../terminal.ts';
+import { print, printJson } from '../terminal.ts';
 
 interface Salvaged {
   count: number;

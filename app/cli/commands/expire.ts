@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option } from 'commander';
+import { isoTime } from '../../../shared/format.ts';
 import { defineCommand } from '../command.ts';
 import { dryRun, entries } from '../dry-run.ts';
-import { isoTime } from '../entry-output.ts';
 import { addSelection, type ChangeOptions, readSelection } from '../filter-argument.ts';
 import { print, printJson } from '../terminal.ts';
 import { withCache } from '../with-cache.ts';

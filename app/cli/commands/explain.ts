@@ -1,11 +1,12 @@
 import type { Inspect } from '../../../shared/contract/calls.ts';
 import type { EntryDetail, Explanation } from '../../../shared/contract/entries.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
-import { formatDuration } from '../../../shared/format.ts';
+import { formatDuration, isoTime } from '../../../shared/format.ts';
+import { oneLine } from '../../../shared/printable.ts';
 import { maskUrl } from '../../../shared/secrets.ts';
 import { defineCommand } from '../command.ts';
-import { headerLines, isoTime, rowJson, STATE_STYLES } from '../entry-output.ts';
-import { oneLine, print, printJson, styled } from '../terminal.ts';
+import { headerLines, rowJson, STATE_STYLES } from '../entry-output.ts';
+import { print, printJson, styled } from '../terminal.ts';
 import { withCache } from '../with-cache.ts';
 
 /** A URL stands for its most recently stored variant. */
@@ -19,7 +20,7 @@ async function findId(call: Inspect, cache: string, subject: string): Promise<st
   if (id !== undefined) return id;
   throw new CachescopeError(
     'NOT_FOUND',
-    `Nothing is stored for ${url}, so the next request goes to the origin. "cachescope fetch -v" tells why a response is not stored.`,
+    `Nothing is stored for ${maskUrl(url)}, so the next request goes to the origin. "cachescope fetch -v" tells why a response is not stored.`,
   );
 }
 

@@ -100,7 +100,7 @@ async function run({ args: [address = ''], options, signal }: Invocation<FetchOp
     else await printBody(response.body);
 
     // Whether the response was stored is known only once its body has arrived.
-    if (options.verbose) tell(journeyLines(response).join('\n'));
+    if (options.verbose) tell(journeyLines(response, reveal).join('\n'));
     else if (response.cache === 'stale' && !json) tell(staleLine(response));
     for (const line of noteLines(response)) tell(line);
     if (json) await printJson(responseJson(response, reveal));

@@ -1,4 +1,4 @@
-import { InvalidArgumentError, Option } from 'commander';
+import { Option } from 'commander';
 import type { Input, Inspect, Sort } from '../../../shared/contract/calls.ts';
 import type { EntryRow } from '../../../shared/contract/entries.ts';
 import { formatBytes, formatRelative } from '../../../shared/format.ts';
@@ -6,6 +6,7 @@ import { mediaType } from '../../../shared/headers.ts';
 import { defineCommand } from '../command.ts';
 import { rowJson, STATE_STYLES } from '../entry-output.ts';
 import { addFilterArgument, readFilter } from '../filter-argument.ts';
+import { parseLimit } from '../numbers.ts';
 import { type Column, table } from '../table.ts';
 import { print, printJson, tell } from '../terminal.ts';
 import { withCache } from '../with-cache.ts';
@@ -26,11 +27,6 @@ interface ListOptions {
   sort: keyof typeof SORTS;
   reverse?: boolean;
   limit?: number;
-}
-
-function parseLimit(text: string): number {
-  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Give a whole number above 0.');
-  return Number(text);
 }
 
 function columns(nowMs: number): Column<EntryRow>[] {

@@ -1,8 +1,9 @@
 import { CachescopeError } from '../../../shared/errors.ts';
 import { formatBytes } from '../../../shared/format.ts';
+import { oneLine } from '../../../shared/printable.ts';
 import { defineCommand, type GlobalOptions, UsageError } from '../command.ts';
 import { dryRun, entries } from '../dry-run.ts';
-import { oneLine, print, printJson } from '../terminal.ts';
+import { print, printJson } from '../terminal.ts';
 import { withCache } from '../with-cache.ts';
 
 async function confirm(what: string, signal: AbortSignal): Promise<void> {

@@ -1,15 +1,11 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import { defineCommand } from '../command.ts';
+import { parsePort } from '../numbers.ts';
 
 export interface OpenOptions {
   browser?: boolean;
   port?: number;
   open: boolean;
-}
-
-export function parsePort(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError('A port is 0 to 65535.');
-  return Number(text);
 }
 
 export function addOpenOptions(command: Command): void {

@@ -5,13 +5,14 @@ import { cachescopeHome } from '../../../main/home.ts';
 import { isSameName } from '../../../main/settings/profile-records.ts';
 import type { Profiles } from '../../../main/settings/profiles.ts';
 import type { PasswordPlace, ProfileInfo } from '../../../shared/contract/settings.ts';
+import { printable } from '../../../shared/printable.ts';
 import { formatProxy, parseProxy } from '../../../shared/proxy/parse.ts';
 import { SNIPPETS } from '../../../shared/proxy/snippets.ts';
 import { MASK } from '../../../shared/secrets.ts';
 import { defineCommand, type Invocation, UsageError } from '../command.ts';
 import { checkOperands } from '../operands.ts';
 import { type Column, table } from '../table.ts';
-import { print, printable, printJson, tell } from '../terminal.ts';
+import { print, printJson, tell } from '../terminal.ts';
 
 interface ProfilesOptions {
   bypass?: string;

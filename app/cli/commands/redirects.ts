@@ -1,6 +1,7 @@
 import type { RedirectHop } from '../../../shared/contract/entries.ts';
+import { isoTime } from '../../../shared/format.ts';
 import { defineCommand } from '../command.ts';
-import { isoTime, STATE_STYLES } from '../entry-output.ts';
+import { STATE_STYLES } from '../entry-output.ts';
 import { addFilterArgument, readFilter } from '../filter-argument.ts';
 import { type Column, table } from '../table.ts';
 import { print, printJson, tell } from '../terminal.ts';

@@ -3,10 +3,11 @@ import type { Progress } from '../../../shared/contract/caches.ts';
 import type { RefreshReport, RefreshResult } from '../../../shared/contract/requests.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
 import { formatCount } from '../../../shared/format.ts';
+import { oneLine } from '../../../shared/printable.ts';
 import { defineCommand } from '../command.ts';
 import { dryRun, entries } from '../dry-run.ts';
 import { addSelection, type ChangeOptions, readSelection } from '../filter-argument.ts';
-import { oneLine, print, printJson, type Style, showStatus, styled } from '../terminal.ts';
+import { print, printJson, type Style, showStatus, styled } from '../terminal.ts';
 import { withCache } from '../with-cache.ts';
 
 const DIFF_MARKS: Record<DiffLine['change'], [string, Style?]> = {

@@ -1,9 +1,10 @@
+import { oneLine } from '../../../shared/printable.ts';
 import { formatProxy } from '../../../shared/proxy/parse.ts';
-import { maskUrl } from '../../../shared/secrets.ts';
+import { maskPassword } from '../../../shared/secrets.ts';
 import { parseHttpUrl } from '../../../shared/urls.ts';
 import { defineCommand } from '../command.ts';
 import { routeName } from '../proxy-output.ts';
-import { oneLine, print, printJson } from '../terminal.ts';
+import { print, printJson } from '../terminal.ts';
 
 export const route = defineCommand({
   name: 'route',
@@ -16,7 +17,7 @@ export const route = defineCommand({
     const { configuredRouter } = await import('../../../main/settings/client-options.ts');
     const { proxy, rule } = configuredRouter()(url);
     await (options.json
-      ? printJson({ url: maskUrl(url.href), proxy: proxy && formatProxy(proxy), rule })
+      ? printJson({ url: maskPassword(url.href), proxy: proxy && formatProxy(proxy), rule })
       : print([routeName(proxy), oneLine(rule)]));
   },
 });

@@ -1,11 +1,12 @@
 import { once } from 'node:events';
 import { Option } from 'commander';
 import { defaultCachePath } from '../../../main/home.ts';
+import { DEFAULT_PROXY_PORT } from '../../../shared/contract/traffic.ts';
 import { localSnippets } from '../../../shared/proxy/local-snippets.ts';
 import { maskUrl } from '../../../shared/secrets.ts';
 import { defineCommand, type Invocation } from '../command.ts';
+import { parsePort } from '../numbers.ts';
 import { print, printJson, tell } from '../terminal.ts';
-import { parsePort } from './open.ts';
 
 interface ServeOptions {
   port: number;
@@ -14,8 +15,6 @@ interface ServeOptions {
   host?: string;
   password?: string;
 }
-
-const DEFAULT_PORT = 8642;
 
 function adviceLines(url: string, { origin, password }: ServeOptions): string[] {
   const role =
@@ -50,7 +49,7 @@ export const serve = defineCommand<ServeOptions>({
   examples: ['serve', 'serve --origin https://api.example.org --port 9000', 'serve --shared --cache team.db'],
   configure: (command) => {
     command
-      .option('--port <number>', 'the port, or 0 for any free one', parsePort, DEFAULT_PORT)
+      .option('--port <number>', 'the port, or 0 for any free one', parsePort, DEFAULT_PROXY_PORT)
       .option('--origin <url>', 'stand for this http or https site')
       .option('--shared', 'follow the rules for a cache that serves several users')
       .option('--host <address>', 'listen here, not on 127.0.0.1; needs a password unless it is loopback')

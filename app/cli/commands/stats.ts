@@ -1,11 +1,11 @@
 import type { Overview, Share } from '../../../shared/contract/entries.ts';
 import type { Space } from '../../../shared/contract/space.ts';
-import { formatBytes, formatCount } from '../../../shared/format.ts';
+import { formatBytes, formatCount, isoTime } from '../../../shared/format.ts';
+import { oneLine } from '../../../shared/printable.ts';
 import { defineCommand } from '../command.ts';
 import { entries } from '../dry-run.ts';
-import { isoTime } from '../entry-output.ts';
 import { type Column, table } from '../table.ts';
-import { oneLine, print, printJson } from '../terminal.ts';
+import { print, printJson } from '../terminal.ts';
 import { withCache } from '../with-cache.ts';
 
 const TOP_SHARES = 10;

@@ -1,6 +1,7 @@
 import type { Configuration } from '../../../main/settings/configuration.ts';
 import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import { plural } from '../../../shared/format.ts';
+import { oneLine } from '../../../shared/printable.ts';
 import type { ProxyInfo, Route } from '../../../shared/proxy/info.ts';
 import type { ProxyTest } from '../../../shared/proxy/test-result.ts';
 import { maskUrl } from '../../../shared/secrets.ts';
@@ -15,7 +16,7 @@ import {
   stepPrinter,
   testJson,
 } from '../proxy-output.ts';
-import { oneLine, print, printJson, showStatus, styled } from '../terminal.ts';
+import { print, printJson, showStatus, styled } from '../terminal.ts';
 
 interface TestOptions {
   target: string;

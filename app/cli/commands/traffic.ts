@@ -1,9 +1,8 @@
-import { InvalidArgumentError } from 'commander';
 import { TRAFFIC_LIMIT, type TrafficRow } from '../../../shared/contract/traffic.ts';
-import { formatRelative } from '../../../shared/format.ts';
+import { formatRelative, isoTime } from '../../../shared/format.ts';
 import { headlineOf } from '../../../shared/traffic.ts';
 import { defineCommand } from '../command.ts';
-import { isoTime } from '../entry-output.ts';
+import { parseLimit } from '../numbers.ts';
 import { type Column, table } from '../table.ts';
 import { print, printJson, tell } from '../terminal.ts';
 import { withCache } from '../with-cache.ts';
@@ -18,11 +17,6 @@ const COLUMNS: Column<TrafficRow>[] = [
   { title: 'WHY', text: headlineOf, elastic: true },
 ];
 
-function parseLimit(text: string): number {
-  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Give a whole number above 0.');
-  return Math.min(Number(text), TRAFFIC_LIMIT);
-}
-
 function rowJson({ atMs, ...row }: TrafficRow): object {
   return { at: isoTime(atMs), ...row, why: headlineOf({ atMs, ...row }) };
 }
@@ -32,7 +26,12 @@ export const traffic = defineCommand<{ limit: number }>({
   summary: 'List the latest requests, and what the cache did with each',
   examples: ['traffic', 'traffic --limit 500 --json'],
   configure: (command) => {
-    command.option('-n, --limit <count>', 'how many to list; the newest comes last', parseLimit, 20);
+    command.option(
+      '-n, --limit <count>',
+      'how many to list; the newest comes last',
+      (text) => Math.min(parseLimit(text), TRAFFIC_LIMIT),
+      20,
+    );
   },
   async run({ options, signal }): Promise<void> {
     const { rows } = await withCache(options, ({ call }, cache) =>

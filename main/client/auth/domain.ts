@@ -1,5 +1,5 @@
 import { CachescopeError } from '../../../shared/errors.ts';
-import { isHttp } from '../../../shared/urls.ts';
+import { hostnameOf, isHttp, portOf } from '../../../shared/urls.ts';
 
 /** A host, on one port or on all. */
 export interface Domain {
@@ -24,12 +24,4 @@ export function parseDomain(input: string): Domain {
 
 export function isInDomain(url: URL, { hostname, port }: Domain): boolean {
   return hostnameOf(url) === hostname && (port === undefined || portOf(url) === port);
-}
-
-function hostnameOf(url: URL): string {
-  return url.hostname.replace(/\.$/, '');
-}
-
-function portOf(url: URL): string {
-  return url.port || (url.protocol === 'https:' ? '443' : '80');
 }

@@ -23,7 +23,7 @@ class Negotiation {
   readonly #allowed: readonly Credentials[];
   readonly #tried = new Set<Credentials>();
   readonly #renewed = new Set<Credentials>();
-  #request: PipelineRequest;
+  readonly #request: PipelineRequest;
 
   constructor(keyring: Keyring, next: Send<CacheResponse>, request: PipelineRequest) {
     this.#keyring = keyring;
@@ -54,7 +54,7 @@ class Negotiation {
         );
         return response;
       }
-      await this.#passOver(response);
+      await drain(response.body);
     }
   }
 
@@ -98,13 +98,6 @@ class Negotiation {
     if (!wasRefused || !login.isRenewal || this.#renewed.has(credentials)) return false;
     this.#renewed.add(credentials);
     return true;
-  }
-
-  async #passOver({ body, outcome }: CacheResponse): Promise<void> {
-    await drain(body);
-    // A 401 that the cache holds would answer the next try as well.
-    if (outcome.entry && this.#request.cacheMode !== 'only-if-cached')
-      this.#request = { ...this.#request, cacheMode: 'reload' };
   }
 }
 

@@ -1,6 +1,6 @@
 import { feed, LOGO, page, photo, priceList, SCRIPT, STYLESHEET, TEAS, teaList } from './content.ts';
 
-export interface Resource {
+interface Resource {
   /** The first label of a name under `.localhost`. */
   site: 'shop' | 'api' | 'cdn';
   path: string;

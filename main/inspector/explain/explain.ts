@@ -9,6 +9,7 @@ import { parseHttpDate } from '../../policy/http-date.ts';
 import type { CachedResponse, Kept } from '../../policy/model.ts';
 import { requestLike } from '../../policy/replay.ts';
 import { GRACE_DIRECTIVES, graceEndMs } from '../../policy/staleness.ts';
+import { NO_TIME_MS } from '../../sources/source.ts';
 import { adviceOn, adviceOnKept } from './advice.ts';
 
 const KEPT_AS: Record<Kept['kind'], string> = {
@@ -27,7 +28,7 @@ export function explain(response: CachedResponse, nowMs: number, { isTimed = tru
     const until = graceEndMs(freshness, response.scope, label);
     return until === undefined ? [] : [{ label, until }];
   });
-  return {
+  const explanation: Explanation = {
     state: fresh ? 'fresh' : 'stale',
     verdict: verdictOn(response, freshness, nowMs),
     because: causeOf(response, freshness, fresh),
@@ -46,6 +47,13 @@ export function explain(response: CachedResponse, nowMs: number, { isTimed = tru
     },
     advice: response.kept ? adviceOnKept(response) : adviceOn(response, freshness, isTimed),
   };
+  return response.responseTimeMs === NO_TIME_MS ? withoutAge(explanation) : explanation;
+}
+
+function withoutAge(explanation: Explanation): Explanation {
+  const because = 'It was imported without a time, so its age is unknown.';
+  const verdict = explanation.state === 'stale' ? 'Stale.' : explanation.verdict;
+  return { ...explanation, verdict, because, arithmetic: null, timeline: null };
 }
 
 function verdictOn(response: CachedResponse, freshness: Freshness, nowMs: number): string {

@@ -1,4 +1,5 @@
-import { filterFor, type Handlers } from './handler.ts';
+import { filterFor } from '../../sources/queries.ts';
+import type { Handlers } from './handler.ts';
 
 export const changeHandlers: Handlers<'expire' | 'remove' | 'undo' | 'nuke'> = {
   expire: (workspace, { cache, selection, at }, work) =>

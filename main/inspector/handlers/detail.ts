@@ -3,12 +3,13 @@ import { getHeader, type HeaderList, hasHeader } from '../../../shared/headers.t
 import { CREDENTIAL_HEADERS, isSecretHeader, MASK, maskHeaders } from '../../../shared/secrets.ts';
 import type { CachedResponse } from '../../policy/model.ts';
 import { varyNames } from '../../policy/variants.ts';
+import { allMatching, urlIs } from '../../sources/queries.ts';
 import type { CacheSource, SourceEntry } from '../../sources/source.ts';
 import { curlCommand } from '../curl.ts';
 import { explain } from '../explain/explain.ts';
 import { explainForeign } from '../explain/foreign.ts';
 import { viewPost } from '../stored-post.ts';
-import { allMatching, type Handlers, urlIs } from './handler.ts';
+import type { Handlers } from './handler.ts';
 
 const MAX_VARIANTS = 200;
 

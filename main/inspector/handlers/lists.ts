@@ -1,8 +1,9 @@
 import type { RedirectChain } from '../../../shared/contract/entries.ts';
 import { parseFilter } from '../../../shared/filter/parse.ts';
+import { allMatching, filterFor, onlyRedirects, urlIs } from '../../sources/queries.ts';
 import type { CacheSource } from '../../sources/source.ts';
 import { linkHops, type Route } from '../redirect-chains.ts';
-import { allMatching, filterFor, type Handlers, urlIs } from './handler.ts';
+import type { Handlers } from './handler.ts';
 
 export const listHandlers: Handlers<'list' | 'listIds' | 'measure' | 'hosts' | 'overview' | 'redirects'> = {
   list: (workspace, { cache, filter, ...page }, work) =>
@@ -16,8 +17,7 @@ export const listHandlers: Handlers<'list' | 'listIds' | 'measure' | 'hosts' | '
 
   async redirects(workspace, { cache, filter, limit }, { signal }) {
     const { source } = workspace.cache(cache);
-    const wanted = parseFilter(filter);
-    wanted.rowTerms.push({ negated: false, anyOf: [{ kind: 'is', trait: 'redirect' }] });
+    const wanted = onlyRedirects(parseFilter(filter));
     const matching = new Set(await source.listIds(allMatching(wanted), { signal }));
     const routes = linkHops(await source.redirects()).filter(({ hops }) =>
       hops.some(({ id }) => matching.has(id)),

@@ -1,7 +1,8 @@
 import type { RefreshReport, RefreshResult } from '../../../shared/contract/requests.ts';
 import { Pacer } from '../../sources/pacer.ts';
+import { allMatching, filterFor } from '../../sources/queries.ts';
 import { refreshEntry } from '../refresh-entry.ts';
-import { allMatching, filterFor, type Handlers } from './handler.ts';
+import type { Handlers } from './handler.ts';
 
 const PARALLEL_REQUESTS = 4;
 const MAX_RESULTS = 200;

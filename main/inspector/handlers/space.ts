@@ -1,7 +1,8 @@
 import { CachescopeError } from '../../../shared/errors.ts';
+import { filterFor } from '../../sources/queries.ts';
 import type { Housekeeping } from '../../sources/source.ts';
 import type { Workspace } from '../workspace.ts';
-import { filterFor, type Handlers } from './handler.ts';
+import type { Handlers } from './handler.ts';
 
 function housekeepingOf(workspace: Workspace, cache: string): Housekeeping {
   const { housekeeping, format } = workspace.cache(cache).source;

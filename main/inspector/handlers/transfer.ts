@@ -1,11 +1,12 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { CachescopeError } from '../../../shared/errors.ts';
+import { filterFor } from '../../sources/queries.ts';
 import { batchOf } from '../../transfer/each-entry.ts';
 import { exportEntries } from '../../transfer/export.ts';
 import { importEntries } from '../../transfer/import.ts';
 import { idOf } from '../locations.ts';
-import { filterFor, type Handlers } from './handler.ts';
+import type { Handlers } from './handler.ts';
 
 export const transferHandlers: Handlers<'importCache' | 'exportEntries'> = {
   async importCache(workspace, { cache, from, selection }, work) {

@@ -15,7 +15,7 @@ import { relay } from './relay.ts';
 import { type Locate, locateForward, locatorFor } from './targets.ts';
 import { declineUpgrade, isWebSocket, tunnel } from './tunnels.ts';
 
-export interface LocalProxyOptions {
+interface LocalProxyOptions {
   /** The cache, which is created if it is missing. */
   location: string;
   settings: Configuration;
@@ -34,7 +34,7 @@ export interface LocalProxyOptions {
   lookup?: LookupFunction;
 }
 
-export interface LocalProxy {
+interface LocalProxy {
   url: string;
   port: number;
   /** Ends the requests and tunnels under way, and closes the cache. */

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import type { Header, HeaderList } from '../../../shared/headers.ts';
-import { maskHeaders, maskQuery } from '../../../shared/secrets.ts';
+import { maskHeaders, maskUrl } from '../../../shared/secrets.ts';
 import { readMessage, unexpected } from './read-message.ts';
 import type { Trace } from './trace.ts';
 
@@ -24,7 +24,7 @@ export async function exchangeHeads(
   { method, target, headers }: RequestHead,
   trace: Trace,
 ): Promise<ResponseHead> {
-  trace.log('sent', headText(`${method} ${maskQuery(target)} HTTP/1.1`, maskHeaders(headers)).join('\n'));
+  trace.log('sent', headText(`${method} ${maskUrl(target)} HTTP/1.1`, maskHeaders(headers)).join('\n'));
   socket.write(`${headText(`${method} ${target} HTTP/1.1`, headers).join('\r\n')}\r\n\r\n`, 'latin1');
   for (;;) {
     const head = parseHead(await readMessage(socket, headLength));

@@ -2,7 +2,7 @@ import { BlockList, isIP } from 'node:net';
 import { domainToASCII } from 'node:url';
 
 /** Gives the entry of a no_proxy list that covers a URL, if one does. */
-export type NoProxyMatcher = (url: URL) => string | undefined;
+type NoProxyMatcher = (url: URL) => string | undefined;
 
 type HostTest = (host: string) => boolean;
 

@@ -25,7 +25,7 @@ const SOCKS5_REPLIES = [
   'address type not supported',
 ];
 
-export interface SocksHandshake extends Passage {
+interface SocksHandshake extends Passage {
   socket: Socket;
   /** The target's address, or its name if the proxy is to resolve it. */
   destination: string;

@@ -5,7 +5,7 @@ import type { Sort } from '../../../shared/contract/calls.ts';
 import type { EntryPage, EntryRow, RedirectHop } from '../../../shared/contract/entries.ts';
 import type { Filter, RowTerm } from '../../../shared/filter/model.ts';
 import type { Database } from '../../store/sqlite/driver.ts';
-import type { Amount, Query, Work } from '../source.ts';
+import { type Amount, NO_TIME_MS, type Query, type Work } from '../source.ts';
 import { isSearch, Matcher, type Matches } from './matcher.ts';
 import { type EntryReader, Scanner } from './scanner.ts';
 import { followOrder, fromNearerEnd, type Run, Sorter } from './sorter.ts';
@@ -20,9 +20,11 @@ const PREVIEW_EVERY_MS = 200;
 /** Room for the largest index of a million entries, so that a second look at it reads no file. */
 const PAGE_CACHE_KIB = 96_000;
 
+/** An entry without a time does not show when it went stale, which may have been counted from that time. */
 const LIFE_COLUMNS = `
-  CAST(entries.id AS TEXT) AS id, status, stored_at AS storedAt, expires_at AS expiresAt,
-  CASE WHEN expires_at IS NULL THEN 'unknown' WHEN expires_at > ? THEN 'fresh' ELSE 'stale' END AS state`;
+  CAST(entries.id AS TEXT) AS id, status, nullif(stored_at, ${NO_TIME_MS}) AS storedAt,
+  iif(stored_at = ${NO_TIME_MS} AND expires_at <= :nowMs, NULL, expires_at) AS expiresAt,
+  CASE WHEN expires_at IS NULL THEN 'unknown' WHEN expires_at > :nowMs THEN 'fresh' ELSE 'stale' END AS state`;
 
 const ROW_COLUMNS = `${LIFE_COLUMNS}, url, method, content_type AS contentType, size, hits,
   redirects_to AS redirectsTo, NULL AS problem`;
@@ -56,7 +58,7 @@ export class Catalog {
   readonly #matcher: Matcher;
   readonly #sorter: Sorter;
   readonly #scanner: Scanner;
-  readonly #rows: Statement<[number, string], EntryRow>;
+  readonly #rows: Statement<[{ nowMs: number; ids: string }], EntryRow>;
   readonly #changes: Statement<[], string>;
   /** SQLite's change counters start afresh with each connection. */
   readonly #connectionId = randomUUID();
@@ -73,7 +75,7 @@ export class Catalog {
     this.#scanner = new Scanner(db, reader);
     this.totals = new Totals(db);
     this.#rows = db.prepare(
-      `SELECT ${ROW_COLUMNS} FROM json_each(?) AS wanted CROSS JOIN entries ON entries.id = wanted.value`,
+      `SELECT ${ROW_COLUMNS} FROM json_each(:ids) AS wanted CROSS JOIN entries ON entries.id = wanted.value`,
     );
     this.#changes = db
       .prepare<[], string>("SELECT data_version || '.' || total_changes() FROM pragma_data_version")
@@ -85,13 +87,13 @@ export class Catalog {
   }
 
   row(id: string): EntryRow | undefined {
-    return this.#rows.get(this.#now(), JSON.stringify(toRowIds([id])));
+    return this.#rows.get({ nowMs: this.#now(), ids: JSON.stringify(toRowIds([id])) });
   }
 
   /** While a slow filter runs, its progress carries the page as far as it is known. */
   async list(query: Query, { signal, onProgress }: Work): Promise<EntryPage> {
     const withRows = ({ ids, total }: IdPage): EntryPage => ({
-      rows: this.#rows.all(this.#now(), JSON.stringify(ids)),
+      rows: this.#rows.all({ nowMs: this.#now(), ids: JSON.stringify(ids) }),
       total,
     });
     if (onProgress === undefined) return withRows(await this.page(query, { signal }));
@@ -142,11 +144,11 @@ export class Catalog {
 
   redirects(): RedirectHop[] {
     return this.#db
-      .prepare<[number], RedirectHop>(
+      .prepare<[{ nowMs: number }], RedirectHop>(
         `SELECT ${LIFE_COLUMNS}, url AS "from", redirects_to AS "to" FROM entries
          WHERE redirects_to IS NOT NULL ORDER BY +stored_at DESC, entries.id`,
       )
-      .all(this.#now());
+      .all({ nowMs: this.#now() });
   }
 
   async #sorted(terms: RowTerm[], nowMs: number, run: Run, found: Found, work: ListWork): Promise<IdPage> {

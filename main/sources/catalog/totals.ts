@@ -23,6 +23,11 @@ export class Totals {
     return this.#db.prepare<[], Amount>(sql).get() ?? NOTHING;
   }
 
+  /** Quicker than `whole` where the tallies are a view, which groups the rows first. */
+  ofEveryRow(): Amount {
+    return this.of({ sql: 'true', values: [] });
+  }
+
   of(where: Clause): Amount {
     const sql = `SELECT count(*) AS count, total(size) AS bytes FROM entries WHERE ${where.sql}`;
     return this.#db.prepare<unknown[], Amount>(sql).get(where.values) ?? NOTHING;

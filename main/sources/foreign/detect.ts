@@ -4,7 +4,8 @@ import { CachescopeError, codeOf } from '../../../shared/errors.ts';
 import { Folder } from './folder.ts';
 import type { Format } from './format.ts';
 import { FORMATS } from './formats.ts';
-import { isOwnFile, tablesOf } from './sqlite-file.ts';
+import { tablesOf } from './sqlite-file.ts';
+import { readSqliteHeader } from './sqlite-header.ts';
 
 const MAX_DEPTH = 4;
 const MAX_FOLDERS = 500;
@@ -15,7 +16,7 @@ const CACHE_FILE = /\.(?:db|har|sqlite3?)$/i;
 const PASSED_OVER = /^(?:\.git|node_modules|Code Cache|Service Worker|.*(?:GPU|Shader|Dawn\w*)Cache)$/;
 
 /** Caches of one format, such as pip's two, which are then shown as one. Without a format, one of our own. */
-export interface Detected {
+interface Detected {
   format: Format | undefined;
   paths: [string, ...string[]];
 }
@@ -102,7 +103,7 @@ function childrenOf(path: string): { path: string; kind: 'file' | 'folder' }[] {
 }
 
 function recognise(path: string, kind: 'file' | 'folder'): Found | undefined {
-  if (kind === 'file' && isOwnFile(path)) return { format: undefined, path };
+  if (kind === 'file' && readSqliteHeader(path)?.isOurs) return { format: undefined, path };
   const format = FORMATS.find((candidate) => candidate.recognises(path, kind));
   return format && { format, path };
 }

@@ -1,54 +1,44 @@
 import fs from 'node:fs';
-import { tmpdir } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { openCopy } from '../../store/sqlite/doctor/copy.ts';
 import { connect, type Database } from '../../store/sqlite/driver.ts';
-import { APPLICATION_ID } from '../../store/sqlite/schema.ts';
-import { Folder } from './folder.ts';
+import { readSqliteHeader } from './sqlite-header.ts';
 
-const MAGIC = 'SQLite format 3\0';
-const HEADER_BYTES = 100;
-const WAL_VERSION = 2;
+/** Another tool's database, which is opened for writing only for the length of a change. */
+export class SqliteFile {
+  readonly #path: string;
+  #reading: Database | undefined;
 
-function headerOf(path: string): Buffer | undefined {
-  const real = fs.realpathSync(path);
-  const header = new Folder(dirname(real)).use(basename(real), ({ read }) => read(0, HEADER_BYTES));
-  return header.length === HEADER_BYTES && header.toString('latin1', 0, MAGIC.length) === MAGIC
-    ? header
-    : undefined;
-}
+  constructor(path: string) {
+    this.#path = path;
+  }
 
-/** Whether the file's header marks it as a Cachescope cache. */
-export function isOwnFile(path: string): boolean {
-  return headerOf(path)?.readUInt32BE(68) === APPLICATION_ID;
-}
+  /** It may show the file as it was when it was first asked for. After `close`, the next one shows it anew. */
+  get reading(): Database {
+    this.#reading ??= openUntouched(this.#path);
+    return this.#reading;
+  }
 
-/** Reads another tool's database. In WAL mode even a reader makes files beside it, so then it reads a copy. */
-export function openUntouched(path: string): Database {
-  if (headerOf(path)?.[18] !== WAL_VERSION)
-    return distrusting(connect(path, { readonly: true, fileMustExist: true }));
-  const folder = fs.mkdtempSync(join(tmpdir(), 'cachescope-'));
-  const removeCopy = (): void => fs.rmSync(folder, { recursive: true, force: true });
-  try {
-    const [real, copy] = [fs.realpathSync(path), join(folder, 'copy.db')];
-    for (const suffix of ['', '-wal'].filter((each) => fs.existsSync(real + each))) {
-      fs.copyFileSync(real + suffix, copy + suffix, fs.constants.COPYFILE_FICLONE);
+  change(work: (db: Database) => void): void {
+    this.close();
+    const db = distrusting(connect(this.#path, { fileMustExist: true }));
+    try {
+      db.transaction(work).immediate(db);
+    } finally {
+      db.close();
     }
-    const db = distrusting(connect(copy, { readonly: true }));
-    const close = db.close.bind(db);
-    db.close = () => {
-      close();
-      removeCopy();
-      return db;
-    };
-    return db;
-  } catch (error) {
-    removeCopy();
-    throw error;
+  }
+
+  close(): void {
+    this.#reading?.close();
+    this.#reading = undefined;
   }
 }
 
-export function openForChanges(path: string): Database {
-  return distrusting(connect(path, { fileMustExist: true }));
+/** In WAL mode even a reader makes files beside the database, so then it reads a copy. */
+function openUntouched(path: string): Database {
+  const open = (file: string): Database =>
+    distrusting(connect(file, { readonly: true, fileMustExist: true }));
+  return readSqliteHeader(path)?.usesWal ? openCopy(path, open) : open(path);
 }
 
 let lastListed: { stamp: string; tables: string[] } | undefined;
@@ -59,19 +49,22 @@ export function tablesOf(path: string): string[] {
     path,
     ...['', '-wal'].map((suffix) => fs.statSync(path + suffix, { throwIfNoEntry: false })?.mtimeMs),
   ].join();
-  if (lastListed?.stamp !== stamp) lastListed = { stamp, tables: headerOf(path) ? listTables(path) : [] };
+  if (lastListed?.stamp !== stamp)
+    lastListed = { stamp, tables: readSqliteHeader(path) ? listTables(path) : [] };
   return lastListed.tables;
 }
 
 function listTables(path: string): string[] {
-  let db: Database | undefined;
+  const file = new SqliteFile(path);
   try {
-    db = openUntouched(path);
-    return db.prepare<[], string>("SELECT name FROM sqlite_schema WHERE type = 'table'").pluck().all();
+    return file.reading
+      .prepare<[], string>("SELECT name FROM sqlite_schema WHERE type = 'table'")
+      .pluck()
+      .all();
   } catch {
     return [];
   } finally {
-    db?.close();
+    file.close();
   }
 }
 

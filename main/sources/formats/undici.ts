@@ -1,9 +1,8 @@
 import { CachescopeError } from '../../../shared/errors.ts';
 import { decodeBody } from '../../client/decoding.ts';
-import type { Database } from '../../store/sqlite/driver.ts';
 import type { Body } from '../../store/store.ts';
 import type { ForeignCache, ForeignRecord, Format } from '../foreign/format.ts';
-import { openForChanges, openUntouched, tablesOf } from '../foreign/sqlite-file.ts';
+import { SqliteFile, tablesOf } from '../foreign/sqlite-file.ts';
 import { type Fields, headersByName, parseFields, statusOf, textOf, timeOf } from './json-fields.ts';
 
 /** Each version of the store makes a table of its own, and leaves the older ones behind. */
@@ -20,23 +19,26 @@ export const undici: Format = {
 
 /** A ref is a table, a colon, and a row's id. */
 class UndiciCache implements ForeignCache {
-  readonly #path: string;
-  #reading: Database | undefined;
+  readonly #file: SqliteFile;
 
   constructor(path: string) {
-    this.#path = path;
+    this.#file = new SqliteFile(path);
   }
 
   *records(): Generator<ForeignRecord> {
     // An earlier connection may show the file as it was then.
     this.close();
-    const tables = this.#db.prepare<[], string>(`SELECT name FROM sqlite_schema WHERE type = 'table'`);
+    const tables = this.#file.reading.prepare<[], string>(
+      `SELECT name FROM sqlite_schema WHERE type = 'table'`,
+    );
     for (const table of tables.pluck().all()) if (TABLE.test(table)) yield* this.#recordsIn(table);
   }
 
   body({ ref }: ForeignRecord): Body {
     const { table, id } = placeOf(ref);
-    const row = this.#db.prepare<[number], Fields>(`SELECT * FROM ${table} WHERE rowid = ?`).get(id);
+    const row = this.#file.reading
+      .prepare<[number], Fields>(`SELECT * FROM ${table} WHERE rowid = ?`)
+      .get(id);
     if (row === undefined)
       throw new CachescopeError('CACHE_UNAVAILABLE', 'The entry has left the cache. Open the cache again.');
     const stored = Buffer.isBuffer(row.body) ? row.body : Buffer.from(String(row.body ?? ''));
@@ -57,18 +59,12 @@ class UndiciCache implements ForeignCache {
   }
 
   close(): void {
-    this.#reading?.close();
-    this.#reading = undefined;
-  }
-
-  get #db(): Database {
-    this.#reading ??= openUntouched(this.#path);
-    return this.#reading;
+    this.#file.close();
   }
 
   /** In pages, because an open cursor would keep the connection from reading bodies meanwhile. */
   *#recordsIn(table: string): Generator<ForeignRecord> {
-    const present = this.#db
+    const present = this.#file.reading
       .prepare<[string], string>('SELECT name FROM pragma_table_info(?)')
       .pluck()
       .all(table);
@@ -77,22 +73,16 @@ class UndiciCache implements ForeignCache {
     const query = `SELECT ${['rowid AS id', ...columns].join()} FROM ${table} WHERE rowid > ? ORDER BY rowid LIMIT ${PAGE_ROWS}`;
     let rows: Fields[] = [];
     do {
-      rows = this.#db.prepare<[unknown], Fields>(query).all(rows.at(-1)?.id ?? -1);
+      rows = this.#file.reading.prepare<[unknown], Fields>(query).all(rows.at(-1)?.id ?? -1);
       for (const row of rows) yield recordOf(`${table}:${row.id}`, row);
     } while (rows.length === PAGE_ROWS);
   }
 
   #change(records: readonly ForeignRecord[], sqlFor: (table: string) => string, values: Fields = {}): void {
-    this.close();
-    const db = openForChanges(this.#path);
-    try {
-      db.transaction(() => {
-        for (const { table, id } of records.map(({ ref }) => placeOf(ref)))
-          db.prepare(sqlFor(table)).run({ ...values, id });
-      }).immediate();
-    } finally {
-      db.close();
-    }
+    this.#file.change((db) => {
+      for (const { table, id } of records.map(({ ref }) => placeOf(ref)))
+        db.prepare(sqlFor(table)).run({ ...values, id });
+    });
   }
 }
 

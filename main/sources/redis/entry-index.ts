@@ -3,8 +3,8 @@ import type { CountedEntry } from '../../store/redis/entries.ts';
 import { connect, type Database } from '../../store/sqlite/driver.ts';
 import { summarise } from '../../store/summary.ts';
 import { Catalog } from '../catalog/catalog.ts';
+import { INDEX_SCHEMA, LOOKUP_INDEXES } from '../catalog/index-schema.ts';
 import type { EntryReader } from '../catalog/scanner.ts';
-import { INDEX_SCHEMA, LOOKUP_INDEXES } from '../foreign/record-index.ts';
 
 const PUT_ROW = `
   INSERT OR REPLACE INTO entries (id, response_id, url, url_hash, host, method, status, content_type, media_type,

@@ -4,14 +4,14 @@ import type { Change, Pulse } from '../../../shared/contract/caches.ts';
 import type { EntryPage, Overview, RedirectHop, Share } from '../../../shared/contract/entries.ts';
 import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import type { Filter } from '../../../shared/filter/model.ts';
-import { contentCodings } from '../../client/decoding.ts';
 import { freshnessOf } from '../../policy/freshness.ts';
 import { parseRedisUrl } from '../../store/redis/address.ts';
 import { RedisStore } from '../../store/redis/store.ts';
 import type { Entry } from '../../store/store.ts';
+import { inBatches } from '../batches.ts';
 import { toRowIds } from '../catalog/where.ts';
-import type { ForeignOptions } from '../foreign/source.ts';
-import type { Amount, CacheSource, Query, SourceEntry, Work } from '../source.ts';
+import { ownEntry } from '../own-entry.ts';
+import type { Amount, CacheSource, IndexingOptions, Query, SourceEntry, Work } from '../source.ts';
 import { EntryIndex } from './entry-index.ts';
 import { Mirror } from './mirror.ts';
 
@@ -26,11 +26,11 @@ export class RedisSource implements CacheSource {
   readonly unable = { undo: NO_UNDO };
   readonly changes = 'allowed';
   readonly store: RedisStore;
-  readonly #options: ForeignOptions;
+  readonly #options: IndexingOptions;
   readonly #index: EntryIndex;
   readonly #mirror: Mirror;
 
-  constructor(url: string, options: ForeignOptions) {
+  constructor(url: string, options: IndexingOptions) {
     const { now, maxDecodedBytes } = options;
     this.store = new RedisStore(parseRedisUrl(url), { warns: false });
     this.#options = options;
@@ -47,7 +47,7 @@ export class RedisSource implements CacheSource {
       problem = messageOf(error);
     }
     const { catalog } = this.#index;
-    const amount = catalog.totals.of({ sql: 'true', values: [] });
+    const amount = catalog.totals.ofEveryRow();
     const indexing = this.#mirror.filling ? { done: amount.count } : null;
     const revision = [catalog.revision(), indexing === null, problem === null].join();
     return { revision, ...amount, indexing, problem };
@@ -88,18 +88,7 @@ export class RedisSource implements CacheSource {
     if (this.#index.catalog.row(id) === undefined) await this.#ready({}, true);
     const [stored] = await this.#read(toRowIds([id]));
     const row = this.#index.catalog.row(id);
-    if (stored === undefined || row === undefined) return undefined;
-    return {
-      row,
-      response: stored,
-      judged: stored,
-      known: stored,
-      codings: contentCodings(stored.headers),
-      contentType: row.contentType ?? undefined,
-      hasBody: true,
-      version: `${stored.bodyId}@${stored.responseTimeMs}`,
-      readBody: () => this.#readBody(stored),
-    };
+    return row && stored && ownEntry(row, stored, () => this.#readBody(stored));
   }
 
   expire(filter: Filter, atMs: number | undefined, work: Work): Promise<Change> {
@@ -162,9 +151,8 @@ export class RedisSource implements CacheSource {
     await this.#ready(work, true);
     const ids = await this.#index.catalog.matching(filter, work);
     let count = 0;
-    for (let done = 0; done < ids.length && !work.signal?.aborted; done += CHANGE_BATCH) {
-      work.onProgress?.({ done, total: ids.length });
-      const entries = await this.#read(ids.slice(done, done + CHANGE_BATCH));
+    for await (const batch of inBatches(ids, CHANGE_BATCH, work)) {
+      const entries = await this.#read(batch);
       await Promise.all(entries.map(apply));
       count += entries.length;
     }

@@ -4,13 +4,13 @@ import type { EntryPage, EntryRow, Overview, RedirectHop, Share } from '../../..
 import { OWN_FORMAT } from '../../../shared/contract/space.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
 import type { Filter } from '../../../shared/filter/model.ts';
-import { contentCodings } from '../../client/decoding.ts';
 import { openDatabase } from '../../store/sqlite/database.ts';
 import type { Database } from '../../store/sqlite/driver.ts';
 import { isPinned, readSpace, setPinned } from '../../store/sqlite/space.ts';
 import { SqliteStore } from '../../store/sqlite/store.ts';
 import type { Body, Entry } from '../../store/store.ts';
 import { Catalog } from '../catalog/catalog.ts';
+import { ownEntry } from '../own-entry.ts';
 import type {
   Amount,
   CacheSource,
@@ -116,17 +116,7 @@ export class SqliteSource implements CacheSource {
     const row = this.#catalog.row(id);
     if (row === undefined) return undefined;
     const stored = this.store.entry(id);
-    return {
-      row: marked(row, stored),
-      response: stored,
-      judged: stored,
-      known: stored ?? {},
-      codings: contentCodings(stored?.headers ?? []),
-      contentType: row.contentType ?? undefined,
-      hasBody: true,
-      version: `${stored?.bodyId}@${stored?.responseTimeMs}`,
-      readBody: async () => this.#readBody(id, stored),
-    };
+    return ownEntry(marked(row, stored), stored, async () => this.#readBody(id, stored));
   }
 
   async expire(filter: Filter, atMs: number | undefined, work: Work): Promise<Change> {

@@ -1,4 +1,5 @@
 import type { EntryRow } from '../../../shared/contract/entries.ts';
+import { isoTime } from '../../../shared/format.ts';
 import { eachEntry } from '../each-entry.ts';
 import { shownUrl } from './masking.ts';
 import { type Writer, writeText } from './writer.ts';
@@ -30,10 +31,6 @@ export const writeCsv: Writer = (batch, path, { reveal }) =>
       append(line(Object.values(COLUMNS).map((cell) => cell(row, reveal)))),
     );
   });
-
-function isoTime(atMs: number | null): string | null {
-  return atMs === null ? null : new Date(atMs).toJSON();
-}
 
 /** RFC 4180. */
 function line(cells: Cell[]): string {

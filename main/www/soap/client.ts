@@ -1,5 +1,5 @@
 import { CachescopeError, messageOf } from '../../../shared/errors.ts';
-import { maskQuery, maskUrl } from '../../../shared/secrets.ts';
+import { maskUrl } from '../../../shared/secrets.ts';
 import { type SoapCallOptions, SoapTransport, type SoapTransportOptions } from './transports.ts';
 import { WsdlLocator } from './wsdl-locator.ts';
 
@@ -52,7 +52,7 @@ function notWsdl(wsdl: string | URL, why: string, cause?: unknown): CachescopeEr
   const [firstLine] = why.split('\n');
   return new CachescopeError(
     'INVALID_INPUT',
-    `${maskQuery(maskUrl(String(wsdl)))} is not a usable WSDL: ${firstLine}. Check the address, which often ends in ?wsdl, or pass maxAge: 0 to fetch it again.`,
+    `${maskUrl(String(wsdl))} is not a usable WSDL: ${firstLine}. Check the address, which often ends in ?wsdl, or pass maxAge: 0 to fetch it again.`,
     { cause },
   );
 }

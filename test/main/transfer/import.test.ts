@@ -125,3 +125,12 @@ test('a cache is not imported into itself, nor into another format', async () =>
     code: 'NOT_SUPPORTED',
   });
 });
+
+test('an entry without a time is stale, and shows no age', async () => {
+  const { take, list, call } = await importRig();
+  await take(harOf([{ url: 'https://example.org/', at: null, headers: { 'Cache-Control': 'max-age=60' } }]));
+  const [row] = (await list()).rows;
+  expect(row).toMatchObject({ state: 'stale', storedAt: null, expiresAt: null });
+  const { explanation } = await call('entry', { id: row.id, reveal: false });
+  expect(explanation).toMatchObject({ verdict: 'Stale.', arithmetic: null, timeline: null });
+});

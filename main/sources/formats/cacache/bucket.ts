@@ -16,7 +16,7 @@ export interface Line {
   variant: string;
 }
 
-export interface Bucket {
+interface Bucket {
   live: Line[];
   /** It has text, and not one line that can be read. */
   isDamaged: boolean;

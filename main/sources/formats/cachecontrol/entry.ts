@@ -6,6 +6,7 @@ import type { OpenFile } from '../../foreign/folder.ts';
 import { unpickle } from '../../pickle/unpickle.ts';
 import * as pickled from '../../pickle/values.ts';
 import { damaged } from '../file-record.ts';
+import { httpVersionOf } from '../python-version.ts';
 
 /** The most that is decoded at once. A body that leads a cc=4 file, as it usually does, is skipped and not counted. */
 const MAX_DECODED_BYTES = 256 * 1024 * 1024;
@@ -98,19 +99,12 @@ function entryOf(data: unknown, encoding: Encoding): Entry {
   return {
     status,
     statusText: reason == null ? undefined : textOf(reason, encoding),
-    httpVersion: typeof version === 'number' ? HTTP_VERSIONS.get(version) : undefined,
+    httpVersion: httpVersionOf(version),
     headers: headersOf(response.get('headers'), encoding),
     requestHeaders: headersOf(fields.get('vary') ?? {}, encoding),
     body: bytesOf(response.get('body') ?? '', encoding),
   };
 }
-
-const HTTP_VERSIONS = new Map([
-  [9, '0.9'],
-  [10, '1.0'],
-  [11, '1.1'],
-  [20, '2'],
-]);
 
 /** A null stands for a header that the request did not have. */
 function headersOf(data: unknown, encoding: Encoding): HeaderList {

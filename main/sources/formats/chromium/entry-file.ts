@@ -20,7 +20,7 @@ interface Trailer {
   streamBytes: number;
 }
 
-export interface EntryFile {
+interface EntryFile {
   key: string;
   metadata: Buffer;
   body: { start: number; length: number; crc?: number };

@@ -13,7 +13,7 @@ const BODY_IS_ZSTD = 1 << 4;
 const MS_FROM_1601_TO_1970 = 11_644_473_600_000;
 const MAX_DATE_MS = 8.64e15;
 
-export interface ResponseInfo {
+interface ResponseInfo {
   head: {
     status: number;
     statusText: string;

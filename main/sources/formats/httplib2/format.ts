@@ -1,6 +1,7 @@
 import { firstHeader, type Header } from '../../../../shared/headers.ts';
 import { Folder, type OpenFile } from '../../foreign/folder.ts';
 import type { ForeignRecord, Format } from '../../foreign/format.ts';
+import { withoutDatabasesInUse } from '../../foreign/sqlite-header.ts';
 import { fileRecord } from '../file-record.ts';
 import { keyHashes } from '../python-keys.ts';
 import { type Head, readHead } from './head.ts';
@@ -19,7 +20,7 @@ export const httplib2: Format = {
   recognises(path, kind) {
     if (kind !== 'folder') return false;
     const folder = new Folder(path);
-    const { files } = folder.list();
+    const files = withoutDatabasesInUse(folder.list().files);
     const hashed = files.filter((name) => HASH_IN_NAME.test(name));
     const sample = (hashed.length > 0 ? hashed : files).slice(0, FILES_TO_SAMPLE);
     return sample.some((name) => recordOf(folder, name)?.status !== undefined);
@@ -28,7 +29,7 @@ export const httplib2: Format = {
     const folder = new Folder(path);
     return {
       *records() {
-        for (const name of folder.list().files) {
+        for (const name of withoutDatabasesInUse(folder.list().files)) {
           const record = recordOf(folder, name);
           if (record) yield record;
         }

@@ -2,7 +2,7 @@ import { CachescopeError, messageOf } from '../../../../shared/errors.ts';
 import { formatBytes } from '../../../../shared/format.ts';
 import type { Database } from '../../../store/sqlite/driver.ts';
 import type { ForeignCache, ForeignRecord, Format } from '../../foreign/format.ts';
-import { openForChanges, openUntouched, tablesOf } from '../../foreign/sqlite-file.ts';
+import { SqliteFile, tablesOf } from '../../foreign/sqlite-file.ts';
 import { MAX_PICKLE_BYTES } from '../../pickle/unpickle.ts';
 import { damaged } from '../file-record.ts';
 import { contentOf } from './content.ts';
@@ -30,22 +30,23 @@ export const requestsCache: Format = {
 };
 
 class RequestsCache implements ForeignCache {
-  readonly #path: string;
-  #reading: Database | undefined;
+  readonly #file: SqliteFile;
 
   constructor(path: string) {
-    this.#path = path;
+    this.#file = new SqliteFile(path);
   }
 
   /** A row at a time: each holds a body, and an open cursor would lock the tool out of its file. */
   *records(): Generator<ForeignRecord> {
     this.close();
-    const after = this.#db.prepare<[number], Row>(`${SELECT_ROWS} WHERE rowid > ? ORDER BY rowid LIMIT 1`);
+    const after = this.#file.reading.prepare<[number], Row>(
+      `${SELECT_ROWS} WHERE rowid > ? ORDER BY rowid LIMIT 1`,
+    );
     for (let row = after.get(-1); row; row = after.get(row.id)) yield* recordsIn(row);
   }
 
   body({ ref }: ForeignRecord): Buffer {
-    const row = rowAt(this.#db, ref);
+    const row = rowAt(this.#file.reading, ref);
     if (!row)
       throw new CachescopeError('CACHE_UNAVAILABLE', 'The entry has left the cache. Open the cache again.');
     const value = storedValue(row);
@@ -56,19 +57,21 @@ class RequestsCache implements ForeignCache {
   remove(records: readonly ForeignRecord[]): void {
     const keys = JSON.stringify(records.map(keyOf));
     const doomed = '(SELECT value FROM json_each(:keys))';
-    this.#change((db) => {
+    this.#file.change((db) => {
       db.prepare(`DELETE FROM responses WHERE key IN ${doomed}`).run({ keys });
       db.prepare(`DELETE FROM redirects WHERE key IN ${doomed} OR value IN ${doomed}`).run({ keys });
     });
   }
 
   sweep(): void {
-    this.#change((db) => db.exec('DELETE FROM redirects WHERE value NOT IN (SELECT key FROM responses)'));
+    this.#file.change((db) =>
+      db.exec('DELETE FROM redirects WHERE value NOT IN (SELECT key FROM responses)'),
+    );
   }
 
   /** The tool judges a hit by the expiry inside the value. The column that 1.x adds is for its clean-ups. */
   expire(records: readonly ForeignRecord[], atMs: number): void {
-    this.#change((db) => {
+    this.#file.change((db) => {
       const hasColumn = db
         .prepare("SELECT 1 FROM pragma_table_info('responses') WHERE name = 'expires'")
         .get();
@@ -90,23 +93,7 @@ class RequestsCache implements ForeignCache {
   }
 
   close(): void {
-    this.#reading?.close();
-    this.#reading = undefined;
-  }
-
-  get #db(): Database {
-    this.#reading ??= openUntouched(this.#path);
-    return this.#reading;
-  }
-
-  #change(work: (db: Database) => void): void {
-    this.close();
-    const db = openForChanges(this.#path);
-    try {
-      db.transaction(work).immediate(db);
-    } finally {
-      db.close();
-    }
+    this.#file.close();
   }
 }
 

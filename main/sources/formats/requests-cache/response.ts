@@ -3,15 +3,12 @@ import { fieldsOf, itemsOf, type PickleValue, textOf } from '../../pickle/values
 import { damaged } from '../file-record.ts';
 import { statusOf, timeOf } from '../json-fields.ts';
 import { pickledHeaders } from '../python-headers.ts';
+import { httpVersionOf } from '../python-version.ts';
 import { contentOf } from './content.ts';
 import { deserialize, type ResponseFields, withField } from './serializers.ts';
 
 const MAX_HISTORY = 100;
 const ZONE = /(?:Z|[+-]\d\d:\d\d)$/;
-const HTTP_VERSIONS = new Map<unknown, string>([
-  [10, '1.0'],
-  [11, '1.1'],
-]);
 
 /** A row's response, and then the redirects that led to it. */
 export function recordsOf(key: string, value: Buffer): ForeignRecord[] {
@@ -67,7 +64,7 @@ function headOf(fields: ResponseFields): Omit<ForeignRecord, 'ref' | 'bodyForm'>
     requestHeaders: pickledHeaders(request.get('headers')),
     status: statusOf(fields.get('status_code')),
     statusText: textOf(fields.get('reason')),
-    httpVersion: HTTP_VERSIONS.get(fieldsOf(fields.get('raw')).get('version')),
+    httpVersion: httpVersionOf(fieldsOf(fields.get('raw')).get('version')),
     headers: pickledHeaders(fields.get('headers')),
   };
 }

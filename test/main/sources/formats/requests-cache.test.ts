@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import * as fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { openUntouched } from '../../../../main/sources/foreign/sqlite-file.ts';
+import { SqliteFile } from '../../../../main/sources/foreign/sqlite-file.ts';
 import { requestsCache } from '../../../../main/sources/formats/requests-cache/format.ts';
 import { connect } from '../../../../main/store/sqlite/driver.ts';
 import { scratchFile } from '../../../support/scratch.ts';
@@ -27,7 +27,7 @@ function cacheOf(...values) {
 }
 
 function sampleValues() {
-  const db = openUntouched(SAMPLE);
+  const db = new SqliteFile(SAMPLE).reading;
   onTestFinished(() => void db.close());
   return db.prepare('SELECT value FROM responses').pluck().all();
 }
