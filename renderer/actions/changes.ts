@@ -50,9 +50,12 @@ export async function expire({ cache, selection }: Target, at?: number): Promise
 }
 
 export async function remove({ cache, selection, onDeleted }: Target): Promise<void> {
-  const change = await runJob('Deleting…', (options) =>
-    inspect('remove', { cache: cache.id, selection }, options),
-  );
+  const change = await runJob('Deleting…', async (options) => {
+    const removed = await inspect('remove', { cache: cache.id, selection }, options);
+    // There, the redirects to a response go with it, which only a new reading shows.
+    if (cache.format === 'requests-cache') await inspect('reindex', { cache: cache.id });
+    return removed;
+  });
   if (change === undefined) return;
   onDeleted?.();
   announce(cache, change, `Deleted ${countEntries(change.count)}.`);

@@ -24,9 +24,9 @@ import { showRefreshReport } from './RefreshDialog.tsx';
 /** A slip of the finger should not send more requests than this. */
 const UNASKED_REQUESTS = 20;
 
-/** A menu item. One that is also a command has a key. */
+/** A command, as a menu item or a button. */
 export interface Action extends MenuItem {
-  id: CommandId | 'pin' | 'unpin';
+  id: CommandId;
   help: string;
 }
 

@@ -1,5 +1,6 @@
 import { Pin, PinOff } from 'lucide-react';
 import { OWN_FORMAT } from '../../shared/contract/space.ts';
+import { shortcutOf } from '../commands/commands.ts';
 import { inspect } from '../inspector/inspect.ts';
 import { refreshAnswers } from '../inspector/queries.ts';
 import { runJob, showToast } from '../ui/toasts.tsx';
@@ -22,6 +23,7 @@ export function pinActions(target: Target): Action[] {
   const pin: Action = {
     id: 'pin',
     label: 'Pin',
+    hint: shortcutOf('pin'),
     icon: Pin,
     help: 'Never evict or prune',
     run: () => void setPinned(target, true),
@@ -29,6 +31,7 @@ export function pinActions(target: Target): Action[] {
   const unpin: Action = {
     id: 'unpin',
     label: 'Unpin',
+    hint: shortcutOf('unpin'),
     icon: PinOff,
     help: 'Allow evicting and pruning again',
     run: () => void setPinned(target, false),

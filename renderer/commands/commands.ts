@@ -7,10 +7,11 @@ export interface Command {
 
 /** Everything that a key can do. A component gives a command its meaning with `useCommands`. */
 export const COMMANDS = {
+  'show-palette': { title: 'Find a command', group: 'General', keys: ['Mod+k'] },
   'focus-filter': { title: 'Filter entries', group: 'General', keys: ['/'] },
   undo: { title: 'Undo expire or delete', group: 'General', keys: ['Mod+z'] },
   'find-in-body': { title: 'Search the body', group: 'General', keys: ['Mod+f'] },
-  'show-shortcuts': { title: 'Show this list', group: 'General', keys: ['?'] },
+  'show-shortcuts': { title: 'Keyboard shortcuts', group: 'General', keys: ['?'] },
 
   'show-entries': { title: 'Entries', group: 'Go to', keys: ['1'] },
   'show-redirects': { title: 'Redirects', group: 'Go to', keys: ['2'] },
@@ -35,6 +36,8 @@ export const COMMANDS = {
   refetch: { title: 'Re-fetch', group: 'Act on the selection', keys: ['r'] },
   expire: { title: 'Expire', group: 'Act on the selection', keys: ['e'] },
   'set-expiry': { title: 'Set expiry…', group: 'Act on the selection', keys: ['Shift+e'] },
+  pin: { title: 'Pin', group: 'Act on the selection', keys: ['p'] },
+  unpin: { title: 'Unpin', group: 'Act on the selection', keys: ['Shift+p'] },
   delete: { title: 'Delete', group: 'Act on the selection', keys: ['Delete', 'Backspace'] },
   'copy-url': { title: 'Copy URL', group: 'Act on the selection', keys: ['c'] },
   'copy-curl': { title: 'Copy as curl', group: 'Act on the selection', keys: ['Shift+c'] },

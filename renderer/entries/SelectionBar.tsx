@@ -1,10 +1,12 @@
+import { Ellipsis } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { formatBytes, formatCount } from '../../shared/format.ts';
 import { ActionButtons } from '../actions/ActionButtons.tsx';
 import type { Action } from '../actions/entry-actions.tsx';
 import { useCall } from '../inspector/queries.ts';
 import { useWorkspace } from '../shell/context.ts';
-import { Button } from '../ui/Button.tsx';
+import { Button, IconButton } from '../ui/Button.tsx';
+import { Menu } from '../ui/Menu.tsx';
 import type { RowSelection } from './use-selection.ts';
 
 interface SelectionBarProps {
@@ -13,6 +15,21 @@ interface SelectionBarProps {
   actions: Action[];
   /** The list is not yet the filter's whole answer. */
   frozen: boolean;
+}
+
+/** These have buttons. The others are in a menu, so that the bar keeps to one line. */
+const MAIN_ACTIONS: readonly Action['id'][] = ['refetch', 'expire', 'delete'];
+
+function BulkActions({ actions }: { actions: Action[] }): ReactNode {
+  const isMain = ({ id }: Action): boolean => MAIN_ACTIONS.includes(id);
+  return (
+    <>
+      <ActionButtons label="Selected entries" actions={actions.filter(isMain)} />
+      <Menu groups={[{ name: 'More actions', items: actions.filter((action) => !isMain(action)) }]}>
+        <IconButton icon={Ellipsis} label="More actions" />
+      </Menu>
+    </>
+  );
 }
 
 export function SelectionBar({ selection, total, actions, frozen }: SelectionBarProps): ReactNode {
@@ -32,12 +49,12 @@ export function SelectionBar({ selection, total, actions, frozen }: SelectionBar
         {bulk && size && `, ${formatBytes(size.bytes)}`}
       </span>
       {count < total && (
-        <Button look="quiet" disabled={frozen} onClick={selection.all}>
+        <Button look="quiet" data-action="select-all" disabled={frozen} onClick={selection.all}>
           Select all {formatCount(total)}
         </Button>
       )}
       <span className="grow" />
-      {bulk && <ActionButtons label="Selected entries" actions={actions} />}
+      {bulk && actions.length > 0 && <BulkActions actions={actions} />}
     </div>
   );
 }

@@ -4,7 +4,7 @@ export const ROW_HEIGHT_PX = 28;
 const MAX_CONTENT_PX = 4_000_000;
 
 /** How a list of any length maps onto a scrollbar. An offset is a position in the full-height list. */
-export interface ScrollScale {
+interface ScrollScale {
   /** The height to give the element that scrolls. */
   contentPx: number;
   maxOffsetPx: number;

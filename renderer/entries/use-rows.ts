@@ -11,7 +11,7 @@ const LOOKAHEAD_ROWS = 40;
 const TIMED_FILTER = /(is|age|expires):/i;
 const TIMED_REFRESH_MS = 5000;
 
-export interface Listing {
+interface Listing {
   cache: string;
   filter: string;
   sort: Sort;

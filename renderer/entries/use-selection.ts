@@ -1,8 +1,7 @@
 import { useMemo, useRef, useState } from 'react';
 import type { Selection } from '../../shared/contract/calls.ts';
-import { messageOf } from '../../shared/errors.ts';
 import { useWorkspace } from '../shell/context.ts';
-import { showToast } from '../ui/toasts.tsx';
+import { attempt } from '../ui/toasts.tsx';
 import type { Rows } from './use-rows.ts';
 
 /** A row by its id, with where it was last seen in case it is no longer loaded. */
@@ -70,7 +69,7 @@ export function useSelection(rows: Rows, filter: string): RowSelection {
     has: (id) => ids === 'all' || ids.has(id),
     cursor: openId === null ? undefined : (rows.locate(openId)?.index ?? lastCursor),
     lastCursor,
-    pick: (index, mode) => pick(index, mode).catch((error) => void showToast('failed', messageOf(error))),
+    pick: (index, mode) => attempt(() => pick(index, mode)),
     all() {
       // The filter would take in more than the matches so far.
       if (!rows.partial) setPicked({ filter, ids: 'all' });

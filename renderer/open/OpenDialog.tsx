@@ -7,7 +7,7 @@ import { Notice } from '../ui/states.tsx';
 import { FoundCaches } from './FoundCaches.tsx';
 import { FILE_OR_FOLDER, PathField } from './PathField.tsx';
 
-const WHERE = desktop ? '' : ' Give its path on the machine where Cachescope runs.';
+const WHERE = desktop ? '' : ' Paths are on the machine where Cachescope runs.';
 
 function OpenDialog({ create = false, note }: { create?: boolean; note?: string }): ReactNode {
   const [path, setPath] = useState('');
@@ -17,7 +17,7 @@ function OpenDialog({ create = false, note }: { create?: boolean; note?: string 
   });
   const what = create
     ? 'A cache is one file.'
-    : 'A file or folder of Cachescope, npm, pip, Chrome and others, or a HAR file.';
+    : 'A file or folder of Cachescope, npm, pip, Chrome and others, a HAR file, or a redis:// URL.';
   return (
     <Dialog
       title={create ? 'New cache' : 'Open a cache'}
@@ -30,8 +30,8 @@ function OpenDialog({ create = false, note }: { create?: boolean; note?: string 
     >
       {note && <Notice tone="info">{note}</Notice>}
       <PathField
-        label="Path"
-        placeholder={create ? '/path/to/cache.db' : '/path/to/cache'}
+        label={create ? 'Path' : 'Path or Redis URL'}
+        placeholder={create ? '/path/to/cache.db' : '/path/to/cache or redis://localhost:6379'}
         value={path}
         onChange={setPath}
         pickers={create ? [] : FILE_OR_FOLDER}

@@ -99,7 +99,7 @@ export function OverviewView(): ReactNode {
   const query = useCall('overview', { cache: cache.id }, { everyMs: REFRESH_MS });
   return (
     <div className="view">
-      <div className="bar overview-bar">
+      <div className="bar titled">
         <h1>Overview</h1>
         <span className="muted grow truncate" title={cache.location}>
           {cache.location}
@@ -113,17 +113,19 @@ export function OverviewView(): ReactNode {
           overview.count > 0 ? (
             <Charts {...overview} />
           ) : (
-            <>
+            <div className="scroll overview">
+              <div className="card">
+                <Empty
+                  icon={ChartBar}
+                  title="Nothing to count yet"
+                  text="Once responses are stored, this shows what takes the space and what the cache saves you."
+                >
+                  <Button onClick={() => showEntries('')}>Get started</Button>
+                </Empty>
+              </div>
               <SpaceCard />
               <Quotas />
-              <Empty
-                icon={ChartBar}
-                title="Nothing to count yet"
-                text="Once responses are stored, this shows what takes the space and what the cache saves you."
-              >
-                <Button onClick={() => showEntries('')}>Get started</Button>
-              </Empty>
-            </>
+            </div>
           )
         }
       </Loaded>

@@ -8,7 +8,7 @@ import { Segmented } from '../ui/Button.tsx';
 import { Bytes, type Tone } from '../ui/facts.tsx';
 
 const MEASURES = [
-  { value: 'bytes', label: 'Bytes' },
+  { value: 'bytes', label: 'Size' },
   { value: 'count', label: 'Entries' },
 ] as const;
 

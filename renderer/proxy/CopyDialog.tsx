@@ -3,6 +3,7 @@ import type { Input } from '../../shared/contract/calls.ts';
 import { SNIPPETS } from '../../shared/proxy/snippets.ts';
 import { useCall } from '../inspector/queries.ts';
 import { Segmented } from '../ui/Button.tsx';
+import { Checkbox } from '../ui/Checkbox.tsx';
 import { closeDialog, Dialog } from '../ui/Dialog.tsx';
 import { Notice } from '../ui/states.tsx';
 import { copyText } from '../ui/toasts.tsx';
@@ -35,12 +36,7 @@ export function CopyDialog(fields: CopyProps): ReactNode {
       ) : (
         <pre className="proxy-snippet">{snippet.data}</pre>
       )}
-      {hasPassword && (
-        <label className="row option-check">
-          <input type="checkbox" checked={reveal} onChange={({ target }) => setReveal(target.checked)} />
-          Include the password
-        </label>
-      )}
+      {hasPassword && <Checkbox label="Include the password" checked={reveal} onChange={setReveal} />}
     </Dialog>
   );
 }

@@ -3,6 +3,7 @@ import { type ReactNode, useState } from 'react';
 import type { ProfileInfo } from '../../shared/contract/settings.ts';
 import { inspect } from '../inspector/inspect.ts';
 import { queryClient } from '../inspector/queries.ts';
+import { Checkbox } from '../ui/Checkbox.tsx';
 import { closeDialog, Dialog } from '../ui/Dialog.tsx';
 import { Notice } from '../ui/states.tsx';
 import { type Draft, proxyOf } from './draft.ts';
@@ -53,14 +54,11 @@ export function SaveDialog({ draft, replaces, hasKeyring, onSaved }: SaveProps):
       {placesPassword && hasKeyring && <p className="muted">The password goes to the system’s keyring.</p>}
       {placesPassword && !hasKeyring && (
         <div>
-          <label className="row option-check">
-            <input
-              type="checkbox"
-              checked={savePasswordInFile}
-              onChange={({ target }) => setSavePasswordInFile(target.checked)}
-            />
-            Save the password in a file that only I can read
-          </label>
+          <Checkbox
+            label="Save the password in a file that only I can read"
+            checked={savePasswordInFile}
+            onChange={setSavePasswordInFile}
+          />
           <p className="muted">
             There is no keyring here.{' '}
             {savePasswordInFile ? 'The file is not encrypted.' : 'Otherwise it lasts until you quit.'}

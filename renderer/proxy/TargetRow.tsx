@@ -5,7 +5,7 @@ import { Button } from '../ui/Button.tsx';
 const TIMEOUTS_S = [3, 10, 30, 60];
 const TARGET_KEY = 'cachescope-proxy-target';
 
-export interface Aim {
+interface Aim {
   target: string;
   timeoutMs: number;
 }

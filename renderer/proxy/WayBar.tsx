@@ -1,12 +1,11 @@
 import { CircleCheck, Copy, Save, Trash2, Undo2 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { messageOf } from '../../shared/errors.ts';
 import { inspect } from '../inspector/inspect.ts';
 import { refreshAnswers } from '../inspector/queries.ts';
 import { Button, IconButton } from '../ui/Button.tsx';
 import { askFirst, showDialog } from '../ui/Dialog.tsx';
 import { Badge } from '../ui/facts.tsx';
-import { showToast } from '../ui/toasts.tsx';
+import { attempt } from '../ui/toasts.tsx';
 import { CopyDialog } from './CopyDialog.tsx';
 import { choiceOf, type Draft } from './draft.ts';
 import { SaveDialog } from './SaveDialog.tsx';
@@ -21,14 +20,6 @@ interface WayBarProps {
   onRevert(): void;
   onSaved(name: string): void;
   onRemoved(): void;
-}
-
-async function attempt(work: () => unknown): Promise<void> {
-  try {
-    await work();
-  } catch (error) {
-    showToast('failed', messageOf(error));
-  }
 }
 
 /** The name of the chosen way, and all that can be done with it apart from testing. */

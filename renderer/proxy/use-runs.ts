@@ -4,7 +4,7 @@ import type { RoutedTest } from '../../shared/contract/proxies.ts';
 import { messageOf } from '../../shared/errors.ts';
 import { inspect } from '../inspector/inspect.ts';
 
-export interface Trial {
+interface Trial {
   /** May throw, for fields that do not make a proxy. */
   choose(): ProxyChoice;
   target: string;

@@ -1,5 +1,6 @@
 import { type ComponentProps, type ReactNode, useState } from 'react';
 import { messageOf } from '../../shared/errors.ts';
+import { Checkbox } from '../ui/Checkbox.tsx';
 import { Badge } from '../ui/facts.tsx';
 import { Notice } from '../ui/states.tsx';
 import { describeChanges, type OptionsDraft, type PemFile } from './options-draft.ts';
@@ -47,14 +48,7 @@ export function RequestOptions({ options, onChange }: RequestOptionsProps): Reac
   );
 
   const checkbox = (label: string, field: FieldOf<boolean>): ReactNode => (
-    <label className="row option-check">
-      <input
-        type="checkbox"
-        checked={options[field]}
-        onChange={({ target }) => onChange({ [field]: target.checked })}
-      />
-      {label}
-    </label>
+    <Checkbox label={label} checked={options[field]} onChange={(checked) => onChange({ [field]: checked })} />
   );
 
   const picker = (label: string, field: FieldOf<PemFile | null>): ReactNode => (

@@ -1,25 +1,17 @@
 import { lazy, type ReactNode, Suspense } from 'react';
 import type { Hop, RequestResult } from '../../shared/contract/requests.ts';
 import { formatBytes, formatCount, plural } from '../../shared/format.ts';
-import type { CacheStatus } from '../../shared/reasons.ts';
 import { useWorkspace } from '../shell/context.ts';
 import { Button } from '../ui/Button.tsx';
-import { Badge, HeaderLines, Reason, Status, type Tone, Url } from '../ui/facts.tsx';
+import { Badge, HeaderLines, Reason, Status, Url } from '../ui/facts.tsx';
+import { RESULT_LOOKS } from '../ui/result-looks.ts';
 import { Loading, Notice } from '../ui/states.tsx';
 
 const Code = lazy(async () => ({ default: (await import('../body/Code.tsx')).Code }));
 
-const SOURCES: Record<CacheStatus, { label: string; tone: Tone }> = {
-  hit: { label: 'Hit: from the cache', tone: 'good' },
-  revalidated: { label: 'Revalidated: from the cache', tone: 'info' },
-  stale: { label: 'Stale: from the cache', tone: 'warn' },
-  miss: { label: 'Miss', tone: 'neutral' },
-  bypass: { label: 'Bypass: from the origin', tone: 'neutral' },
-};
-
 function HopCard({ hop }: { hop: Hop }): ReactNode {
   const { openEntry } = useWorkspace();
-  const { label, tone } = SOURCES[hop.cache];
+  const { word, tone } = RESULT_LOOKS[hop.cache];
   return (
     <li className="card stack hop">
       <div className="row">
@@ -33,7 +25,7 @@ function HopCard({ hop }: { hop: Hop }): ReactNode {
         <span className="muted numeric">{formatCount(Math.round(hop.ms))} ms</span>
       </div>
       <div className="hop-why">
-        <Badge tone={tone}>{label}</Badge>
+        <Badge tone={tone}>{word}</Badge>
         <div className="hop-reasons">
           <Reason statement={hop.reason} />
           {hop.storage && <Reason statement={hop.storage} />}

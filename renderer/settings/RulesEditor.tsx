@@ -29,7 +29,7 @@ const COLUMNS: Column[] = [
 function tryUrl(rules: readonly Rule[], text: string): { index?: number; verdict: string } {
   if (text === '') return { verdict: '' };
   const url = URL.parse(text.includes('://') ? text : `https://${text}`);
-  if (url === null || !isHttp(url)) return { verdict: 'That is not an http or https URL.' };
+  if (url === null || !isHttp(url)) return { verdict: 'Give an http or https URL.' };
   const rule = ruleFor(rules, url);
   if (rule === undefined) return { verdict: 'No rule matches.' };
 

@@ -50,7 +50,7 @@ function Sections({
 export function SettingsView(): ReactNode {
   return (
     <div className="view">
-      <div className="bar settings-bar">
+      <div className="bar titled">
         <h1>Settings</h1>
         <span className="muted truncate">Changes apply at once, here and on the command line.</span>
       </div>

@@ -7,7 +7,7 @@ import { Button, IconButton } from '../ui/Button.tsx';
 import type { EditorProps } from './editors.tsx';
 
 /** A row as it is typed. */
-export type TextRow = Readonly<Record<string, string>>;
+type TextRow = Readonly<Record<string, string>>;
 
 export interface Column {
   key: string;

@@ -1,15 +1,12 @@
-import { messageOf } from '../../shared/errors.ts';
 import type { Rule } from '../../shared/rules.ts';
 import { inspect } from '../inspector/inspect.ts';
-import { showToast } from '../ui/toasts.tsx';
+import { attempt, showToast } from '../ui/toasts.tsx';
 import { showAnswer } from './use-settings.ts';
 
 /** Puts a rule before all others, in place of any with its pattern, and says how that went. */
 export async function addRule(rule: Rule): Promise<void> {
-  try {
+  await attempt(async () => {
     showAnswer(await inspect('addRule', rule));
     showToast('done', `Added a rule for ${rule.pattern}.`);
-  } catch (error) {
-    showToast('failed', messageOf(error));
-  }
+  });
 }

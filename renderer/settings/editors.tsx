@@ -52,7 +52,7 @@ function SwitchEditor({ value, control, onSave }: EditorProps): ReactNode {
       {...control}
       type="button"
       role="switch"
-      className="setting-switch"
+      className="switch"
       aria-checked={isOn}
       onClick={() => onSave(!isOn)}
     />

@@ -1,10 +1,9 @@
 import { Wifi, WifiOff } from 'lucide-react';
 import { type ReactNode, useId } from 'react';
-import { messageOf } from '../../shared/errors.ts';
 import { inspect } from '../inspector/inspect.ts';
 import { useCall } from '../inspector/queries.ts';
 import { showAnswer } from '../settings/use-settings.ts';
-import { showToast } from '../ui/toasts.tsx';
+import { attempt } from '../ui/toasts.tsx';
 
 const RECHECK_MS = 1000;
 
@@ -16,11 +15,7 @@ const STATES = {
 const SWITCHED_OFF = { words: 'Stored copies only', tone: 'warn' };
 
 async function setOffline(value: boolean): Promise<void> {
-  try {
-    showAnswer(await inspect('changeSetting', { name: 'OFFLINE', value }));
-  } catch (error) {
-    showToast('failed', messageOf(error));
-  }
+  await attempt(async () => showAnswer(await inspect('changeSetting', { name: 'OFFLINE', value })));
 }
 
 export function OfflineSwitch(): ReactNode {
@@ -36,7 +31,7 @@ export function OfflineSwitch(): ReactNode {
     <button
       type="button"
       role="switch"
-      className="side-item side-foot offline"
+      className="side-item offline"
       data-tone={tone}
       aria-label="Work offline"
       aria-checked={isOffline}
@@ -52,7 +47,7 @@ export function OfflineSwitch(): ReactNode {
           {words}
         </span>
       </span>
-      <span className="side-label setting-switch" />
+      <span className="side-label switch" />
     </button>
   );
 }

@@ -1,8 +1,9 @@
-import { Keyboard } from 'lucide-react';
+import { Keyboard, type LucideIcon, Search } from 'lucide-react';
+import { Toolbar } from 'radix-ui';
 import type { ReactNode } from 'react';
 import type { Session } from '../../shared/contract/caches.ts';
 import { formatBytes, formatCount } from '../../shared/format.ts';
-import { shortcutOf } from '../commands/commands.ts';
+import { type CommandId, shortcutOf } from '../commands/commands.ts';
 import { ShortcutsDialog } from '../commands/ShortcutsDialog.tsx';
 import { useCall } from '../inspector/queries.ts';
 import { showDialog } from '../ui/Dialog.tsx';
@@ -20,35 +21,53 @@ function Hosts(): ReactNode {
   return (
     <nav className="hosts" aria-label="Hosts">
       <h2 className="caption">Hosts</h2>
-      <ul className="scroll">
+      {/* One stop for Tab, however many hosts there are. The arrows move within it. */}
+      <Toolbar.Root className="scroll" orientation="vertical" aria-label="Hosts">
         {hosts.slice(0, SHOWN_HOSTS).map((host) => {
           const chosen = view === 'entries' && filter.trim() === host.filter;
           return (
-            <li key={host.filter}>
-              <button
-                type="button"
-                className="side-item"
-                aria-pressed={chosen}
-                title={`${host.label}, ${formatBytes(host.bytes)}`}
-                onClick={() => showEntries(chosen ? '' : host.filter)}
-              >
-                <bdi className="grow truncate" dir="ltr">
-                  {host.label}
-                </bdi>
-                <span className="side-count numeric">{formatCount(host.count)}</span>
-              </button>
-            </li>
+            <Toolbar.Button
+              key={host.filter}
+              className="side-item"
+              aria-pressed={chosen}
+              title={`${host.label}, ${formatBytes(host.bytes)}`}
+              onClick={() => showEntries(chosen ? '' : host.filter)}
+            >
+              <bdi className="grow truncate" dir="ltr">
+                {host.label}
+              </bdi>
+              <span className="side-count numeric">{formatCount(host.count)}</span>
+            </Toolbar.Button>
           );
         })}
         {hosts.length > SHOWN_HOSTS && (
-          <li className="side-count hosts-more">Find the others with host: in the filter.</li>
+          <p className="side-count hosts-more">Find the others with host: in the filter.</p>
         )}
-      </ul>
+      </Toolbar.Root>
     </nav>
   );
 }
 
-export function Sidebar({ session }: { session: Session }): ReactNode {
+interface CommandButtonProps {
+  label: string;
+  icon: LucideIcon;
+  command: CommandId;
+  onClick(): void;
+}
+
+function CommandButton({ label, icon: Icon, command, onClick }: CommandButtonProps): ReactNode {
+  return (
+    <button type="button" className="side-item muted" aria-label={label} onClick={onClick}>
+      <Icon aria-hidden />
+      <span className="side-label grow">{label}</span>
+      <kbd className="side-label" aria-hidden>
+        {shortcutOf(command)}
+      </kbd>
+    </button>
+  );
+}
+
+export function Sidebar({ session, onShowPalette }: { session: Session; onShowPalette(): void }): ReactNode {
   const { view, showView } = useWorkspace();
   return (
     <header className="sidebar">
@@ -72,19 +91,16 @@ export function Sidebar({ session }: { session: Session }): ReactNode {
         ))}
       </nav>
       <Hosts />
-      <OfflineSwitch />
-      <button
-        type="button"
-        className="side-item side-foot muted"
-        aria-label="Shortcuts"
-        onClick={() => showDialog(<ShortcutsDialog />)}
-      >
-        <Keyboard aria-hidden />
-        <span className="side-label grow">Shortcuts</span>
-        <kbd className="side-label" aria-hidden>
-          ?
-        </kbd>
-      </button>
+      <div className="side-foot">
+        <OfflineSwitch />
+        <CommandButton label="Commands" icon={Search} command="show-palette" onClick={onShowPalette} />
+        <CommandButton
+          label="Shortcuts"
+          icon={Keyboard}
+          command="show-shortcuts"
+          onClick={() => showDialog(<ShortcutsDialog />)}
+        />
+      </div>
     </header>
   );
 }

@@ -20,25 +20,29 @@ import { ForeignBar } from './ForeignBar.tsx';
 import { useMenuCommands } from './menu-commands.ts';
 import { Sidebar } from './Sidebar.tsx';
 import { VIEWS } from './views.ts';
+import { openPalette } from './WorkspacePalette.tsx';
 
-function useWorkspaceCommands({ cache, showView, openEntry, view, filter }: WorkspaceState): void {
+function useWorkspaceCommands(workspace: WorkspaceState, showPalette: () => void): void {
+  const { cache, showView, openEntry, view, filter } = workspace;
   const handlers = {
     'focus-filter': () => {
       flushSync(() => showView('entries'));
       document.getElementById(ENTRY_FILTER_ID)?.focus();
     },
-    // The native menu's Undo also arrives while the user is typing.
-    undo: () => (isTextField(document.activeElement) ? document.execCommand('undo') : undo(cache)),
+    undo: () => undo(cache),
     'show-shortcuts': () => showDialog(<ShortcutsDialog />),
   } satisfies CommandHandlers;
 
   useCommands({
     ...handlers,
+    'show-palette': showPalette,
     ...Object.fromEntries(VIEWS.map(({ id }) => [`show-${id}`, () => showView(id)])),
     'select-none': view === 'entries' ? undefined : () => openEntry(null),
   });
   useMenuCommands((command) => {
     if (command.type === 'show-view') showView(command.view);
+    // The native menu's Undo also arrives while the user is typing.
+    else if (command.type === 'undo' && isTextField(document.activeElement)) document.execCommand('undo');
     else if (command.type === 'nuke') askToNuke(cache);
     else if (command.type === 'import') askToImport(cache);
     else if (command.type === 'export') askToExport(cache, filter);
@@ -77,14 +81,15 @@ export function Workspace({ cache, session }: { cache: CacheInfo; session: Sessi
     openId,
     openEntry: (id) => setOpenIds((ids) => ({ ...ids, [view]: id })),
   };
-  useWorkspaceCommands(workspace);
+  const showPalette = (): void => openPalette(workspace, session);
+  useWorkspaceCommands(workspace, showPalette);
   useEffect(() => {
     document.title = `${cache.name} – Cachescope`;
   }, [cache.name]);
 
   return (
     <WorkspaceContext value={workspace}>
-      <Sidebar session={session} />
+      <Sidebar session={session} onShowPalette={showPalette} />
       <main className="view">
         {cache.changes !== 'allowed' && <ForeignBar />}
         {pulse?.problem && <Notice tone="bad">{pulse.problem}</Notice>}

@@ -5,6 +5,7 @@ import type { LocalProxyInfo } from '../../shared/contract/traffic.ts';
 import { localSnippets } from '../../shared/proxy/local-snippets.ts';
 import { useWorkspace } from '../shell/context.ts';
 import { Button, IconButton, Segmented } from '../ui/Button.tsx';
+import { Checkbox } from '../ui/Checkbox.tsx';
 import { Notice } from '../ui/states.tsx';
 import { copyText } from '../ui/toasts.tsx';
 import type { ProxyControl } from './use-proxy-control.ts';
@@ -47,14 +48,12 @@ function Fields({ control: { draft, edit } }: { control: ProxyControl }): ReactN
           onChange={({ target }) => edit({ port: target.value })}
         />
       </label>
-      <label className="row option-check" title="Follow the rules for a cache that serves several users">
-        <input
-          type="checkbox"
-          checked={draft.shared}
-          onChange={({ target }) => edit({ shared: target.checked })}
-        />
-        Shared
-      </label>
+      <Checkbox
+        label="Shared"
+        title="Follow the rules for a cache that serves several users"
+        checked={draft.shared}
+        onChange={(shared) => edit({ shared })}
+      />
     </>
   );
 }
@@ -105,7 +104,7 @@ export function LocalProxyPanel({ control }: { control: ProxyControl }): ReactNo
         }}
       >
         <button type="submit" role="switch" className="row" aria-checked={proxy !== null} aria-busy={isBusy}>
-          <span className="setting-switch" />
+          <span className="switch" />
           <strong>Local proxy</strong>
         </button>
         {proxy === null ? (

@@ -2,13 +2,12 @@ import './traffic.css';
 import { Activity, Eraser, ListFilter, Pause, Play, SearchX } from 'lucide-react';
 import { type ReactNode, useMemo, useState } from 'react';
 import type { TrafficRow } from '../../shared/contract/traffic.ts';
-import { messageOf } from '../../shared/errors.ts';
 import { formatCount, plural } from '../../shared/format.ts';
 import { inspect } from '../inspector/inspect.ts';
 import { useWorkspace } from '../shell/context.ts';
 import { Button } from '../ui/Button.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
-import { showToast } from '../ui/toasts.tsx';
+import { attempt } from '../ui/toasts.tsx';
 import { Chips } from './Chips.tsx';
 import { LocalProxyPanel } from './LocalProxyPanel.tsx';
 import { EVERYTHING, narrow } from './narrowing.ts';
@@ -79,14 +78,10 @@ export function TrafficView(): ReactNode {
   }
 
   async function clear(): Promise<void> {
-    try {
-      await inspect('clearTraffic', { cache: cache.id });
-      await query.refetch();
-      setFrozen(null);
-      select(null);
-    } catch (error) {
-      showToast('failed', messageOf(error));
-    }
+    await inspect('clearTraffic', { cache: cache.id });
+    await query.refetch();
+    setFrozen(null);
+    select(null);
   }
 
   function list(): ReactNode {
@@ -135,7 +130,7 @@ export function TrafficView(): ReactNode {
               {frozen ? 'Resume' : 'Pause'}
               {waiting > 0 && <span className="numeric"> · {formatCount(waiting)} new</span>}
             </Button>
-            <Button icon={Eraser} title="Empties this log. The entries stay." onClick={clear}>
+            <Button icon={Eraser} title="Empties this log. The entries stay." onClick={() => attempt(clear)}>
               Clear
             </Button>
           </div>

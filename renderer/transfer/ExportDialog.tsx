@@ -8,6 +8,7 @@ import { inspect } from '../inspector/inspect.ts';
 import { useCall } from '../inspector/queries.ts';
 import { PathField } from '../open/PathField.tsx';
 import { Segmented } from '../ui/Button.tsx';
+import { Checkbox } from '../ui/Checkbox.tsx';
 import { Dialog, showDialog } from '../ui/Dialog.tsx';
 import { showReport } from './ReportDialog.tsx';
 import { useTransfer } from './use-transfer.tsx';
@@ -33,19 +34,6 @@ function FormatChoice({ value, onChange }: FormatChoiceProps): ReactNode {
         </label>
       ))}
     </fieldset>
-  );
-}
-
-function Check(props: { label: string; checked: boolean; onChange(checked: boolean): void }): ReactNode {
-  return (
-    <label className="row option-check">
-      <input
-        type="checkbox"
-        checked={props.checked}
-        onChange={({ target }) => props.onChange(target.checked)}
-      />
-      {props.label}
-    </label>
   );
 }
 
@@ -112,10 +100,10 @@ function ExportDialog({ cache, filter, selected, first }: ExportProps & { first:
         />
         <div className="stack">
           {isFile && path !== picked && (
-            <Check label="Replace the file if it exists" checked={overwrite} onChange={setOverwrite} />
+            <Checkbox label="Replace the file if it exists" checked={overwrite} onChange={setOverwrite} />
           )}
           {format.masksSecrets && (
-            <Check
+            <Checkbox
               label="Include secrets, such as cookies and tokens"
               checked={reveal}
               onChange={setReveal}

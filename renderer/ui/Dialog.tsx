@@ -18,6 +18,23 @@ export function DialogHost(): ReactNode {
   return shown.useValue();
 }
 
+/** The frame of a dialog. It gives the focus back to where it came from, and then calls `onClosed`. */
+export function Modal({ onClosed, ...content }: Radix.DialogContentProps & { onClosed?(): void }): ReactNode {
+  const [opener] = useState(document.activeElement);
+  function onCloseAutoFocus(): void {
+    if (opener instanceof HTMLElement) opener.focus();
+    onClosed?.();
+  }
+  return (
+    <Radix.Root open onOpenChange={closeDialog}>
+      <Radix.Portal>
+        <Radix.Overlay className="dialog-overlay" />
+        <Radix.Content {...content} onCloseAutoFocus={onCloseAutoFocus} />
+      </Radix.Portal>
+    </Radix.Root>
+  );
+}
+
 interface DialogProps {
   title: string;
   description: ReactNode;
@@ -28,42 +45,32 @@ interface DialogProps {
 }
 
 export function Dialog({ title, description, wide, submit, children }: DialogProps): ReactNode {
-  const [opener] = useState(document.activeElement);
   return (
-    <Radix.Root open onOpenChange={closeDialog}>
-      <Radix.Portal>
-        <Radix.Overlay className="dialog-overlay" />
-        <Radix.Content
-          className="dialog"
-          data-wide={wide}
-          onCloseAutoFocus={() => opener instanceof HTMLElement && opener.focus()}
-        >
-          <form
-            onSubmit={(event) => {
-              event.preventDefault();
-              submit?.run();
-            }}
-          >
-            {!submit && (
-              <div className="dialog-close">
-                <IconButton icon={X} label="Close" onClick={closeDialog} />
-              </div>
-            )}
-            <Radix.Title>{title}</Radix.Title>
-            <Radix.Description className="muted">{description}</Radix.Description>
-            {children && <div className="dialog-body">{children}</div>}
-            {submit && (
-              <div className="dialog-buttons">
-                <Button onClick={closeDialog}>Cancel</Button>
-                <Button type="submit" look={submit.danger ? 'danger' : 'primary'} disabled={submit.disabled}>
-                  {submit.label}
-                </Button>
-              </div>
-            )}
-          </form>
-        </Radix.Content>
-      </Radix.Portal>
-    </Radix.Root>
+    <Modal className="dialog" data-wide={wide}>
+      <form
+        onSubmit={(event) => {
+          event.preventDefault();
+          submit?.run();
+        }}
+      >
+        {!submit && (
+          <div className="dialog-close">
+            <IconButton icon={X} label="Close" onClick={closeDialog} />
+          </div>
+        )}
+        <Radix.Title>{title}</Radix.Title>
+        <Radix.Description className="muted">{description}</Radix.Description>
+        {children && <div className="dialog-body">{children}</div>}
+        {submit && (
+          <div className="dialog-buttons">
+            <Button onClick={closeDialog}>Cancel</Button>
+            <Button type="submit" look={submit.danger ? 'danger' : 'primary'} disabled={submit.disabled}>
+              {submit.label}
+            </Button>
+          </div>
+        )}
+      </form>
+    </Modal>
   );
 }
 

@@ -23,6 +23,25 @@ export interface MenuGroup {
   items: MenuItem[];
 }
 
+export function ItemContent({ label, icon: Icon, hint, detail }: MenuItem): ReactNode {
+  return (
+    <>
+      <Icon aria-hidden />
+      <span className="menu-label truncate">{label}</span>
+      {hint && (
+        <span className="menu-hint truncate" title={hint}>
+          {hint}
+        </span>
+      )}
+      {detail && (
+        <span className="menu-detail truncate" title={detail}>
+          <bdi dir="ltr">{detail}</bdi>
+        </span>
+      )}
+    </>
+  );
+}
+
 function Groups({
   kit,
   groups,
@@ -37,27 +56,16 @@ function Groups({
         {position > 0 && <kit.Separator className="menu-separator" />}
         <kit.Group aria-label={name}>
           {titled && <kit.Label className="menu-title caption">{name}</kit.Label>}
-          {items.map(({ label, icon: Icon, hint, detail, unable, danger, run }) => (
+          {items.map((item) => (
             <kit.Item
-              key={label + detail}
+              key={item.label + item.detail}
               className="menu-item"
-              data-danger={danger}
-              disabled={unable !== undefined}
-              title={unable}
-              onSelect={run}
+              data-danger={item.danger}
+              disabled={item.unable !== undefined}
+              title={item.unable}
+              onSelect={item.run}
             >
-              <Icon aria-hidden />
-              <span className="menu-label truncate">{label}</span>
-              {hint && (
-                <span className="menu-hint truncate" title={hint}>
-                  {hint}
-                </span>
-              )}
-              {detail && (
-                <span className="menu-detail truncate" title={detail}>
-                  <bdi dir="ltr">{detail}</bdi>
-                </span>
-              )}
+              <ItemContent {...item} />
             </kit.Item>
           ))}
         </kit.Group>

@@ -112,6 +112,12 @@ export class ErrorBoundary extends Component<{ children: ReactNode }, { error: u
   override render(): ReactNode {
     const { error } = this.state;
     if (error === null) return this.props.children;
-    return <Failed title="This view failed" error={error} onRetry={() => this.setState({ error: null })} />;
+    return (
+      <Failed
+        title="This view failed"
+        error={`${messageOf(error)} Your cache is not affected. If trying again does not help, restart Cachescope.`}
+        onRetry={() => this.setState({ error: null })}
+      />
+    );
   }
 }

@@ -32,6 +32,15 @@ export function showToast(kind: Toast['kind'], text: string, action?: Toast['act
   return lastId;
 }
 
+/** Runs quick work, and shows its failure. */
+export async function attempt(work: () => unknown): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    showToast('failed', messageOf(error));
+  }
+}
+
 /** Shows progress and a Cancel button while `work` runs. A failure is shown, and gives `undefined`. */
 export async function runJob<Result>(
   text: string,
@@ -56,7 +65,10 @@ export async function copyText(text: string, what: string): Promise<void> {
     await navigator.clipboard.writeText(text);
     showToast('done', `Copied ${what}.`);
   } catch (error) {
-    showToast('failed', `Could not copy: ${messageOf(error)}`);
+    showToast(
+      'failed',
+      `Could not copy (${messageOf(error)}). Allow this page to use the clipboard, then try again.`,
+    );
   }
 }
 

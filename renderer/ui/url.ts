@@ -16,3 +16,8 @@ export function completeUrl(typed: string): string {
   const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])([:/?#]|$)/i.test(url);
   return `${isLoopback ? 'http' : 'https'}://${url}`;
 }
+
+/** Whether a cache's location is a Redis server, rather than a path. */
+export function isRedis(location: string): boolean {
+  return /^rediss?:/i.test(location);
+}

@@ -64,7 +64,8 @@ test('the filter suggests, narrows, and points at a mistake without widening', a
 test('rows sort, and a selection reaches across pages', async ({ page, ui, origin, store }) => {
   test.slow();
   origin.routes['*'] = json({});
-  await store(Array.from({ length: 450 }, (_, index) => `/n${1000 + index}`));
+  const paths = Array.from({ length: 450 }, (_, index) => `/n${1000 + index}`);
+  await Promise.all([0, 150, 300].map((from) => store(paths.slice(from, from + 150))));
   await ui.button('URL').click();
   await expect(ui.rows.first()).toContainText('/n1000');
 

@@ -1,3 +1,4 @@
+import { AxeBuilder } from '@axe-core/playwright';
 import { test as base, expect, type Page } from '@playwright/test';
 import { type BrowserHost, startBrowserHost } from '../../support/browser-host.ts';
 import { startOrigin } from '../../support/origin.ts';
@@ -13,6 +14,18 @@ export function json(value: unknown, headers = {}) {
 
 export function redirect(location: string) {
   return { status: 301, headers: { ...FRESH, Location: location } };
+}
+
+/** Runs axe on the page as it stands. Only the colours differ in the dark, so only they are checked twice. */
+export async function expectAccessible(page: Page, name: string) {
+  for (const colorScheme of ['dark', 'light'] as const) {
+    await page.emulateMedia({ colorScheme });
+    const axe = new AxeBuilder({ page }).setLegacyMode().options({ resultTypes: ['violations'] });
+    if (colorScheme === 'dark') axe.withRules(['color-contrast', 'link-in-text-block']);
+    const { violations } = await axe.analyze();
+    const faults = violations.flatMap(({ id, nodes }) => nodes.map(({ target }) => `${id}: ${target}`));
+    expect.soft(faults, `${name}, ${colorScheme}`).toEqual([]);
+  }
 }
 
 /** The window's parts, by the names that a screen reader gives them. */

@@ -1,9 +1,8 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import AxeBuilder from '@axe-core/playwright';
 import { expect } from '@playwright/test';
 import { startBrowserHost } from '../../support/browser-host.ts';
-import { test as base } from './fixtures.ts';
+import { test as base, expectAccessible } from './fixtures.ts';
 
 const SAMPLES = join(import.meta.dirname, '../../fixtures/caches');
 
@@ -39,16 +38,11 @@ test('the caches of npm and pip are found, read, unlocked, exported and imported
     await switcher.click();
     await page.getByRole('menuitem', { name }).click();
   }
-  async function checkAxe(name: string) {
-    const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
-    const faults = violations.flatMap(({ id, nodes }) => nodes.map(({ target }) => `${id}: ${target}`));
-    expect.soft(faults, name).toEqual([]);
-  }
   const { length: count } = entriesOf('cacache');
 
   await test.step('open from the start screen', async () => {
     await found('npm').waitFor();
-    await checkAxe('start screen');
+    await expectAccessible(page, 'start screen');
     await found('npm').click();
     await expect(ui.rows).toHaveCount(count);
     await expect(bar).toContainText('Read-only');
@@ -63,14 +57,14 @@ test('the caches of npm and pip are found, read, unlocked, exported and imported
   await test.step('delete only once changes are allowed', async () => {
     await ui.rows.first().click();
     await expect(ui.button('Delete')).toBeDisabled();
-    await checkAxe('locked');
+    await expectAccessible(page, 'locked');
     await ui.button('Allow changes…').click();
     await inDialog('Allow changes').click();
     await ui.button('Delete').click();
     await expect(ui.dialog).toContainText(/undo/);
     await inDialog('Delete').click();
     await expect(ui.rows).toHaveCount(count - 1);
-    await checkAxe('unlocked');
+    await expectAccessible(page, 'unlocked');
     await ui.button('Lock').click();
     await ui.button('Reload').click();
     await expect(bar).toContainText('Read-only');
@@ -89,7 +83,7 @@ test('the caches of npm and pip are found, read, unlocked, exported and imported
     expect(JSON.parse(readFileSync(file, 'utf8')).log.entries).toHaveLength(count - 1);
     await exportHar();
     await expect(ui.dialog.getByRole('alert')).toContainText('npm.har');
-    await checkAxe('export');
+    await expectAccessible(page, 'export');
     await page.getByLabel('Replace the file').check();
     await inDialog('Export').click();
     await expect(ui.dialog).toBeHidden();
@@ -112,7 +106,7 @@ test('the caches of npm and pip are found, read, unlocked, exported and imported
     await ui.button('Import into Cachescope…').click();
     await inDialog('Import').click();
     await expect(ui.dialog.getByRole('list', { name: 'Skipped' })).toContainText('URL');
-    await checkAxe('report');
+    await expectAccessible(page, 'report');
     await page.keyboard.press('Escape');
     await choose('CacheControl');
     await ui.filter.fill(SAMPLE_URL);

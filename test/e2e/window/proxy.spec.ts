@@ -1,10 +1,9 @@
-import AxeBuilder from '@axe-core/playwright';
 import { expect, type Page } from '@playwright/test';
 import { startBrowserHost } from '../../support/browser-host.ts';
 import { createAuthority } from '../../support/certificates.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { startHttpProxy, startSilentServer, startSocksProxy } from '../../support/proxies.ts';
-import { test as base } from './fixtures.ts';
+import { test as base, expectAccessible } from './fixtures.ts';
 
 const LOGIN = { user: 'ada', password: 'tea-for-2' };
 
@@ -231,24 +230,13 @@ test.describe('with a proxy in the environment', () => {
   });
 });
 
-for (const colorScheme of ['light', 'dark'] as const) {
-  test(`the view passes axe in ${colorScheme}`, async ({ page, ui, view, proxies }) => {
-    test.slow();
-    await page.emulateMedia({ colorScheme });
-    async function check(name: string) {
-      const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
-      const found = violations.flatMap(({ id, nodes }) => nodes.map(({ target }) => `${id}: ${target}`));
-      expect.soft(found, name).toEqual([]);
-    }
-
-    await check('empty');
-    await view.paste(`127.0.0.1:${proxies.http.port}:ada:coffee`);
-    await view.saveAs('Office');
-    await ui.button('Test all').click();
-    await ui.button('Compare with direct').click();
-    await view.result.getByText('Transcript', { exact: true }).click();
-    await check('failed');
-    await ui.button('Copy as…').click();
-    await check('copy');
-  });
-}
+test('a failed test and its dialog pass axe', async ({ page, ui, view, proxies }) => {
+  await view.paste(`127.0.0.1:${proxies.http.port}:ada:coffee`);
+  await view.saveAs('Office');
+  await ui.button('Test all').click();
+  await ui.button('Compare with direct').click();
+  await view.result.getByText('Transcript', { exact: true }).click();
+  await expectAccessible(page, 'failed');
+  await ui.button('Copy as…').click();
+  await expectAccessible(page, 'copy');
+});

@@ -1,8 +1,7 @@
-import { AxeBuilder } from '@axe-core/playwright';
 import { expect } from '@playwright/test';
 import { createAuthority } from '../../support/certificates.ts';
 import { startOrigin } from '../../support/origin.ts';
-import { redirect, test } from './fixtures.ts';
+import { expectAccessible, redirect, test } from './fixtures.ts';
 
 test.beforeEach(async ({ page, ui }) => {
   await ui.showView('Request');
@@ -40,7 +39,7 @@ test('credentials answer a challenge, and are then forgotten', async ({ page, or
   expect(
     await page.evaluate(() => JSON.stringify([document.body.textContent, localStorage, sessionStorage])),
   ).not.toContain('sesame');
-  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([]);
+  await expectAccessible(page, 'options');
 
   await page.getByLabel('User').clear();
   await page.getByLabel('Password').clear();

@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import AxeBuilder from '@axe-core/playwright';
 import { expect } from '@playwright/test';
-import { json, test } from './fixtures.ts';
+import { expectAccessible, json, test } from './fixtures.ts';
 
 test('rules, throttles, quotas and the offline switch', async ({ page, ui, host, origin, store }) => {
   const saved = () => JSON.parse(readFileSync(join(host.home, 'settings.json'), 'utf8'));
@@ -11,8 +10,6 @@ test('rules, throttles, quotas and the offline switch', async ({ page, ui, host,
     await cell(name).fill(text);
     await cell(name).press('Enter');
   };
-  const expectAccessible = async () =>
-    expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([]);
   const offline = page.getByRole('banner').getByRole('switch', { name: 'Work offline' });
   await expect(offline).toContainText('Connection unknown');
 
@@ -37,7 +34,7 @@ test('rules, throttles, quotas and the offline switch', async ({ page, ui, host,
   await enter('Per hour of throttle 1', '3');
   await enter('Per day of throttle 1', '1000');
   await expect.poll(() => saved().THROTTLES).toEqual([{ host: '127.0.0.1', perHour: 3, perDay: 1000 }]);
-  await expectAccessible();
+  await expectAccessible(page, 'tables');
 
   await ui.button('Remove rule 2').click();
   await expect
@@ -56,7 +53,7 @@ test('rules, throttles, quotas and the offline switch', async ({ page, ui, host,
   await expect(offline).toBeChecked();
   await store(['/c']);
   expect(origin.requests).toHaveLength(2);
-  await expectAccessible();
+  await expectAccessible(page, 'quotas');
 
   await ui.button('Edit throttles').click();
   await expect(ui.button('Add a throttle')).toBeFocused();

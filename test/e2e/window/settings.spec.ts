@@ -1,9 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import AxeBuilder from '@axe-core/playwright';
 import { expect } from '@playwright/test';
 import { startBrowserHost } from '../../support/browser-host.ts';
-import { test as base } from './fixtures.ts';
+import { test as base, expectAccessible } from './fixtures.ts';
 
 const test = base.extend({
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
@@ -47,10 +46,7 @@ test('a variable locks its setting, and an edit of the file shows up', async ({ 
   writeFileSync(fileOf(host), '{"TIMEOUT": "never", "PROXY_PROFLE": "a", "PROXY_FALLBACK_DIRECT": true}');
   await expect(page.getByText('Did you mean PROXY_PROFILE?')).toBeVisible();
   await expect(page.getByRole('alert')).toContainText('It is "never".');
-  for (const colorScheme of ['light', 'dark'] as const) {
-    await page.emulateMedia({ colorScheme });
-    expect((await new AxeBuilder({ page }).setLegacyMode().analyze()).violations).toEqual([]);
-  }
+  await expectAccessible(page, 'problems');
 });
 
 test('the window opens on a broken file, and says what is wrong', async ({ page, ui, host }) => {

@@ -1,7 +1,6 @@
-import AxeBuilder from '@axe-core/playwright';
 import { expect } from '@playwright/test';
 import { runCli, runCliJson } from '../../support/cli.ts';
-import { json, test } from './fixtures.ts';
+import { expectAccessible, json, test } from './fixtures.ts';
 
 test('traffic from every source shows live, with its reasons', async ({ page, ui, host, origin, store }) => {
   test.slow();
@@ -12,12 +11,6 @@ test('traffic from every source shows live, with its reasons', async ({ page, ui
   const panel = page.getByRole('region', { name: 'Local proxy' });
   const proxySwitch = panel.getByRole('switch');
   const { home } = host;
-  async function checkAccessibility() {
-    const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
-    expect
-      .soft(violations.flatMap(({ id, nodes }) => nodes.map(({ target }) => `${id}: ${target}`)))
-      .toEqual([]);
-  }
 
   await ui.showView('Traffic');
   await expect(page.getByText('No traffic yet')).toBeVisible();
@@ -28,7 +21,7 @@ test('traffic from every source shows live, with its reasons', async ({ page, ui
     await panel.getByLabel('Port').fill(String(origin.port));
     await proxySwitch.click();
     await expect(panel.getByRole('alert')).toContainText(String(origin.port));
-    await checkAccessibility();
+    await expectAccessible(page, 'port in use');
     await panel.getByLabel('Port').fill('');
     await page.keyboard.press('Enter');
     await expect(proxySwitch).toBeChecked();
@@ -46,7 +39,7 @@ test('traffic from every source shows live, with its reasons', async ({ page, ui
     await expect(rows.first()).toContainText('CLI');
     await rows.first().click();
     await expect(story).toContainText(/varies on accept-language.*This request“de”Stored for“en”/i);
-    await checkAccessibility();
+    await expectAccessible(page, 'a miss');
     await rows.first().getByRole('button', { name: 'Open the entry' }).click();
     await expect(ui.details).toContainText('/greeting');
     await ui.button('Close details').click();
