@@ -45,7 +45,7 @@ export function SaveDialog({ draft, replaces, hasKeyring, onSaved }: SaveProps):
       submit={{ label: 'Save', disabled: name === '' || saving.isPending, run: saving.mutate }}
     >
       <label className="labelled">
-        <span className="caption">Name</span>
+        Name
         <input className="field" value={typedName} onChange={({ target }) => setTypedName(target.value)} />
       </label>
       {borrowed && (

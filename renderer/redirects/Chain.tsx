@@ -9,7 +9,7 @@ import { Freshness } from '../ui/Freshness.tsx';
 import { Badge, Status, Url } from '../ui/facts.tsx';
 
 const HOP_ACTIONS = new Map([
-  ['revalidate', 'Check against the origin'],
+  ['revalidate', 'Revalidate this hop'],
   ['expire', 'Expire this hop'],
   ['delete', 'Delete this hop'],
 ]);

@@ -30,7 +30,7 @@ function HopCard({ hop }: { hop: Hop }): ReactNode {
           <Reason statement={hop.reason} />
           {hop.storage && <Reason statement={hop.storage} />}
         </div>
-        {hop.entryId !== null && <Button onClick={() => openEntry(hop.entryId)}>Inspect entry</Button>}
+        {hop.entryId !== null && <Button onClick={() => openEntry(hop.entryId)}>Open entry</Button>}
       </div>
       {hop.notes.map((note) => (
         <Notice key={note} tone="warn">

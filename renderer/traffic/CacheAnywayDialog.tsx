@@ -1,5 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import type { TrafficRow } from '../../shared/contract/traffic.ts';
+import { formatDuration } from '../../shared/format.ts';
 import type { ReasonCode } from '../../shared/reasons.ts';
 import { ruleFor } from '../../shared/rules.ts';
 import { addRule } from '../settings/add-rule.ts';
@@ -18,13 +19,10 @@ const OVERRULED: readonly (ReasonCode | undefined)[] = [
   'rule-never',
 ];
 
-const AGES = [
-  { value: 60, label: '1 min' },
-  { value: 600, label: '10 min' },
-  { value: 3600, label: '1 hour' },
-  { value: 86_400, label: '1 day' },
-  { value: 604_800, label: '1 week' },
-];
+const AGES = [60, 600, 3600, 86_400, 604_800].map((value) => ({
+  value,
+  label: formatDuration(value * 1000),
+}));
 
 export function wouldRuleHelp({ method, status = 0, url, reason, forwarded, storage }: TrafficRow): boolean {
   const isKeepable = method === 'GET' && status >= 200 && status < 400 && URL.canParse(url);

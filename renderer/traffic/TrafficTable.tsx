@@ -19,7 +19,7 @@ const CLOCK = new Intl.DateTimeFormat(undefined, { timeStyle: 'medium', hourCycl
 
 function EntryLink({ id }: { id: string }): ReactNode {
   const { openEntry } = useWorkspace();
-  return <IconButton icon={PanelRight} label="Open the entry" tabIndex={-1} onClick={() => openEntry(id)} />;
+  return <IconButton icon={PanelRight} label="Open entry" tabIndex={-1} onClick={() => openEntry(id)} />;
 }
 
 const COLUMNS: { name: string; title: ReactNode; cell(row: TrafficRow): ReactNode }[] = [

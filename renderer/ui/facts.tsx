@@ -70,13 +70,13 @@ export function Status({ status, text }: { status: number | null; text?: string 
   );
 }
 
-/** `whole` keeps the scheme and wraps. Otherwise the URL takes one line, and its host gives way first. */
+/** `whole` keeps the scheme and takes up to three lines. Otherwise the URL takes one line, and its host gives way first. */
 export function Url({ url, whole = false }: { url: string | null; whole?: boolean }): ReactNode {
   if (url === null) return <span className="muted">Unknown URL</span>;
   const shown = visibleUrl(url);
   const { scheme, host, path } = splitUrl(shown);
   return (
-    <bdi dir="ltr" className={whole ? 'url-whole' : 'url'} title={whole ? undefined : shown}>
+    <bdi dir="ltr" className={whole ? 'url-whole' : 'url'} title={shown}>
       <span className="url-host">{whole ? scheme + host : host}</span>
       <span className="url-path">{path}</span>
     </bdi>

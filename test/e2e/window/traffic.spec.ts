@@ -40,7 +40,7 @@ test('traffic from every source shows live, with its reasons', async ({ page, ui
     await rows.first().click();
     await expect(story).toContainText(/varies on accept-language.*This request“de”Stored for“en”/i);
     await expectAccessible(page, 'a miss');
-    await rows.first().getByRole('button', { name: 'Open the entry' }).click();
+    await rows.first().getByRole('button', { name: 'Open entry' }).click();
     await expect(ui.details).toContainText('/greeting');
     await ui.button('Close details').click();
   });

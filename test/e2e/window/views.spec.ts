@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect } from '@playwright/test';
 import { FRESH, json, redirect, test } from './fixtures.ts';
 
-test('redirects show as chains with loops marked, and a hop is checked, expired and deleted', async ({
+test('redirects show as chains with loops marked, and a hop is revalidated, expired and deleted', async ({
   page,
   ui,
   origin,
@@ -24,7 +24,7 @@ test('redirects show as chains with loops marked, and a hop is checked, expired 
 
   await hops.first().getByRole('button', { name: 'Expire' }).click();
   await expect(hops.first()).toContainText('stale');
-  await hops.first().getByRole('button', { name: 'Check' }).click();
+  await hops.first().getByRole('button', { name: 'Revalidate' }).click();
   await expect(hops.first()).toContainText('fresh for');
   await hops.first().getByRole('button', { name: 'Delete' }).click();
   await expect(hops).toHaveText([/\/newer/, /\/newest/]);
