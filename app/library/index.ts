@@ -1,12 +1,16 @@
 export type { Heuristic } from '../../main/client/cache/treatment.ts';
+export type { CookieJar } from '../../main/client/cookies.ts';
 export { createDispatcher } from '../../main/client/drop-in/dispatcher.ts';
 export { createFetch } from '../../main/client/drop-in/fetch.ts';
 export type { HttpEvent } from '../../main/client/events.ts';
 export { Http, type HttpOptions } from '../../main/client/http.ts';
 export type { HttpResponse, StreamedResponse } from '../../main/client/http-response.ts';
-export type { RequestOptions } from '../../main/client/request.ts';
+export type { HeadersInput, RequestOptions } from '../../main/client/request.ts';
+export type { BodyInput } from '../../main/client/request-body.ts';
+export type { PemSource } from '../../main/client/transport/pem.ts';
 export { defaultCachePath } from '../../main/home.ts';
 export { ProxyFailed } from '../../main/proxy/upstream/proxy-failed.ts';
+export type { ProxyOption } from '../../main/proxy/upstream/routing.ts';
 export type { KeyValueCache } from '../../main/store/key-value/cache.ts';
 export { FileCache } from '../../main/store/key-value/file-cache.ts';
 export type { CacheOption } from '../../main/store/open.ts';
@@ -25,12 +29,15 @@ export { getSoapClient, type SoapClient, type SoapClientOptions } from '../../ma
 export {
   CachedThrottledTransport,
   CachedTransport,
+  type SoapCallOptions,
+  type SoapTransportOptions,
   ThrottledTransport,
 } from '../../main/www/soap/transports.ts';
 export { getSessionSoup, getSoup, type SoupOptions } from '../../main/www/soup.ts';
 export { strencode } from '../../main/www/strencode.ts';
 export { getActualUrl, urlopen } from '../../main/www/urlopen.ts';
 export { CachescopeError, type ErrorCode } from '../../shared/errors.ts';
+export type { HeaderList } from '../../shared/headers.ts';
 export {
   ConnectionFailed,
   FailedToDecompressContent,
@@ -44,7 +51,8 @@ export {
   UnimplementedDigestAuthOption,
   UnimplementedHmacDigestAuthOption,
 } from '../../shared/http-errors.ts';
-export type { ProxyInfo } from '../../shared/proxy/info.ts';
-export type { CacheMode, CacheStatus } from '../../shared/reasons.ts';
+export type { DiagnosisCode } from '../../shared/proxy/diagnoses.ts';
+export type { ProxyInfo, ProxyType } from '../../shared/proxy/info.ts';
+export type { CacheMode, CacheStatus, ReasonCode, Statement as CacheReason } from '../../shared/reasons.ts';
 export type { Rule } from '../../shared/rules.ts';
 export type { Throttle } from '../../shared/throttles.ts';

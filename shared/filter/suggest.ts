@@ -2,7 +2,7 @@ import { FILTER_KEYS, type FilterKey, filterTerm, isFilterKey } from './keys.ts'
 import { type Span, TRAITS } from './model.ts';
 import { tokenize } from './tokens.ts';
 
-export interface Suggestion {
+interface Suggestion {
   insert: string;
   description: string;
 }

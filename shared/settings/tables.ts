@@ -6,10 +6,10 @@ const MAX_ROWS = 500;
 const MAX_QUOTED_CHARS = 60;
 
 /** The type of each field of a row. */
-export type Fields<Row> = { [Key in keyof Row]-?: SettingType<NonNullable<Row[Key]>> };
+type Fields<Row> = { [Key in keyof Row]-?: SettingType<NonNullable<Row[Key]>> };
 
 /** A list of records, which is written as JSON and edited as a table. */
-export interface TableType<Row> extends SettingType<readonly Row[]> {
+interface TableType<Row> extends SettingType<readonly Row[]> {
   fields: Fields<Row>;
 }
 

@@ -8,7 +8,7 @@ import { startOrigin } from '../../support/origin.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 
 export const FOR_A_MINUTE = { 'Cache-Control': 'max-age=60' };
-export const BY_URL = { by: 'url', descending: false };
+const BY_URL = { by: 'url', descending: false };
 
 /** An inspector on a new cache, an origin, and a second connection that stands for another process. */
 export async function startRig(routes = {}, options = {}) {

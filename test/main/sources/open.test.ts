@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, symlinkSync } from 'node:fs';
+import { symlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { openSource } from '../../../main/sources/open.ts';
@@ -39,6 +39,7 @@ test.each([
   await openSource(locate(path), OPTIONS).close();
 
   expect(inAnotherProcess(path, 'BEGIN IMMEDIATE')).toBe('SQLITE_BUSY');
-  // A process that takes itself for the last user deletes the log.
-  expect(existsSync(`${path}-wal`)).toBe(true);
+  db.exec('ROLLBACK');
+  // Only the last user of a file may end its log.
+  expect(inAnotherProcess(path, 'PRAGMA journal_mode = DELETE')).toBe('SQLITE_BUSY');
 });
