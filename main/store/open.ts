@@ -1,7 +1,8 @@
 import { CachescopeError } from '../../shared/errors.ts';
 import { isKeyValueCache, type KeyValueCache } from './key-value/cache.ts';
 import { KeyValueStore } from './key-value/store.ts';
-import { isRedisUrl, openRedisStore } from './redis/open.ts';
+import { isRedisUrl } from './redis/address.ts';
+import { openRedisStore } from './redis/open.ts';
 import { openSqliteStore } from './sqlite/open.ts';
 import type { Store, StoreLimits } from './store.ts';
 

@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { CachescopeError } from '../../../shared/errors.ts';
-import { formatBytes } from '../../../shared/format.ts';
 import type { Entry, EntryWriter, NewEntry, Store } from '../store.ts';
+import { wholeWriter } from '../whole-writer.ts';
 import { deleteBody, loadBody, saveBody } from './bodies.ts';
 import type { KeyValueCache } from './cache.ts';
 import { safeKey } from './keys.ts';
@@ -36,19 +35,7 @@ export class KeyValueStore implements Store {
   }
 
   write(entry: NewEntry): EntryWriter {
-    let chunks: Buffer[] = [];
-    let size = 0;
-    return {
-      append(chunk) {
-        size += chunk.length;
-        if (size > MAX_BODY_BYTES) throw tooLargeToStore();
-        chunks.push(chunk);
-      },
-      commit: () => this.#save(entry, Buffer.concat(chunks)),
-      discard() {
-        chunks = [];
-      },
-    };
+    return wholeWriter('A key-value store', MAX_BODY_BYTES, (body) => this.#save(entry, body));
   }
 
   update(entry: Entry): Promise<void> {
@@ -111,11 +98,4 @@ async function inTurn(key: string, change: () => Promise<void>): Promise<void> {
   } finally {
     if (lastChanges.get(key) === turn) lastChanges.delete(key);
   }
-}
-
-function tooLargeToStore(): CachescopeError {
-  return new CachescopeError(
-    'BODY_TOO_LARGE',
-    `A key-value store takes bodies of up to ${formatBytes(MAX_BODY_BYTES)}. Use a SQLite cache for larger ones.`,
-  );
 }

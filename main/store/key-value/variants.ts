@@ -1,4 +1,4 @@
-import { decodeHead, encodeHead } from '../head.ts';
+import { type EntryRecord, fromRecord, toRecord } from '../record.ts';
 import type { Entry } from '../store.ts';
 import { type KeyValueCache, readValue, writeValue } from './cache.ts';
 import { safeKey } from './keys.ts';
@@ -7,15 +7,10 @@ import { safeKey } from './keys.ts';
 const MAX_VARIANTS = 32;
 const MAX_LIST_LENGTH = 900_000;
 
-type Row = Pick<Entry, 'id' | 'variant' | 'bodyId' | 'size' | 'expiryOverrideMs'> & { head: string };
-
 /** The entries under `key`, oldest first. */
 export async function loadVariants(cache: KeyValueCache, key: string): Promise<Entry[]> {
-  const rows: Row[] = JSON.parse((await readValue(cache, safeKey(key))) ?? '[]');
-  return rows.flatMap(({ head, ...row }) => {
-    const response = decodeHead(head);
-    return response ? [{ ...response, ...row, key }] : [];
-  });
+  const records: EntryRecord[] = JSON.parse((await readValue(cache, safeKey(key))) ?? '[]');
+  return records.flatMap((record) => fromRecord(key, record) ?? []);
 }
 
 /** Saves the newest of `entries` that fit, and gives those. */
@@ -29,11 +24,7 @@ export async function saveVariants(cache: KeyValueCache, key: string, entries: E
 
 /** Escaped to ASCII, so that the store's own charset does not matter. */
 function encode(entries: Entry[]): string {
-  const rows = entries.map((entry): Row => {
-    const { id, variant, bodyId, size, expiryOverrideMs } = entry;
-    return { id, variant, bodyId, size, expiryOverrideMs, head: encodeHead(entry) };
-  });
-  return JSON.stringify(rows).replace(
+  return JSON.stringify(entries.map(toRecord)).replace(
     /[^ -~]/g,
     (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );

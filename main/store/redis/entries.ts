@@ -1,4 +1,4 @@
-import { decodeHead, encodeHead } from '../head.ts';
+import { type EntryRecord, fromRecord, toRecord } from '../record.ts';
 import type { Entry } from '../store.ts';
 import type { Connection } from './connection.ts';
 import { digestOf, type Keys } from './keys.ts';
@@ -37,8 +37,6 @@ export interface CountedEntry {
   entry: Entry;
   hits: number;
 }
-
-type Row = Pick<Entry, 'id' | 'key' | 'variant' | 'bodyId' | 'size' | 'expiryOverrideMs'> & { head: string };
 
 /**
  * All the variants of a URL, bodies included, are fields of one hash. So each change is atomic, on a
@@ -97,16 +95,14 @@ export class Entries {
 }
 
 function encode(entry: Entry): string {
-  const { id, key, variant, bodyId, size, expiryOverrideMs } = entry;
-  const row: Row = { id, key, variant, bodyId, size, expiryOverrideMs, head: encodeHead(entry) };
-  return JSON.stringify(row);
+  return JSON.stringify({ key: entry.key, ...toRecord(entry) });
 }
 
 function decode(json: string): Entry | undefined {
   try {
-    const { head, ...row }: Row = JSON.parse(json);
-    const response = decodeHead(head);
-    return response && URL.canParse(response.url) ? { ...response, ...row } : undefined;
+    const record: EntryRecord & { key: string } = JSON.parse(json);
+    const entry = fromRecord(record.key, record);
+    return entry && URL.canParse(entry.url) ? entry : undefined;
   } catch {
     return undefined;
   }

@@ -1,11 +1,11 @@
 import type { CacheStatus } from '../../../shared/reasons.ts';
 import type { Entry } from '../store.ts';
+import { countUse, FLUSH_AFTER_MS, noUsage, type Usage } from '../usage.ts';
 import type { Connection } from './connection.ts';
 import type { CountedEntry, Entries } from './entries.ts';
 import { digestOf, type Keys } from './keys.ts';
 import { script } from './script.ts';
 
-const FLUSH_AFTER_MS = 250;
 const DIGESTS_PER_NOTICE = 100;
 const KEPT_NOTICES = 2000;
 /** In place of digests: anything may have changed. */
@@ -19,20 +19,13 @@ const PUBLISH = script(`
     redis.call('XADD', KEYS[2], 'MAXLEN', '~', ${KEPT_NOTICES}, '*', 'digests', ARGV[index])
   end`);
 
-interface Usage {
-  hits: number;
-  revalidations: number;
-  misses: number;
-  bytesSaved: number;
-}
-
 interface Batch {
   usage: Usage;
   used: Map<string, CountedEntry>;
   changedKeys: Set<string>;
 }
 
-export interface News {
+interface News {
   /** Where to go on from. */
   cursor: string | undefined;
   /** `undefined` if there is no telling what has changed. */
@@ -64,11 +57,8 @@ export class Journal {
   recordUse(status: CacheStatus, entry: Entry | undefined): void {
     if (status === 'bypass') return;
     const { usage, used, changedKeys } = this.#batch ?? this.#begin();
-    if (status === 'miss') usage.misses++;
-    else if (status === 'revalidated') usage.revalidations++;
-    else usage.hits++;
-    if (status === 'miss' || entry === undefined) return;
-    usage.bytesSaved += entry.size;
+    countUse(usage, status, entry);
+    if (entry === undefined) return;
     used.set(entry.id, { entry, hits: (used.get(entry.id)?.hits ?? 0) + 1 });
     changedKeys.add(entry.key);
   }
@@ -128,8 +118,7 @@ export class Journal {
     if (unsaved.size === 0) process.on('beforeExit', flushAll);
     unsaved.add(this);
     this.#timer = setTimeout(() => this.flush(), FLUSH_AFTER_MS).unref();
-    const usage = { hits: 0, revalidations: 0, misses: 0, bytesSaved: 0 };
-    this.#batch = { usage, used: new Map(), changedKeys: new Set() };
+    this.#batch = { usage: noUsage(), used: new Map(), changedKeys: new Set() };
     return this.#batch;
   }
 

@@ -2,8 +2,6 @@ import type { Store, StoreLimits } from '../store.ts';
 import { parseRedisUrl } from './address.ts';
 import { RedisStore } from './store.ts';
 
-export { isRedisUrl } from './address.ts';
-
 /** Checks the URL at once. The client is loaded, and connects, on first use. */
 export function openRedisStore(url: string, limits: StoreLimits = {}): Store {
   const store = new RedisStore(parseRedisUrl(url), { warns: true });

@@ -1,8 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { CachescopeError } from '../../../shared/errors.ts';
-import { formatBytes } from '../../../shared/format.ts';
 import type { CacheStatus } from '../../../shared/reasons.ts';
 import type { Entry, EntryWriter, NewEntry, Store, StoreLimits } from '../store.ts';
+import { wholeWriter } from '../whole-writer.ts';
 import type { RedisAddress } from './address.ts';
 import { Connection } from './connection.ts';
 import { mastersOf } from './dial.ts';
@@ -42,19 +41,7 @@ export class RedisStore implements Store {
 
   write(entry: NewEntry): EntryWriter {
     const maxBytes = Math.min(this.#limits().maxEntryBytes || Infinity, MAX_BODY_BYTES);
-    let chunks: Buffer[] = [];
-    let size = 0;
-    return {
-      append(chunk) {
-        size += chunk.length;
-        if (size > maxBytes) throw tooLargeToStore(maxBytes);
-        chunks.push(chunk);
-      },
-      commit: () => this.#save(entry, Buffer.concat(chunks)),
-      discard() {
-        chunks = [];
-      },
-    };
+    return wholeWriter('This Redis cache', maxBytes, (body) => this.#save(entry, body));
   }
 
   async update(entry: Entry): Promise<void> {
@@ -112,11 +99,4 @@ export class RedisStore implements Store {
     this.journal.recordChange(entry);
     return entry;
   }
-}
-
-function tooLargeToStore(maxBytes: number): CachescopeError {
-  return new CachescopeError(
-    'BODY_TOO_LARGE',
-    `This Redis cache takes bodies of up to ${formatBytes(maxBytes)}. Use a SQLite cache for larger ones.`,
-  );
 }

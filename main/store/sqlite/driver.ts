@@ -10,7 +10,7 @@ const require = createRequire(import.meta.url);
 let driver: typeof BetterSqlite3 | undefined;
 
 /** better-sqlite3 13's prebuilt binary needs Node-API 10. An older Node does not refuse it: it crashes. */
-export function driverWouldCrash(): boolean {
+function driverWouldCrash(): boolean {
   if (Number(process.versions.napi) >= 10) return false;
   const manifest = require.resolve('better-sqlite3/package.json');
   const { version }: { version: string } = require(manifest);

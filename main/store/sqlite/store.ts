@@ -1,19 +1,18 @@
 import type { Statement } from 'better-sqlite3';
 import type { TrafficRecord } from '../../../shared/contract/traffic.ts';
-import { CachescopeError } from '../../../shared/errors.ts';
 import type { CacheStatus } from '../../../shared/reasons.ts';
-import { decodeHead, encodeHead } from '../head.ts';
+import { decodeHead } from '../head.ts';
 import type { Body, Entry, EntryWriter, NewEntry, Store, StoreLimits } from '../store.ts';
-import { summarise } from '../summary.ts';
 import { Bodies } from './bodies.ts';
 import { Capacity, checkFits } from './capacity.ts';
 import { openDatabase } from './database.ts';
 import type { Database } from './driver.ts';
+import { prepareInsert, prepareUpdate } from './entry-writes.ts';
 import { Evictor } from './eviction.ts';
 import { SqliteLedger } from './ledger.ts';
 import { TrafficTable } from './traffic.ts';
 import { UsageLog } from './usage.ts';
-import { type ArrivedBody, ChunkedWriter, type Destination } from './writer.ts';
+import { ChunkedWriter, type Destination } from './writer.ts';
 
 interface Row {
   id: number;
@@ -28,18 +27,6 @@ interface Row {
 const SELECT_ENTRY = `
   SELECT entries.id, key, variant, response_id, size, expiry_override, head
   FROM entries LEFT JOIN responses ON responses.id = response_id`;
-
-const SET_SUMMARY = `
-  url = :url, method = :method, status = :status, content_type = :contentType, media_type = :mediaType,
-  redirects_to = :redirectsTo, stored_at = :storedAt, expires_at = :expiresAt, expiry_override = :expiryOverride`;
-
-const UPSERT_ENTRY = `
-  INSERT INTO entries (key, variant, response_id, url, host, method, status, content_type, media_type,
-                       redirects_to, size, stored_at, expires_at, expiry_override, used_at)
-  VALUES (:key, :variant, :responseId, :url, :host, :method, :status, :contentType, :mediaType,
-          :redirectsTo, :size, :storedAt, :expiresAt, :expiryOverride, :storedAt)
-  ON CONFLICT (key, variant) DO UPDATE SET response_id = :responseId, size = :size, used_at = :storedAt, ${SET_SUMMARY}
-  RETURNING id`;
 
 /** The default store: one SQLite file, which any number of processes may use at once. */
 export class SqliteStore implements Store {
@@ -79,51 +66,18 @@ export class SqliteStore implements Store {
     this.#byKey = db.prepare(`${SELECT_ENTRY} WHERE key = ?`);
     this.#byId = db.prepare(`${SELECT_ENTRY} WHERE entries.id = ?`);
     this.#delete = db.prepare('DELETE FROM entries WHERE id = ? AND response_id = ?');
+    this.update = prepareUpdate(db);
 
-    const addHead = db.prepare('INSERT INTO responses (head) VALUES (?)');
-    const setHead = db.prepare('UPDATE responses SET head = ?, pending_since = NULL WHERE id = ?');
-    const upsert = db.prepare<[object], number>(UPSERT_ENTRY).pluck();
-    const setSummary = db.prepare(
-      `UPDATE entries SET ${SET_SUMMARY} WHERE id = :id AND response_id = :bodyId`,
-    );
-
-    const insert = db.transaction((entry: NewEntry, { responseId, tail, size }: ArrivedBody) => {
-      const fill = this.capacity.adopt();
-      checkFits(size, fill);
-      if (responseId === undefined) {
-        responseId = Number(addHead.run(encodeHead(entry)).lastInsertRowid);
-      } else if (setHead.run(encodeHead(entry), responseId).changes === 0) {
-        throw new CachescopeError('CACHE_UNAVAILABLE', 'The cache was cleared while the body was arriving.');
-      }
-      this.#bodies.addChunk(responseId, size - tail.length, tail);
-      const id = upsert.get({
-        ...summarise(entry),
-        key: entry.key,
-        variant: entry.variant,
-        responseId,
-        size,
-      });
-      return {
-        id,
-        responseId,
-        mayBeFull: fill.maxCacheBytes !== null && fill.bytes + size > fill.maxCacheBytes,
-      };
-    }).immediate;
-
+    const insert = prepareInsert(db, this.#bodies, this.capacity);
     this.#destination = {
       bodies: this.#bodies,
       checkFits: (size) => checkFits(size, this.capacity.read()),
       save: (entry, body) => {
-        const { id, responseId, mayBeFull } = insert(entry, body);
-        if (mayBeFull) this.#evictor.makeRoom(Number(id), entry.responseTimeMs);
-        return { ...entry, id: String(id), bodyId: String(responseId), size: body.size };
+        const { stored, mayBeFull } = insert(entry, body);
+        if (mayBeFull) this.#evictor.makeRoom(Number(stored.id), entry.responseTimeMs);
+        return stored;
       },
     };
-
-    this.update = db.transaction((entry: Entry): void => {
-      const { changes } = setSummary.run({ ...summarise(entry), id: entry.id, bodyId: entry.bodyId });
-      if (changes > 0) setHead.run(encodeHead(entry), entry.bodyId);
-    }).immediate;
 
     try {
       this.capacity.adopt();

@@ -1,13 +1,12 @@
 import type { TrafficRecord } from '../../../shared/contract/traffic.ts';
 import type { CacheStatus } from '../../../shared/reasons.ts';
 import type { Entry } from '../store.ts';
+import { countUse, FLUSH_AFTER_MS, noUsage, type Usage } from '../usage.ts';
 import type { Database } from './driver.ts';
 import { TrafficRing, type TrafficTable } from './traffic.ts';
 
-const FLUSH_AFTER_MS = 250;
-
 interface Tally {
-  totals: { hits: number; revalidations: number; misses: number; bytesSaved: number };
+  totals: Usage;
   entries: Map<string, { hits: number; usedAt: number }>;
   requests: TrafficRing;
 }
@@ -41,11 +40,8 @@ export class UsageLog {
   record(status: CacheStatus, entry: Entry | undefined, nowMs: number): void {
     if (status === 'bypass') return;
     const { totals, entries } = this.#tally ?? this.#begin();
-    if (status === 'miss') totals.misses++;
-    else if (status === 'revalidated') totals.revalidations++;
-    else totals.hits++;
+    countUse(totals, status, entry);
     if (entry === undefined) return;
-    totals.bytesSaved += entry.size;
     entries.set(entry.id, { hits: (entries.get(entry.id)?.hits ?? 0) + 1, usedAt: nowMs });
   }
 
@@ -58,7 +54,7 @@ export class UsageLog {
     unsaved.add(this);
     this.#timer = setTimeout(() => this.flush(), FLUSH_AFTER_MS).unref();
     this.#tally = {
-      totals: { hits: 0, revalidations: 0, misses: 0, bytesSaved: 0 },
+      totals: noUsage(),
       entries: new Map(),
       requests: new TrafficRing(),
     };

@@ -7,7 +7,7 @@ import { DamagedCacheError, HEADER_BYTES, isDamage } from './damage.ts';
 const PAGE_SIZE_OFFSET = 16;
 const PAGE_COUNT_OFFSET = 28;
 
-export interface Remains {
+interface Remains {
   /** `undefined` if not even the list of tables can be read. */
   db: Database | undefined;
   /** Whether `db` is a mended copy, because the file itself does not open. */

@@ -17,7 +17,7 @@ export interface Row {
   pinned: number;
 }
 
-export interface Survivor {
+interface Survivor {
   row: Row;
   head: Head;
   body: Iterable<Buffer>;
