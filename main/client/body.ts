@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { CachescopeError } from '../../shared/errors.ts';
 import { formatBytes } from '../../shared/format.ts';
-import type { Body } from '../store/store.ts';
+import type { Awaitable, Body } from '../store/store.ts';
 
 export const EMPTY_BODY = Buffer.alloc(0);
 
@@ -42,6 +42,16 @@ export async function drain(body: Body): Promise<void> {
 
 export function discard(body: Body | undefined): void {
   if (body instanceof Readable) body.destroy();
+}
+
+/** Runs a caller's code while `body` has no reader yet. If that fails, nobody else would free its connection. */
+export async function discardOnFailure(body: Body, work: () => Awaitable<void>): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    discard(body);
+    throw error;
+  }
 }
 
 /** A stream of what `transform` makes of `source`. Destroying it destroys `source`, even before the first read. */

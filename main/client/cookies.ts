@@ -1,4 +1,5 @@
 import { getHeader, headerValues, withHeader } from '../../shared/headers.ts';
+import { discardOnFailure } from './body.ts';
 import type { CacheResponse, Send, WireResponse } from './response.ts';
 
 /** The part of tough-cookie's CookieJar that the pipeline uses. */
@@ -26,8 +27,10 @@ export function takeCookies(next: Send<WireResponse>): Send<WireResponse> {
     const response = await next(request);
     const { cookieJar, url } = request;
     if (cookieJar === undefined) return response;
-    for (const cookie of headerValues(response.headers, 'set-cookie'))
-      await cookieJar.setCookie(cookie, url.href, { ignoreError: true });
+    await discardOnFailure(response.body, async () => {
+      for (const cookie of headerValues(response.headers, 'set-cookie'))
+        await cookieJar.setCookie(cookie, url.href, { ignoreError: true });
+    });
     return response;
   };
 }

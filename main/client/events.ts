@@ -1,6 +1,7 @@
 import type { HeaderList } from '../../shared/headers.ts';
 import { type CacheStatus, type Statement, stateReason } from '../../shared/reasons.ts';
 import { maskHeaders, maskQuery } from '../../shared/secrets.ts';
+import { discardOnFailure } from './body.ts';
 import type { CacheResponse, Send, WireResponse } from './response.ts';
 
 /** What a client reports as it works. Secrets in headers and in the query are masked. */
@@ -25,15 +26,8 @@ export function reportWire(listener: EventListener, next: Send<WireResponse>): S
     });
     const { status, statusText: reason, httpVersion } = response;
     const ms = performance.now() - startedMs;
-    listener({
-      type: 'response',
-      ...subject,
-      status,
-      reason,
-      httpVersion,
-      headers: maskHeaders(response.headers),
-      ms,
-    });
+    const head = { status, reason, httpVersion, headers: maskHeaders(response.headers) };
+    await discardOnFailure(response.body, () => listener({ type: 'response', ...subject, ...head, ms }));
     return response;
   };
 }
@@ -43,14 +37,15 @@ export function reportCache(listener: EventListener, next: Send<CacheResponse>):
   return async (request) => {
     const response = await next(request);
     const { status, reason, storage } = response.outcome;
-    listener({
+    const event: HttpEvent = {
       type: 'cache',
       method: request.method,
       url: maskQuery(request.url.href),
       cache: status,
       reason: stateReason(reason),
       storage: storage && stateReason(storage),
-    });
+    };
+    await discardOnFailure(response.body, () => listener(event));
     return response;
   };
 }

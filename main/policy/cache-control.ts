@@ -26,13 +26,19 @@ function unquote(argument: string): string {
   return isQuoted ? argument.slice(1, -1).replace(/\\(.)/gs, '$1') : argument;
 }
 
-/** Of a repeated directive the first counts (RFC 9111 §4.2.1), unless a later one is the bare, stricter form. */
+/**
+ * Of a repeated directive the first counts (RFC 9111 §4.2.1), unless a later one is the bare, stricter form.
+ * The headers that `no-cache` and `private` name add up.
+ */
 export function directivesOf(headers: HeaderList): Directives {
   const value = getHeader(headers, 'cache-control');
   if (value === undefined) return NO_DIRECTIVES;
   const directives = new Map<string, string>();
   for (const [name, argument] of listDirectives(value)) {
-    if (!directives.has(name) || argument === '') directives.set(name, argument);
+    const earlier = directives.get(name);
+    if (earlier === undefined || argument === '') directives.set(name, argument);
+    else if (earlier !== '' && (name === 'no-cache' || name === 'private'))
+      directives.set(name, `${earlier}, ${argument}`);
   }
   return directives;
 }

@@ -10,7 +10,7 @@ const HEURISTIC_FRACTION = 0.1;
 /** No estimate exceeds a day, so that a mistaken permanent redirect heals by itself. */
 const MAX_ESTIMATE_MS = 24 * 60 * 60 * 1000;
 
-export type LifetimeSource =
+type LifetimeSource =
   | 'override'
   | 'kept'
   | 'no-cache'
@@ -63,19 +63,16 @@ export function freshnessOf(response: CachedResponse, scope: Scope = response.sc
 }
 
 function workOutFreshness(response: CachedResponse, scope: Scope): Freshness {
-  const { responseTimeMs, expiryOverrideMs, kept } = response;
+  const { responseTimeMs, kept } = response;
   const directives = directivesOf(response.headers);
   const dateMs = parseHttpDate(firstHeader(response.headers, 'date'), responseTimeMs) ?? responseTimeMs;
   const initialAge = kept ? NEW : initialAgeOf(response, dateMs);
   const generatedAtMs =
     responseTimeMs - Math.max(initialAge.apparentMs, initialAge.headerMs + initialAge.delayMs);
-  const lifetime: Lifetime =
-    expiryOverrideMs !== null
-      ? { source: 'override', ms: expiryOverrideMs - generatedAtMs }
-      : kept
-        ? { source: 'kept', ms: kept.maxAgeMs }
-        : (explicitLifetime(response, directives, scope, dateMs) ??
-          estimatedLifetime(response, directives, dateMs));
+  const lifetime =
+    imposedLifetime(response, generatedAtMs) ??
+    explicitLifetime(response, directives, scope, dateMs) ??
+    estimatedLifetime(response, directives, dateMs);
   return { directives, lifetime, initialAge, generatedAtMs, expiresAtMs: generatedAtMs + lifetime.ms };
 }
 
@@ -101,6 +98,15 @@ function initialAgeOf(
     headerMs: deltaMs(firstAge) ?? 0,
     delayMs: Math.max(0, responseTimeMs - requestTimeMs),
   };
+}
+
+/** What the user has set in place of the headers. */
+function imposedLifetime(
+  { expiryOverrideMs, kept }: CachedResponse,
+  generatedAtMs: number,
+): Lifetime | undefined {
+  if (expiryOverrideMs !== null) return { source: 'override', ms: expiryOverrideMs - generatedAtMs };
+  return kept && { source: 'kept', ms: kept.maxAgeMs };
 }
 
 /** RFC 9111 §4.2.1. A lifetime that is present but invalid means "already stale". */

@@ -2,7 +2,7 @@ import { firstHeader, getHeader, type HeaderList } from '../../shared/headers.ts
 import type { CachedResponse } from './model.ts';
 
 /** Byte positions, both included, in a representation of `total` bytes. */
-export interface ByteRange {
+interface ByteRange {
   first: number;
   last: number;
   total: number;

@@ -3,7 +3,7 @@ import type { Reason } from '../../shared/reasons.ts';
 import { resolveReference } from '../../shared/urls.ts';
 import { type Directives, directivesOf, isUnqualified } from './cache-control.ts';
 import { freshnessOf } from './freshness.ts';
-import type { CachedResponse, Scope } from './model.ts';
+import type { CachedResponse, CacheRequest, Kept, Scope } from './model.ts';
 import { heldRange } from './ranges.ts';
 import { isFailedAttempt, isHeuristicallyCacheable, isRequestSpecific, isUnderstood } from './statuses.ts';
 import { varyNames } from './variants.ts';
@@ -42,6 +42,18 @@ export function decideStorage(response: CachedResponse, replaced?: CachedRespons
         ? { action: 'store', reason: { code: 'for-revalidation' } }
         : { action: 'drop', reason: { code: 'no-lifetime', status } };
   }
+}
+
+/** Whether to save `renewed`, which has taken on the headers of the origin's answer to `request`. */
+export function decideRenewal(
+  { scope, identity }: CacheRequest,
+  renewed: CachedResponse,
+): StorageDecision['action'] {
+  if (!renewed.kept && decideStorage({ ...renewed, scope }).action !== 'store') return 'drop';
+  // The entry may be everyone's, while the new headers were meant for one user (RFC 9111 §3.5).
+  const isPersonal =
+    scope === 'shared' && refusalToShare({ ...renewed, identity }, directivesOf(renewed.headers));
+  return isPersonal ? 'skip' : 'store';
 }
 
 /** The reply to a POST as the response to a GET, where it says that it is that, and for how long (RFC 9110 §9.3.3). */
@@ -97,7 +109,14 @@ export function endToEndHeaders(headers: HeaderList): HeaderList {
 }
 
 /** RFC 9111 §3.1. */
-export function headersToStore(headers: HeaderList, scope: Scope): HeaderList {
-  const privateNames = scope === 'shared' ? tokenList(directivesOf(headers).get('private')) : [];
-  return withoutHeaders(endToEndHeaders(headers), privateNames);
+export function headersToStore(headers: HeaderList, scope: Scope, kept?: Kept): HeaderList {
+  return withoutHeaders(endToEndHeaders(headers), personalNames(directivesOf(headers), scope, kept));
+}
+
+/** A kept response sets no cookie, and a shared cache passes on nothing that `private` names. */
+export function personalNames(directives: Directives, scope: Scope, kept: Kept | undefined): string[] {
+  return [
+    ...(kept ? ['set-cookie'] : []),
+    ...(scope === 'shared' ? tokenList(directives.get('private')) : []),
+  ];
 }

@@ -60,7 +60,7 @@ export function describes(head: HeaderList, stored: CachedResponse): boolean {
  */
 export function freshen<Stored extends CachedResponse>(stored: Stored, notModified: Confirmation): Stored {
   const offered = confirms(notModified.headers, stored) ? notModified.headers : [];
-  const updates = withoutHeaders(headersToStore(offered, stored.scope), BOUND_TO_BODY);
+  const updates = withoutHeaders(headersToStore(offered, stored.scope, stored.kept), BOUND_TO_BODY);
   return {
     ...stored,
     headers: replaceInPlace(stored.headers, updates),

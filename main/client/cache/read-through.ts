@@ -82,7 +82,7 @@ async function askOrigin(
 function revalidateLater({ context, request }: Exchange, entry: Entry): void {
   context.background.run(`${entry.key} ${entry.variant}`, async () => {
     const headers = withoutOneOffHeaders(request.headers, entry);
-    const detached = { ...request, method: 'GET', headers, signal: undefined, onInterim: undefined };
+    const detached = { ...request, method: entry.method, headers, signal: undefined, onInterim: undefined };
     const { body } = await readThrough(new Exchange(context, { ...detached, cacheMode: 'no-cache' }));
     await finished(toStream(body).resume());
   });

@@ -9,7 +9,7 @@ const READ_AHEAD_BYTES = 1024 * 1024;
 /** A reader that takes nothing for this long may be waiting for something that waits for this body. */
 const STALLED_AFTER_MS = 100;
 
-export interface RecordingHooks {
+interface RecordingHooks {
   onStored(entry: Entry): Awaitable<void>;
   onNotStored(reason: Reason): void;
   /** The reader has stopped taking bytes, so the end may be far off. */

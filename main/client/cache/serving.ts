@@ -4,6 +4,7 @@ import type { CacheRequest } from '../../policy/model.ts';
 import { heldRange, isSameRange, wantedRange } from '../../policy/ranges.ts';
 import type { Body, Entry, Store } from '../../store/store.ts';
 import { discard, EMPTY_BODY, mapStream } from '../body.ts';
+import { contentCodings } from '../decoding.ts';
 import type { WireResponse } from '../response.ts';
 
 /** `entry` as `asked` wants it: whole, in part, or as a 304. Gives `undefined` if its body has gone. */
@@ -32,6 +33,8 @@ export async function responseFrom(
 }
 
 function partOf(whole: WireResponse, entry: Entry, requestHeaders: HeaderList): WireResponse {
+  // A part of a compressed body cannot be decoded, and a server may always send the whole (RFC 9110 §14.2).
+  if (entry.status === 200 && contentCodings(entry.headers).length > 0) return whole;
   const held =
     entry.status === 200 ? { first: 0, total: entry.size } : entry.status === 206 && heldRange(entry);
   const wanted =

@@ -1,13 +1,13 @@
-import { withoutHeaders } from '../../../shared/headers.ts';
+import { Readable } from 'node:stream';
 import { type Reason, stateReason } from '../../../shared/reasons.ts';
 import { freshnessOf, isFresh } from '../../policy/freshness.ts';
 import { decideKeeping, withAskedAge } from '../../policy/keeping.ts';
 import type { CachedResponse } from '../../policy/model.ts';
 import { headersAfterValidation } from '../../policy/reuse.ts';
-import { decideStorage, headersToStore } from '../../policy/storability.ts';
+import { decideRenewal, headersToStore } from '../../policy/storability.ts';
 import { describes, freshen } from '../../policy/validation.ts';
 import { variantOf } from '../../policy/variants.ts';
-import type { Entry, NewEntry } from '../../store/store.ts';
+import type { Body, Entry, NewEntry } from '../../store/store.ts';
 import { drain } from '../body.ts';
 import type { CacheOutcome, CacheResponse } from '../response.ts';
 import { checkedWriter } from './checked-writer.ts';
@@ -66,7 +66,7 @@ export async function renew(
   await drain(wire.body);
   const renewed = freshen(withAskedAge(exchange.asked, entry), response);
   const served = await exchange.serve(renewed, 'revalidated', { code: 'not-modified' });
-  await save(exchange, renewed);
+  await save(exchange, renewed, served?.body);
   return served;
 }
 
@@ -88,17 +88,20 @@ export async function renewByHead(
   return { ...wire, headers, outcome: { ...outcome, storage: { code: 'head-update' } } };
 }
 
-/** The new headers may no longer allow storing. */
-async function save({ store, context: { scope } }: Exchange, renewed: Entry): Promise<void> {
-  if (renewed.kept || decideStorage({ ...renewed, scope }).action === 'store') await store.update(renewed);
+/** The new headers may no longer allow storing. `serving` is the body on its way to the caller. */
+async function save({ store, asked }: Exchange, renewed: Entry, serving?: Body): Promise<void> {
+  const action = decideRenewal(asked, renewed);
+  if (action === 'store') await store.update(renewed);
+  if (action !== 'drop') return;
+  // A stream reads from the entry until it ends.
+  if (serving instanceof Readable) serving.once('close', () => store.remove(renewed));
   else await store.remove(renewed);
 }
 
 function newEntry({ request: { body }, treatment }: Exchange, response: CachedResponse): NewEntry {
-  const headers = headersToStore(response.headers, response.scope);
   return {
     ...response,
-    headers: response.kept ? withoutHeaders(headers, ['set-cookie']) : headers,
+    headers: headersToStore(response.headers, response.scope, response.kept),
     requestBody:
       response.kept?.kind === 'post' && Buffer.isBuffer(body) ? body.toString('base64') : undefined,
     key: treatment.key,

@@ -1,4 +1,3 @@
-import { setTimeout as delay } from 'node:timers/promises';
 import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import { formatDuration, plural } from '../../../shared/format.ts';
 import { QuotaExceeded } from '../../../shared/http-errors.ts';
@@ -22,7 +21,7 @@ interface ThrottleOptions {
   ledger: Ledger | undefined;
   throttles: () => readonly Throttle[];
   now: () => number;
-  sleep?: Sleep | undefined;
+  sleep: Sleep;
 }
 
 /** What one request must keep to. */
@@ -31,14 +30,12 @@ interface Terms extends Limits {
   maxWaitMs: number;
 }
 
-const realSleep: Sleep = (ms, signal) => delay(ms, undefined, { signal });
-
 /**
  * Holds each request back until its host may have it. A request is counted at the moment that it
  * goes, and not before, so one that is aborted or killed while it waits has used nothing.
  */
 export function throttleStage(options: ThrottleOptions, next: Send<WireResponse>): Send<WireResponse> {
-  const { ledger = new MemoryLedger(), now, sleep = realSleep } = options;
+  const { ledger = new MemoryLedger(), now, sleep } = options;
   const throttles = checked(options.throttles);
   const queues = new Queues();
   const fallback = new Fallback();

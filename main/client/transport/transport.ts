@@ -16,7 +16,7 @@ import { dispatch } from './dispatch.ts';
 import { Lane, type LaneOptions } from './lane.ts';
 import type { Received } from './receiver.ts';
 
-export interface TransportOptions extends LaneOptions {
+interface TransportOptions extends LaneOptions {
   certificates: ClientCertificates;
   router: Router;
 }
