@@ -28,6 +28,7 @@ function createProgram(): Command {
     .addHelpText('after', examplesHelp(EXAMPLES))
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({ outputError: (text, write) => write(printable(text.replace(/^error/, 'cachescope'))) })
+    .showHelpAfterError('Add --help to see what can be given, with examples.')
     .exitOverride();
   for (const command of COMMANDS) program.addCommand(command.copyInheritedSettings(program));
   return program;

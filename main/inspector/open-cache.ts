@@ -1,5 +1,6 @@
 import type { Ability } from '../../shared/contract/caches.ts';
 import { CachescopeError } from '../../shared/errors.ts';
+import { maskUrl } from '../../shared/secrets.ts';
 import type { Pipeline, PipelineOptions } from '../client/pipeline.ts';
 import type { ConnectOptions } from '../client/transport/options.ts';
 import type { Content } from '../content/content.ts';
@@ -60,7 +61,10 @@ export class OpenCache {
   async entry(id: string): Promise<SourceEntry> {
     const entry = await this.source.entry(id);
     if (entry !== undefined) return entry;
-    throw new CachescopeError('NOT_FOUND', `There is no entry with the id ${id}. It may have been deleted.`);
+    const hint = /^\d+$/.test(id)
+      ? 'It may have been deleted.'
+      : 'Ids are numbers, which "cachescope ls" shows.';
+    throw new CachescopeError('NOT_FOUND', `There is no entry with the id ${maskUrl(id)}. ${hint}`);
   }
 
   /** The last body is kept, so that turning a page or searching does not read and decode it again. */

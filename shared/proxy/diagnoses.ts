@@ -25,7 +25,7 @@ export const DIAGNOSES = {
     remedy: 'Change the type to {detail}.',
   },
   'is-http': {
-    problem: '{proxy} is an HTTP proxy, not a SOCKS proxy.',
+    problem: '{proxy} speaks HTTP, not SOCKS.',
     remedy: 'Change the type to HTTP, as in http://{proxy}.',
   },
   'tls-expected': {

@@ -1,4 +1,4 @@
-export type Cell = string | { code: string };
+type Cell = string | { code: string };
 /** With `descend`, a list of rows may stand among the cells. */
 export type Row = readonly (Cell | readonly Row[])[];
 
