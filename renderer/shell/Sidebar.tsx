@@ -57,7 +57,7 @@ interface CommandButtonProps {
 
 function CommandButton({ label, icon: Icon, command, onClick }: CommandButtonProps): ReactNode {
   return (
-    <button type="button" className="side-item muted" aria-label={label} onClick={onClick}>
+    <button type="button" className="side-item muted" title={label} onClick={onClick}>
       <Icon aria-hidden />
       <span className="side-label grow">{label}</span>
       <kbd className="side-label" aria-hidden>
