@@ -164,3 +164,22 @@ test.each([
   );
   expect(decide(requestWith({ 'Accept-Encoding': accepted }), [entry], at(0)).action).toBe(action);
 });
+
+test('a reload gets the failure, whatever stale-if-error allows', () => {
+  const entry = responseWith(cc('max-age=1, stale-if-error=99'));
+  const allowed = ['default', 'reload'].map((mode) =>
+    mayServeOnError(requestWith({}, { mode }), entry, at(5)),
+  );
+  expect(allowed).toEqual([true, false]);
+});
+
+test('a 304 does not change the coding of the stored bytes', () => {
+  const stored = responseWith({ 'Content-Encoding': 'gzip' });
+  expect(freshen(stored, responseWith({ 'Content-Encoding': 'br' })).headers).toEqual(stored.headers);
+});
+
+test('a kept POST is sent again without conditions', () => {
+  const entry = responseWith({ ETag: '"1"' }, { method: 'POST', kept: { kind: 'post', maxAgeMs: 1 } });
+  const request = requestWith({}, { method: 'POST', keeping: { post: true, maxAgeMs: 1 } });
+  expect(outcome(decide(request, [entry], at(5)))).toBe('fetch stale');
+});

@@ -57,6 +57,6 @@ test('an unsafe request that succeeds outdates its URL, and those it names on th
   const headers = { Location: '/new#part', 'Content-Location': 'http://b.example/r' };
   const urls = (changes) => invalidatedUrls(responseWith(headers, changes));
   expect(urls({ method: 'POST' })).toEqual(['http://a.example/r', 'http://a.example/new']);
-  expect(urls({ method: 'POST', status: 500 })).toEqual([]);
+  expect(urls({ method: 'POST', status: 400 })).toEqual([]);
   expect(urls({ method: 'OPTIONS' })).toEqual([]);
 });

@@ -67,3 +67,28 @@ test('uses are counted, and saved by close', () => {
   expect(reopened.prepare('SELECT hits, used_at FROM entries').get()).toEqual({ hits: 3, used_at: 7 });
   reopened.close();
 });
+
+test('an entry is found by its id until it is removed', () => {
+  const { store, put } = setUp();
+  const entry = put('body');
+  expect(store.entry(entry.id)).toEqual(entry);
+  store.remove(entry);
+  expect(store.entry(entry.id)).toBeUndefined();
+});
+
+test('a body of exactly the limit is kept, and stays though the cache is then over its cap', () => {
+  const { db, store, put } = setUp();
+  store.followLimits(() => ({ maxCacheBytes: 4, maxEntryBytes: 4 }));
+  put('ab', 'pinned');
+  db.exec('UPDATE entries SET pinned = 1');
+  expect(store.entry(put('body').id)).toMatchObject({ size: 4 });
+  expect(() => put('body!')).toThrow('that one entry may take');
+});
+
+test('an update leaves alone a response that its entry no longer has', () => {
+  const { db, store, put } = setUp();
+  const entry = put('body');
+  db.exec('UPDATE entries SET id = id + 1');
+  store.update({ ...entry, statusText: 'Stale write' });
+  expect(store.lookup('k')).toMatchObject([{ statusText: 'OK' }]);
+});
