@@ -131,6 +131,10 @@ export const REASONS = {
     rule: 'RFC 9111 §3.5',
     text: 'Not stored: the request had credentials, and the response does not allow sharing.',
   },
+  unverified: {
+    rule: 'Cachescope',
+    text: 'Not stored: the server’s certificate was not checked, and this cache is shared.',
+  },
   'vary-star': { rule: 'RFC 9111 §4.1', text: 'Not stored: Vary: * can never match a later request.' },
   'uncacheable-method': { rule: 'RFC 9111 §3', text: 'Not stored: this is a response to {method}.' },
   'uncacheable-status': { rule: 'RFC 9111 §3', text: 'Not stored: a {status} response is never kept.' },

@@ -2,6 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { CachescopeError } from '../../shared/errors.ts';
 import { maskQuery } from '../../shared/secrets.ts';
 import type { Throttle } from '../../shared/throttles.ts';
+import { UNVERIFIED } from '../policy/model.ts';
 import { type Router, routerFor } from '../proxy/upstream/routing.ts';
 import type { Ledger } from '../store/ledger/ledger.ts';
 import { type CachingOptions, isOffline } from './cache/treatment.ts';
@@ -78,7 +79,7 @@ export class Network {
   readonly identityOf = (url: URL): string | undefined => {
     const certificate = this.certificates.for(url)?.fingerprint;
     const isUnverified = url.protocol === 'https:' && this.#options.verifyTls === false;
-    return isUnverified ? `unverified ${certificate}` : certificate;
+    return isUnverified ? `${UNVERIFIED}${certificate}` : certificate;
   };
 
   checkOnline(request: PipelineRequest): void {

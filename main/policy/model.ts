@@ -23,6 +23,9 @@ export interface Kept {
   maxAgeMs: number;
 }
 
+/** Starts the identity of a response whose server's certificate was not checked. */
+export const UNVERIFIED = 'unverified ';
+
 export interface CacheRequest {
   method: string;
   url: string;

@@ -4,6 +4,7 @@ import { resolveReference } from '../../shared/urls.ts';
 import { type Directives, directivesOf, isUnqualified } from './cache-control.ts';
 import { freshnessOf } from './freshness.ts';
 import type { CachedResponse, CacheRequest, Kept, Scope } from './model.ts';
+import { UNVERIFIED } from './model.ts';
 import { heldRange } from './ranges.ts';
 import { isFailedAttempt, isHeuristicallyCacheable, isRequestSpecific, isUnderstood } from './statuses.ts';
 import { varyNames } from './variants.ts';
@@ -87,6 +88,7 @@ function refusalToStore(response: CachedResponse, directives: Directives): Reaso
 /** Why a shared cache may not hold `response` (RFC 9111 §3.5, §5.2.2.7). */
 export function refusalToShare(response: CachedResponse, directives: Directives): Reason | undefined {
   if (isUnqualified(directives, 'private')) return { code: 'private' };
+  if (response.identity?.startsWith(UNVERIFIED)) return { code: 'unverified' };
   const allowsSharing = ['public', 's-maxage', 'must-revalidate'].some((name) => directives.has(name));
   return response.identity !== null && !allowsSharing ? { code: 'authorized' } : undefined;
 }

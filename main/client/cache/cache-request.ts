@@ -5,6 +5,7 @@ import type { CacheMode } from '../../../shared/reasons.ts';
 import { CREDENTIAL_HEADERS, isSecretHeader } from '../../../shared/secrets.ts';
 import { isAggressive } from '../../policy/keeping.ts';
 import type { CachedResponse, CacheRequest, Scope } from '../../policy/model.ts';
+import { UNVERIFIED } from '../../policy/model.ts';
 import { withoutOneOffHeaders } from '../../policy/replay.ts';
 import { createRequest, type PipelineRequest } from '../request.ts';
 import type { RequestCaching, Treatment } from './treatment.ts';
@@ -38,7 +39,8 @@ export function toCacheRequest(
   const identifying = isAggressive(asked) ? [...CREDENTIAL_HEADERS, 'cookie'] : CREDENTIAL_HEADERS;
   const identityOf = (lines: HeaderList): string | null => {
     const secrets = [...identifying.map((name) => getHeader(lines, name)), connection].filter(Boolean);
-    return secrets.length > 0 ? fingerprint(secrets.join('\n'), url) : null;
+    const mark = connection?.startsWith(UNVERIFIED) ? UNVERIFIED : '';
+    return secrets.length > 0 ? mark + fingerprint(secrets.join('\n'), url) : null;
   };
   return {
     ...asked,

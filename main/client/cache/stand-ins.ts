@@ -1,4 +1,5 @@
 import { codeOf, messageOf } from '../../../shared/errors.ts';
+import { NETWORK_FAILURES } from '../../../shared/http-errors.ts';
 import type { Reason } from '../../../shared/reasons.ts';
 import { isAggressive } from '../../policy/keeping.ts';
 import { selectAnyCopy } from '../../policy/selection.ts';
@@ -9,8 +10,6 @@ import type { CacheResponse } from '../response.ts';
 import type { Exchange } from './exchange.ts';
 
 // The stored responses that may stand in for an origin that has failed.
-
-const NETWORK_FAILURES = ['SERVER_NOT_FOUND', 'CONNECTION_FAILED', 'TIMEOUT', 'PROXY_FAILED'];
 
 export async function standInForError(
   exchange: Exchange,

@@ -5,7 +5,7 @@ import {
   type TrafficRecord,
   type TrafficRow,
 } from '../../../shared/contract/traffic.ts';
-import { maskQuery, maskUrl } from '../../../shared/secrets.ts';
+import { maskUrl } from '../../../shared/secrets.ts';
 import type { Database } from './driver.ts';
 
 /** Past this many requests between two saves, the older ones are only counted. */
@@ -68,6 +68,6 @@ export class TrafficTable {
 function fitToKeep(_name: string, value: unknown): unknown {
   if (typeof value === 'number') return Math.round(value * 100) / 100;
   if (typeof value !== 'string') return value;
-  const text = /[=@]/.test(value) ? value.replace(/\S+/g, (word) => maskQuery(maskUrl(word))) : value;
+  const text = /[=@]/.test(value) ? value.replace(/\S+/g, (word) => maskUrl(word)) : value;
   return text.length > MAX_TEXT_CHARS ? `${text.slice(0, MAX_TEXT_CHARS)}…` : text;
 }

@@ -8,7 +8,7 @@ import { scratchFile } from '../../support/scratch.ts';
 const authority = await createAuthority();
 const [server, client] = [await authority.issue(), await authority.issue(['me'])];
 const whoAmI = ({ socket }) => ({
-  headers: { 'Cache-Control': 'max-age=60' },
+  headers: { 'Cache-Control': 'public, max-age=60' },
   body: socket.getPeerCertificate().subject?.CN ?? 'nobody',
 });
 const secureOrigin = (tls = {}) =>
@@ -39,7 +39,8 @@ test('a missing or unreadable CA file is named at once', () => {
 test('what was fetched without verification is not served to a client that verifies', async () => {
   const [origin, cache] = [await secureOrigin(), new Map()];
   expect((await testClient({ cache, verifyTls: false }).request(origin.url())).status).toBe(200);
-  await expect(testClient({ cache }).request(origin.url())).rejects.toThrow('not trusted');
+  for (const shared of [false, true])
+    await expect(testClient({ cache, shared }).request(origin.url())).rejects.toThrow('not trusted');
 });
 
 test('a client certificate goes only to its domain, and keeps its responses apart', async () => {
