@@ -79,7 +79,7 @@ export const DIAGNOSES = {
   'untrusted-certificate': {
     problem: 'The certificate of {detail}, which is not trusted.',
     remedy:
-      'If that is your company’s authority, save its CA certificate as a PEM file, and name the file in the setting EXTRA_CA_CERTS or in NODE_EXTRA_CA_CERTS.',
+      'If that is your company’s authority, save its CA certificate as a PEM file, and name the file in the setting EXTRA_CA_CERTS.',
   },
   'tls-failed': {
     problem: '{detail}',
