@@ -1,7 +1,7 @@
 import { ArrowLeftRight } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import type { TestStep } from '../../shared/proxy/test-result.ts';
-import { maskQuery, maskUrl } from '../../shared/secrets.ts';
+import { maskUrl } from '../../shared/secrets.ts';
 import { Button } from '../ui/Button.tsx';
 import { Url } from '../ui/facts.tsx';
 import { Evidence } from './Evidence.tsx';
@@ -46,7 +46,7 @@ function Steps({ label, run: { result, state, target }, steps, scaleMs, children
         <strong className="truncate">{route.proxy ? `Through ${addressOf(route.proxy)}` : 'Direct'}</strong>
         <span className="muted">to</span>
         <span className="grow">
-          <Url url={maskQuery(maskUrl(target))} />
+          <Url url={maskUrl(target)} />
         </span>
         {state === 'done' && <strong className="numeric">{formatMs(totalMs(test))}</strong>}
       </div>

@@ -15,8 +15,9 @@ interface ExportFlags {
 
 function formatOf(file: string): ExportFormatId {
   const given = extname(file).slice(1).toLowerCase();
-  const format =
-    given === 'sqlite' ? 'cache' : EXPORT_FORMATS.find(({ extension }) => extension === given)?.id;
+  const format = ['cachescope', 'sqlite'].includes(given)
+    ? 'cache'
+    : EXPORT_FORMATS.find(({ extension }) => extension === given)?.id;
   if (format !== undefined) return format;
   throw new UsageError(
     `The name ${file} does not tell the format. End it in .har, .csv or .db, or give --format: ${EXPORT_FORMAT_IDS.join(', ')}.`,
