@@ -63,3 +63,7 @@ export function flatten(headers: HeaderList): string[] {
   for (const [name, value] of headers) flat.push(name, value);
   return flat;
 }
+
+export function toWebHeaders(headers: HeaderList): Headers {
+  return new Headers(headers.map(([name, value]) => [name, value]));
+}

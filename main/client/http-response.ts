@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import type { CachescopeError } from '../../shared/errors.ts';
-import { firstHeader, type HeaderList } from '../../shared/headers.ts';
+import { firstHeader, type HeaderList, toWebHeaders } from '../../shared/headers.ts';
 import { type CacheStatus, type Statement, stateReason } from '../../shared/reasons.ts';
 import { decodeText } from '../content/charset.ts';
 import { EMPTY_BODY } from './body.ts';
@@ -66,7 +66,7 @@ abstract class ResponseHead {
   /** Content-Location holds `url`, unless the server sent one. */
   get headers(): Headers {
     if (this.#headers === undefined) {
-      this.#headers = new Headers(this.rawHeaders.map(([name, value]) => [name, value]));
+      this.#headers = toWebHeaders(this.rawHeaders);
       if (!this.#headers.has('content-location'))
         this.#headers.set('content-location', toHeaderText(this.url));
     }

@@ -1,4 +1,5 @@
 import { buffer } from 'node:stream/consumers';
+import { toWebHeaders } from '../../shared/headers.ts';
 import { EMPTY_BODY, toStream } from '../client/body.ts';
 import { Http, type HttpOptions } from '../client/http.ts';
 import { type MockReply, toWireResponse } from './mock-response.ts';
@@ -23,7 +24,7 @@ export abstract class RecordingHttp extends Http {
       const request = {
         method,
         url: url.href,
-        headers: new Headers(headers.map(([name, value]) => [name, value])),
+        headers: toWebHeaders(headers),
         body: await buffer(toStream(body ?? EMPTY_BODY)),
       };
       requests.push(request);

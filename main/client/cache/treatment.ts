@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { CachescopeError } from '../../../shared/errors.ts';
-import { getHeader } from '../../../shared/headers.ts';
+import { getHeader, toWebHeaders } from '../../../shared/headers.ts';
 import type { Reason } from '../../../shared/reasons.ts';
 import { type Rule, ruleFor, withoutParams } from '../../../shared/rules.ts';
 import type { Keeping } from '../../policy/model.ts';
@@ -114,7 +114,7 @@ function keepingOf(
       const seconds = maxAge({
         url,
         status,
-        headers: new Headers(headers.map((line) => [...line])),
+        headers: toWebHeaders(headers),
         nowMs: responseTimeMs,
       });
       return seconds === undefined ? undefined : toMs(seconds);

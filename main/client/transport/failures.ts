@@ -18,11 +18,16 @@ const CONNECTION_PROBLEMS: Record<string, string> = {
   UND_ERR_HEADERS_OVERFLOW: 'sent more header bytes than the limit of 64 KiB.',
 };
 
+/** Whether an error code is one with which a resolver fails. */
+export function isUnknownHost(code: string): boolean {
+  return code === 'ENOTFOUND' || code.startsWith('EAI_');
+}
+
 /** Turns what Node or undici threw into an error that names the host, the cause and the remedy. */
 export function networkFailure(cause: unknown, url: URL, mayHaveBeenSent: boolean): CachescopeError {
   if (cause instanceof CachescopeError) return cause;
   const code = codeOf(cause) ?? '';
-  if (code === 'ENOTFOUND' || code.startsWith('EAI_')) {
+  if (isUnknownHost(code)) {
     const message = `The host ${url.hostname} was not found. Check its spelling, and your network.`;
     return new ServerNotFound(message, cause);
   }

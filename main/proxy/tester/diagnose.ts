@@ -3,6 +3,7 @@ import { TlsFailed } from '../../../shared/http-errors.ts';
 import { type DiagnosisCode, wordDiagnosis } from '../../../shared/proxy/diagnoses.ts';
 import { hostAndPort, type ProxyInfo, type ProxyType } from '../../../shared/proxy/info.ts';
 import type { Diagnosis } from '../../../shared/proxy/test-result.ts';
+import { isUnknownHost } from '../../client/transport/failures.ts';
 import { type Endpoint, ProxyFailed } from '../upstream/proxy-failed.ts';
 
 interface Tested {
@@ -28,7 +29,7 @@ export function diagnoseError(error: unknown, tested: Tested): Diagnosis {
         );
   }
   const code = codeOf(error) ?? '';
-  if (code === 'ENOTFOUND' || code.startsWith('EAI_')) return diagnosis('target-unknown', tested);
+  if (isUnknownHost(code)) return diagnosis('target-unknown', tested);
   return diagnosis(
     'target-unreachable',
     tested,

@@ -2,6 +2,7 @@ import net, { type Socket } from 'node:net';
 import { CachescopeError, codeOf, messageOf } from '../../../shared/errors.ts';
 import { TlsFailed } from '../../../shared/http-errors.ts';
 import { hostAndPort, type ProxyInfo } from '../../../shared/proxy/info.ts';
+import { isUnknownHost } from '../../client/transport/failures.ts';
 import { openTcp, type SocketContext, startTls } from '../../client/transport/sockets.ts';
 import type { TlsProfiles } from '../../client/transport/tls-profiles.ts';
 import { exchangeHeads, type RequestHead, type ResponseHead, statusLine } from './http-head.ts';
@@ -123,8 +124,7 @@ function unreachable(cause: unknown, passage: Passage): ProxyFailed {
         });
   }
   const code = codeOf(cause) ?? '';
-  if (code === 'ENOTFOUND' || code.startsWith('EAI_'))
-    return new ProxyFailed('unknown-host', passage, { cause });
+  if (isUnknownHost(code)) return new ProxyFailed('unknown-host', passage, { cause });
   if (code === 'ECONNREFUSED') return new ProxyFailed('port-closed', passage, { cause });
   if (code === 'ETIMEDOUT') return new ProxyFailed('port-silent', passage, { cause });
   return new ProxyFailed('no-route', passage, { detail: code || messageOf(cause), cause });
