@@ -1,9 +1,16 @@
+import { availableParallelism } from 'node:os';
+import { resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
     testTimeout: 30_000,
+    // Most tests wait on sockets and child processes, so no core is left to the runner itself.
+    maxWorkers: availableParallelism(),
     expect: { poll: { timeout: 10_000 } },
+    unstubEnvs: true,
+    // The many programs that the tests start then compile the same bundles only once.
+    env: { NODE_COMPILE_CACHE: resolve('node_modules/.cache/compiled') },
     setupFiles: ['test/support/no-ambient-proxy.ts'],
     // `npm run test:coverage` names the tests that are measured.
     coverage: {
@@ -15,7 +22,12 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: 'unit', include: ['test/{app,main,shared,renderer,tools}/**/*.test.ts'] },
+        // Loading the source again for each file would take longer than most of the tests.
+        test: {
+          name: 'unit',
+          include: ['test/{app,main,shared,renderer,tools}/**/*.test.ts'],
+          isolate: false,
+        },
       },
       {
         extends: true,
