@@ -8,9 +8,9 @@ export type { HttpResponse, StreamedResponse } from '../../main/client/http-resp
 export type { HeadersInput, RequestOptions } from '../../main/client/request.ts';
 export type { BodyInput } from '../../main/client/request-body.ts';
 export type { PemSource } from '../../main/client/transport/pem.ts';
+export { ProxyFailed } from '../../main/client/transport/proxy/proxy-failed.ts';
+export type { ProxyOption } from '../../main/client/transport/proxy/routing.ts';
 export { defaultCachePath } from '../../main/home.ts';
-export { ProxyFailed } from '../../main/proxy/upstream/proxy-failed.ts';
-export type { ProxyOption } from '../../main/proxy/upstream/routing.ts';
 export type { KeyValueCache } from '../../main/store/key-value/cache.ts';
 export { FileCache } from '../../main/store/key-value/file-cache.ts';
 export type { CacheOption } from '../../main/store/open.ts';

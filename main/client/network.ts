@@ -1,20 +1,21 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { CachescopeError } from '../../shared/errors.ts';
+import { ConnectionFailed } from '../../shared/http-errors.ts';
 import { maskQuery } from '../../shared/secrets.ts';
 import type { Throttle } from '../../shared/throttles.ts';
 import { UNVERIFIED } from '../policy/model.ts';
-import { type Router, routerFor } from '../proxy/upstream/routing.ts';
-import type { Ledger } from '../store/ledger/ledger.ts';
+import type { Ledger } from '../store/throttle-log.ts';
 import { type CachingOptions, isOffline } from './cache/treatment.ts';
 import { takeCookies } from './cookies.ts';
 import { type EventListener, reportWire } from './events.ts';
 import { current, type Live } from './live.ts';
 import type { PipelineRequest } from './request.ts';
+import { isRepeatable } from './request-body.ts';
 import type { Send, WireResponse } from './response.ts';
-import { retryStage } from './retries.ts';
 import { type Sleep, throttleStage } from './throttle/stage.ts';
 import { ClientCertificates } from './transport/certificates.ts';
 import { type Authorities, type ConnectOptions, loadAuthorities } from './transport/options.ts';
+import { type Router, routerFor } from './transport/proxy/routing.ts';
 import type { Transport } from './transport/transport.ts';
 
 export interface PacingOptions {
@@ -105,4 +106,28 @@ export class Network {
     delay(ms, undefined, {
       signal: AbortSignal.any(signal ? [signal, this.#closing.signal] : [this.#closing.signal]),
     });
+}
+
+/** RFC 9110 §9.2.2. */
+const IDEMPOTENT_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PUT', 'DELETE']);
+
+/** Tries again at once when a connection fails, as one that was kept alive does if the server has closed it. */
+export function retryStage(next: Send<WireResponse>): Send<WireResponse> {
+  return async (request) => {
+    for (let tries = 1; ; tries++) {
+      try {
+        return await next(request);
+      } catch (error) {
+        if (tries >= request.retries || !isSafeToRepeat(request, error)) throw error;
+      }
+    }
+  };
+}
+
+function isSafeToRepeat({ method, body }: PipelineRequest, error: unknown): boolean {
+  return (
+    error instanceof ConnectionFailed &&
+    isRepeatable(body) &&
+    (IDEMPOTENT_METHODS.has(method) || !error.mayHaveBeenSent)
+  );
 }

@@ -9,12 +9,11 @@ import {
 } from '../../shared/contract/calls.ts';
 import { CachescopeError, codeOf, fromFailure, messageOf, toFailure } from '../../shared/errors.ts';
 import { toStream } from '../client/body.ts';
-import { readDecoded } from '../sources/read-content.ts';
+import { readDecoded } from '../sources/source-entry.ts';
 import { bodyHandlers } from './handlers/bodies.ts';
 import { cacheHandlers } from './handlers/caches.ts';
 import { changeHandlers } from './handlers/changes.ts';
 import { detailHandlers } from './handlers/detail.ts';
-import { discoveryHandlers } from './handlers/discovery.ts';
 import type { Handlers } from './handlers/handler.ts';
 import { listHandlers } from './handlers/lists.ts';
 import { proxyHandlers } from './handlers/proxies.ts';
@@ -22,7 +21,6 @@ import { refreshHandlers } from './handlers/refresh.ts';
 import { requestHandlers } from './handlers/request.ts';
 import { scrapingHandlers } from './handlers/scraping.ts';
 import { settingsHandlers } from './handlers/settings.ts';
-import { spaceHandlers } from './handlers/space.ts';
 import { trafficHandlers } from './handlers/traffic.ts';
 import { transferHandlers } from './handlers/transfer.ts';
 import { Workspace, type WorkspaceOptions } from './workspace.ts';
@@ -31,12 +29,12 @@ export type InspectorOptions = Omit<WorkspaceOptions, 'now'> & Partial<Pick<Work
 
 const HANDLERS: Handlers = {
   ...cacheHandlers,
-  ...discoveryHandlers,
+
   ...listHandlers,
   ...detailHandlers,
   ...bodyHandlers,
   ...changeHandlers,
-  ...spaceHandlers,
+
   ...refreshHandlers,
   ...requestHandlers,
   ...settingsHandlers,

@@ -6,8 +6,8 @@ import type { ConnectOptions } from '../client/transport/options.ts';
 import type { Content } from '../content/content.ts';
 import type { Configuration } from '../settings/configuration.ts';
 import { ConfiguredPipeline } from '../settings/configured-pipeline.ts';
-import { readContent } from '../sources/read-content.ts';
 import type { CacheSource, SourceEntry, SourceOptions } from '../sources/source.ts';
+import { readContent } from '../sources/source-entry.ts';
 
 type Sending = Pick<PipelineOptions, 'listeners' | 'via'>;
 

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { HttpOptions } from '../client/http.ts';
+import type { Router } from '../client/transport/proxy/routing.ts';
 import { cachescopeHome } from '../home.ts';
-import type { Router } from '../proxy/upstream/routing.ts';
 import { Configuration } from './configuration.ts';
 
 const configurations = new Map<string, Configuration>();

@@ -3,7 +3,7 @@ import { CachescopeError, messageOf } from '../../shared/errors.ts';
 import { settingNamed } from '../../shared/settings/read.ts';
 import type { HttpOptions } from '../client/http.ts';
 import { readPem } from '../client/transport/pem.ts';
-import { type Router, routerFor } from '../proxy/upstream/routing.ts';
+import { type Router, routerFor } from '../client/transport/proxy/routing.ts';
 import type { Store, StoreLimits } from '../store/store.ts';
 import type { SystemKeyring } from './passwords.ts';
 import { Profiles } from './profiles.ts';

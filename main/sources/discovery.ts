@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { posix, win32 } from 'node:path';
-import type { FoundCache } from '../../shared/contract/discovery.ts';
+import type { FoundCache } from '../../shared/contract/caches.ts';
 
 interface Machine {
   platform: NodeJS.Platform;

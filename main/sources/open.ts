@@ -4,7 +4,7 @@ import { detect } from './foreign/detect.ts';
 import { ForeignSource } from './foreign/source.ts';
 import { RedisSource } from './redis/source.ts';
 import type { CacheSource, IndexingOptions } from './source.ts';
-import { SqliteSource } from './sqlite/source.ts';
+import { SqliteSource } from './sqlite.ts';
 
 /** Opens whatever cache is at `path`, or at a Redis URL. With `create`, it is one of our own, made if it is missing. */
 export function openSource(path: string, options: IndexingOptions & { create: boolean }): CacheSource {

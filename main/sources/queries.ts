@@ -1,7 +1,7 @@
 import type { Selection } from '../../shared/contract/calls.ts';
 import type { Filter, RowCondition } from '../../shared/filter/model.ts';
 import { parseFilter } from '../../shared/filter/parse.ts';
-import type { Query } from './source.ts';
+import type { Query } from '../store/catalog/query.ts';
 
 /** With no conditions, it matches nothing. */
 function anyOf(conditions: RowCondition[]): Filter {

@@ -1,29 +1,12 @@
-import type { CacheInfo, Change, ListProgress, Pulse } from '../../shared/contract/caches.ts';
-import type { CallOptions, Sort } from '../../shared/contract/calls.ts';
+import type { CacheInfo, Change, Pulse } from '../../shared/contract/caches.ts';
 import type { EntryPage, EntryRow, Overview, RedirectHop, Share } from '../../shared/contract/entries.ts';
 import type { Compaction, Space } from '../../shared/contract/space.ts';
 import type { TrafficPage } from '../../shared/contract/traffic.ts';
 import type { Filter } from '../../shared/filter/model.ts';
 import type { CachedResponse } from '../policy/model.ts';
+import type { Work } from '../progress.ts';
+import type { Amount, Query } from '../store/catalog/query.ts';
 import type { Body, Store } from '../store/store.ts';
-
-/** The time of an imported entry that came without one, which makes it older than any other. */
-export const NO_TIME_MS = 0;
-
-/** How long work is watched and cancelled. */
-export type Work = CallOptions<ListProgress>;
-
-export interface Query {
-  filter: Filter;
-  sort: Sort;
-  offset: number;
-  limit: number;
-}
-
-export interface Amount {
-  count: number;
-  bytes: number;
-}
 
 export interface SourceEntry {
   row: EntryRow;

@@ -1,4 +1,5 @@
 import type { CachedResponse } from '../policy/model.ts';
+import type { Entry } from './store.ts';
 
 /** What every store keeps of a response as JSON. */
 export type Head = Omit<CachedResponse, 'expiryOverrideMs'>;
@@ -40,4 +41,20 @@ function isHeaderList(value: unknown): boolean {
   return (
     Array.isArray(value) && value.every((line) => Array.isArray(line) && isText(line[0]) && isText(line[1]))
   );
+}
+
+/** An entry as JSON, for the stores that have no columns. Its key is kept apart. */
+export type EntryRecord = Pick<Entry, 'id' | 'variant' | 'bodyId' | 'size' | 'expiryOverrideMs'> & {
+  head: string;
+};
+
+export function toRecord(entry: Entry): EntryRecord {
+  const { id, variant, bodyId, size, expiryOverrideMs } = entry;
+  return { id, variant, bodyId, size, expiryOverrideMs, head: encodeHead(entry) };
+}
+
+/** Gives `undefined` for a damaged record. */
+export function fromRecord(key: string, { head, ...record }: EntryRecord): Entry | undefined {
+  const response = decodeHead(head);
+  return response && { ...response, ...record, key };
 }

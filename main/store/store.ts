@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 import type { TrafficRecord } from '../../shared/contract/traffic.ts';
 import type { CacheStatus } from '../../shared/reasons.ts';
 import type { CachedResponse } from '../policy/model.ts';
-import type { Ledger } from './ledger/ledger.ts';
+import type { Ledger } from './throttle-log.ts';
 
 export type Awaitable<T> = T | Promise<T>;
 

@@ -2,9 +2,10 @@ import { setTimeout } from 'node:timers/promises';
 import type { TransferReport } from '../../shared/contract/transfer.ts';
 import { CachescopeError } from '../../shared/errors.ts';
 import type { Filter } from '../../shared/filter/model.ts';
-import { Pacer } from '../sources/pacer.ts';
+import type { Work } from '../progress.ts';
+import { Pacer } from '../progress.ts';
 import { allMatching, onlyRedirects } from '../sources/queries.ts';
-import type { CacheSource, SourceEntry, Work } from '../sources/source.ts';
+import type { CacheSource, SourceEntry } from '../sources/source.ts';
 
 const INDEXING_POLL_MS = 50;
 

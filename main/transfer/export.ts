@@ -1,12 +1,13 @@
 import { EXPORT_FORMATS, type ExportFormatId, type TransferReport } from '../../shared/contract/transfer.ts';
+import { SqliteStore } from '../store/sqlite/store.ts';
 import { type Destination, writeWhole } from './destination.ts';
 import type { Batch } from './each-entry.ts';
 import { writeBodies } from './formats/bodies.ts';
-import { writeCache } from './formats/cache.ts';
 import { writeCsv } from './formats/csv.ts';
 import { writeFixtures } from './formats/fixtures.ts';
 import { writeHar } from './formats/har.ts';
 import type { ExportOptions, Writer } from './formats/writer.ts';
+import { importEntries } from './import.ts';
 
 const WRITERS: Record<ExportFormatId, Writer> = {
   har: writeHar,
@@ -27,4 +28,13 @@ export function exportEntries(
     batch.work.signal?.throwIfAborted();
     return report;
   });
+}
+
+async function writeCache(batch: Batch, path: string, { rules }: ExportOptions): Promise<TransferReport> {
+  const store = SqliteStore.open(path, { maxCacheBytes: false, maxEntryBytes: false });
+  try {
+    return await importEntries(batch, store, rules);
+  } finally {
+    store.close();
+  }
 }

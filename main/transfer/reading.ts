@@ -4,7 +4,8 @@ import { isHttp } from '../../shared/urls.ts';
 import { decodeBody } from '../client/decoding.ts';
 import { parseHttpDate } from '../policy/http-date.ts';
 import { endToEndHeaders } from '../policy/storability.ts';
-import { NO_TIME_MS, type SourceEntry } from '../sources/source.ts';
+import type { SourceEntry } from '../sources/source.ts';
+import { NO_TIME_MS } from '../store/catalog/query.ts';
 import { Skip } from './each-entry.ts';
 
 // What a transfer needs of an entry. Where that is missing or unreadable, the entry is skipped.

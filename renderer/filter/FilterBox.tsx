@@ -2,7 +2,7 @@ import './filter.css';
 import { ListFilter, X } from 'lucide-react';
 import { type KeyboardEvent, type ReactNode, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
-import type { FilterError } from '../../shared/filter/parse.ts';
+import type { FilterError } from '../../shared/filter/model.ts';
 import { suggest } from '../../shared/filter/suggest.ts';
 import { useCall } from '../inspector/queries.ts';
 import { useWorkspace } from '../shell/context.ts';

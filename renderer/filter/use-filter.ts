@@ -1,5 +1,6 @@
 import { useMemo, useState } from 'react';
-import { FilterError, parseFilter } from '../../shared/filter/parse.ts';
+import { FilterError } from '../../shared/filter/model.ts';
+import { parseFilter } from '../../shared/filter/parse.ts';
 import { useSettled } from '../ui/time.ts';
 
 const TYPING_PAUSE_MS = 140;

@@ -50,3 +50,9 @@ export interface Progress {
 
 /** A search that takes a while also reports the matches that it has so far. */
 export type ListProgress = Progress & { page?: EntryPage };
+
+/** Another tool's cache, seen in its usual place. Nothing in it has been read. */
+export interface FoundCache {
+  name: string;
+  location: string;
+}

@@ -1,9 +1,8 @@
-import { basicLogin } from './basic.ts';
-import { type AuthParameters, type Challenge, parseChallenges } from './challenges.ts';
+import { createHash } from 'node:crypto';
+import { type AuthParameters, type Challenge, formatParameters, parseChallenges } from './challenges.ts';
 import { DigestLogin, digestStrength } from './digest.ts';
 import { hmacDigestLogin } from './hmac-digest.ts';
-import type { Credentials, Login } from './login.ts';
-import { wsseLogin } from './wsse.ts';
+import { type Credentials, type Login, randomNonce, timestamp, utf8Bytes } from './login.ts';
 
 /** Strongest first. Each throws if the challenge has an option that it does not implement. */
 const SCHEMES = new Map<string, (credentials: Credentials, challenge: AuthParameters) => Login>([
@@ -42,4 +41,32 @@ export function chooseLogin(challenges: readonly Challenge[], credentials: Crede
 
 function isComplete(challenge: Challenge | undefined): challenge is Challenge {
   return challenge !== undefined && (challenge.scheme !== 'digest' || challenge.parameters.has('nonce'));
+}
+
+/** RFC 7617, always in UTF-8. */
+export function basicLogin({ name, password }: Credentials): Login {
+  const authorization = `Basic ${btoa(utf8Bytes(`${name}:${password}`))}`;
+  return { scheme: 'Basic', authorize: () => ({ authorization }) };
+}
+
+/** WSSE UsernameToken as the Atom API defines it: the nonce is sent as it is hashed, not in Base64. */
+export function wsseLogin(credentials: Credentials): Login {
+  return {
+    scheme: 'WSSE',
+    authorize: () => ({
+      authorization: 'WSSE profile="UsernameToken"',
+      extraHeaders: [['X-WSSE', usernameToken(credentials)]],
+    }),
+  };
+}
+
+function usernameToken({ name, password }: Credentials): string {
+  const nonce = randomNonce();
+  const created = timestamp();
+  return `UsernameToken ${formatParameters({
+    Username: utf8Bytes(name),
+    PasswordDigest: createHash('sha1').update(`${nonce}${created}${password}`).digest('base64'),
+    Nonce: nonce,
+    Created: created,
+  })}`;
 }

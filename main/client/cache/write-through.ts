@@ -1,9 +1,8 @@
 import type { Reason } from '../../../shared/reasons.ts';
 import { bypassReason } from '../../policy/decide.ts';
-import { invalidatedUrls } from '../../policy/invalidation.ts';
-import { guardAgainstLostUpdate } from '../../policy/lost-updates.ts';
 import { isSameUser, newestFirst } from '../../policy/selection.ts';
 import { asResponseToGet } from '../../policy/storability.ts';
+import { guardAgainstLostUpdate, invalidatedUrls } from '../../policy/unsafe-methods.ts';
 import type { Entry } from '../../store/store.ts';
 import type { CacheResponse } from '../response.ts';
 import type { Exchange } from './exchange.ts';

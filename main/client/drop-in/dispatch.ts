@@ -1,7 +1,12 @@
+import { stringify } from 'node:querystring';
+import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import type { Dispatcher } from 'undici';
+import { CachescopeError } from '../../../shared/errors.ts';
+import { firstHeader, type Header, type HeaderList } from '../../../shared/headers.ts';
 import type { StreamedResponse } from '../http-response.ts';
+import type { RequestOptions } from '../request.ts';
 import { Delivery } from './delivery.ts';
-import { type Translated, toRequestOptions, toUrl } from './translation.ts';
 
 export interface Target {
   stream(url: string, options: Translated): Promise<StreamedResponse>;
@@ -15,4 +20,75 @@ export function dispatchTo(target: Target): Dispatcher['dispatch'] {
     );
     return true;
   };
+}
+
+/** fetch makes a stream of every body. A short one is gathered, so that it can be sent again after a 401. */
+const MAX_GATHERED_BYTES = 1024 * 1024;
+
+export interface Translated extends RequestOptions {
+  headers: Iterable<readonly string[]>;
+}
+
+export function toUrl({ origin, path, query }: Dispatcher.DispatchOptions): string {
+  if (origin === undefined || !path.startsWith('/')) {
+    throw new CachescopeError('INVALID_URL', 'A request needs an origin, and a path that starts with "/".');
+  }
+  const search = stringify(query);
+  return `${new URL(origin).origin}${path}${search && `?${search}`}`;
+}
+
+/** The caller follows redirects, decodes bodies and chooses headers, as it would with any dispatcher. */
+export async function toRequestOptions(options: Dispatcher.DispatchOptions): Promise<Translated> {
+  const headers = toHeaderList(options.headers ?? []);
+  const timeoutMs = Math.max(options.headersTimeout ?? 0, options.bodyTimeout ?? 0);
+  return {
+    method: options.method,
+    headers,
+    body: await toBody(options.body ?? undefined, Number(firstHeader(headers, 'content-length'))),
+    ...(timeoutMs > 0 && { timeoutMs }),
+    followRedirects: false,
+    decompress: false,
+    defaultHeaders: false,
+  };
+}
+
+/** undici takes a record, pairs, or an array of names and values in turn. */
+function toHeaderList(headers: NonNullable<Dispatcher.DispatchOptions['headers']>): HeaderList {
+  const items: unknown[] = Symbol.iterator in headers ? [...headers] : Object.entries(headers);
+  const pairs = items.every(Array.isArray)
+    ? items
+    : items.flatMap((name, index) => (index % 2 === 0 ? [[name, items[index + 1]]] : []));
+  return pairs.flatMap(([name, values = []]) =>
+    [values].flat().map((value): Header => [String(name), String(value ?? '')]),
+  );
+}
+
+async function toBody(body: unknown, declaredBytes: number): Promise<RequestOptions['body']> {
+  if (body === undefined || typeof body === 'string' || body instanceof Blob) return body;
+  if (body instanceof ArrayBuffer) return Buffer.from(body);
+  if (ArrayBuffer.isView(body)) return Buffer.from(body.buffer, body.byteOffset, body.byteLength);
+  if (!isIterable(body)) {
+    throw new CachescopeError(
+      'INVALID_INPUT',
+      'A body must be text, bytes, a form, a stream or an iterable.',
+    );
+  }
+  if (isForm(body)) return toPlatformForm(body);
+  const stream = body instanceof Readable ? body : Readable.from(body, { objectMode: false });
+  return declaredBytes <= MAX_GATHERED_BYTES ? buffer(stream) : stream;
+}
+
+function isIterable(value: unknown): value is Iterable<unknown> | AsyncIterable<unknown> {
+  return Symbol.iterator in Object(value) || Symbol.asyncIterator in Object(value);
+}
+
+/** By its tag, since the undici package has a FormData class of its own. */
+function isForm(value: object): value is FormData {
+  return Symbol.toStringTag in value && value[Symbol.toStringTag] === 'FormData';
+}
+
+function toPlatformForm(fields: FormData): FormData {
+  const form = new FormData();
+  for (const [name, value] of fields) form.append(name, value);
+  return form;
 }

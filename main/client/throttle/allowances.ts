@@ -1,6 +1,6 @@
 import type { Allowance, QuotaLeft } from '../../../shared/contract/network.ts';
 import { QUOTAS, type Throttle, throttleFor } from '../../../shared/throttles.ts';
-import type { Ledger } from '../../store/ledger/ledger.ts';
+import type { Ledger } from '../../store/throttle-log.ts';
 
 /** For each throttle with a quota or a pause, what is left to the hosts that it has counted. */
 export async function allowances(

@@ -1,18 +1,23 @@
 import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import { formatDuration, plural } from '../../../shared/format.ts';
+import { firstHeader } from '../../../shared/headers.ts';
 import { QuotaExceeded } from '../../../shared/http-errors.ts';
 import { THROTTLE_TABLE } from '../../../shared/settings/tables.ts';
 import { DEFAULT_MAX_WAIT_SECONDS, QUOTAS, type Throttle, throttleFor } from '../../../shared/throttles.ts';
-import { type Ledger, type Limits, type Obstacle, REMEMBERED_MS } from '../../store/ledger/ledger.ts';
-import { MemoryLedger } from '../../store/ledger/memory.ts';
+import { parseHttpDate } from '../../policy/http-date.ts';
 import type { Awaitable } from '../../store/store.ts';
+import {
+  type Ledger,
+  type Limits,
+  MemoryLedger,
+  type Obstacle,
+  REMEMBERED_MS,
+} from '../../store/throttle-log.ts';
 import { discard } from '../body.ts';
 import type { PipelineRequest } from '../request.ts';
 import { isRepeatable } from '../request-body.ts';
 import type { Send, WireResponse } from '../response.ts';
-import { Fallback } from './fallback.ts';
-import { Queues } from './queues.ts';
-import { retryAfterMs } from './retry-after.ts';
+import { Fallback, Queues } from './turns.ts';
 
 export type Sleep = (ms: number, signal: AbortSignal | undefined) => Promise<void>;
 
@@ -146,4 +151,18 @@ function refusal(terms: Terms, obstacle: Obstacle, waitMs: number): QuotaExceede
     terms.host,
     retryAt,
   );
+}
+
+/** So that a server's slip cannot shut a host out for good. */
+const MAX_PAUSE_MS = 86_400_000;
+
+/** How long a 429 or a 503 asks its client to stay away (RFC 9110 §10.2.3). */
+export function retryAfterMs({ status, headers }: WireResponse, nowMs: number): number | undefined {
+  const text = status === 429 || status === 503 ? firstHeader(headers, 'retry-after')?.trim() : undefined;
+  if (text === undefined) return undefined;
+  if (/^\d+(?:\.\d+)?$/.test(text)) return Math.min(Math.ceil(Number(text) * 1000), MAX_PAUSE_MS);
+  const untilMs = parseHttpDate(text, nowMs);
+  // The date is by the server's clock, which may differ from ours.
+  const serverNowMs = parseHttpDate(firstHeader(headers, 'date'), nowMs) ?? nowMs;
+  return untilMs === undefined ? undefined : Math.min(Math.max(untilMs - serverNowMs, 0), MAX_PAUSE_MS);
 }

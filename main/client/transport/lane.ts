@@ -1,13 +1,12 @@
 import type { Socket } from 'node:net';
 import { Agent, type buildConnector } from 'undici';
 import type { ProxyInfo } from '../../../shared/proxy/info.ts';
-import { endpointOf } from '../../proxy/upstream/proxy-failed.ts';
-import { NO_TRACE } from '../../proxy/upstream/trace.ts';
-import { Upstream } from '../../proxy/upstream/upstream.ts';
 import type { PipelineRequest } from '../request.ts';
 import { networkFailure, timedOut } from './failures.ts';
-import { systemLookup } from './lookup.ts';
-import { destroyOn, openTcp, type SocketContext, startTls } from './sockets.ts';
+import { endpointOf } from './proxy/proxy-failed.ts';
+import { NO_TRACE } from './proxy/trace.ts';
+import { Upstream } from './proxy/upstream.ts';
+import { destroyOn, openTcp, type SocketContext, startTls, systemLookup } from './sockets.ts';
 import { type TlsOptions, TlsProfiles } from './tls-profiles.ts';
 
 const MAX_HEADER_BYTES = 64 * 1024;

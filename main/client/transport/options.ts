@@ -1,7 +1,7 @@
 import type { LookupFunction } from 'node:net';
 import type { SecureVersion } from 'node:tls';
-import type { ProxyOption } from '../../proxy/upstream/routing.ts';
 import { type PemSource, readPem } from './pem.ts';
+import type { ProxyOption } from './proxy/routing.ts';
 
 export interface ConnectOptions {
   /** A proxy's URL or fields, a function that picks one for each URL, or `false` for none. @default the environment's */

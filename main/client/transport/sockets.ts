@@ -1,10 +1,12 @@
+import dns from 'node:dns';
 import { once } from 'node:events';
-import net, { type LookupFunction, type Socket } from 'node:net';
+import type { LookupFunction } from 'node:net';
+import net, { type Socket } from 'node:net';
 import tls, { type DetailedPeerCertificate, type SecureContext, type TLSSocket } from 'node:tls';
 import type { CertificateInfo } from '../../../shared/proxy/test-result.ts';
-import type { Endpoint } from '../../proxy/upstream/proxy-failed.ts';
-import type { Trace } from '../../proxy/upstream/trace.ts';
 import { tlsFailure } from './failures.ts';
+import type { Endpoint } from './proxy/proxy-failed.ts';
+import type { Trace } from './proxy/trace.ts';
 
 /** What the sockets of one connection have in common. */
 export interface SocketContext {
@@ -108,3 +110,15 @@ export function destroyOn(signal: AbortSignal, socket: Socket): void {
   if (signal.aborted) destroy();
   else signal.addEventListener('abort', destroy);
 }
+
+const LOOPBACK = [
+  { address: '127.0.0.1', family: 4 },
+  { address: '::1', family: 6 },
+] as const;
+
+/** The system's resolver, except that `*.localhost` is loopback everywhere (RFC 6761 §6.3). */
+export const systemLookup: LookupFunction = (hostname, options, callback) => {
+  if (!/\.localhost\.?$/.test(hostname)) dns.lookup(hostname, options, callback);
+  else if (options.all) process.nextTick(callback, null, [...LOOPBACK]);
+  else process.nextTick(callback, null, LOOPBACK[0].address, LOOPBACK[0].family);
+};

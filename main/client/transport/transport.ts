@@ -3,10 +3,6 @@ import { messageOf } from '../../../shared/errors.ts';
 import { withoutHeaders } from '../../../shared/headers.ts';
 import { ConnectionFailed, RequestTimeout } from '../../../shared/http-errors.ts';
 import { hostAndPort, type ProxyInfo } from '../../../shared/proxy/info.ts';
-import { endpointOf, type Passage, ProxyFailed } from '../../proxy/upstream/proxy-failed.ts';
-import { isLoginRefusal, type ProxyLogin } from '../../proxy/upstream/proxy-login.ts';
-import type { Router } from '../../proxy/upstream/routing.ts';
-import { isForwarded } from '../../proxy/upstream/upstream.ts';
 import { drain } from '../body.ts';
 import type { PipelineRequest } from '../request.ts';
 import { isRepeatable } from '../request-body.ts';
@@ -14,6 +10,10 @@ import type { WireResponse } from '../response.ts';
 import type { ClientCertificates } from './certificates.ts';
 import { dispatch } from './dispatch.ts';
 import { Lane, type LaneOptions } from './lane.ts';
+import { endpointOf, type Passage, ProxyFailed } from './proxy/proxy-failed.ts';
+import { isLoginRefusal, type ProxyLogin } from './proxy/proxy-login.ts';
+import type { Router } from './proxy/routing.ts';
+import { isForwarded } from './proxy/upstream.ts';
 import type { Received } from './receiver.ts';
 
 interface TransportOptions extends LaneOptions {

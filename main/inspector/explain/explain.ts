@@ -9,7 +9,7 @@ import { parseHttpDate } from '../../policy/http-date.ts';
 import type { CachedResponse, Kept } from '../../policy/model.ts';
 import { requestLike } from '../../policy/replay.ts';
 import { GRACE_DIRECTIVES, graceEndMs } from '../../policy/staleness.ts';
-import { NO_TIME_MS } from '../../sources/source.ts';
+import { NO_TIME_MS } from '../../store/catalog/query.ts';
 import { adviceOn, adviceOnKept } from './advice.ts';
 
 const KEPT_AS: Record<Kept['kind'], string> = {

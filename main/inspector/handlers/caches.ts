@@ -1,7 +1,8 @@
+import { discoverCaches } from '../../sources/discovery.ts';
 import type { Handlers } from './handler.ts';
 
 export const cacheHandlers: Handlers<
-  'session' | 'openCache' | 'openDemo' | 'closeCache' | 'reindex' | 'allowChanges' | 'pulse'
+  'session' | 'openCache' | 'openDemo' | 'closeCache' | 'reindex' | 'allowChanges' | 'pulse' | 'discover'
 > = {
   session: async (workspace) => workspace.session(),
   openCache: async (workspace, { location, create }) => workspace.openAndRemember(location, create),
@@ -18,4 +19,6 @@ export const cacheHandlers: Handlers<
     return workspace.describe(cache);
   },
   pulse: (workspace, { cache }) => workspace.cache(cache).source.pulse(),
+
+  discover: async () => discoverCaches(),
 };

@@ -1,6 +1,7 @@
 import type { EntryRow, Explanation, Variant } from '../../../shared/contract/entries.ts';
 import { getHeader, type HeaderList, hasHeader } from '../../../shared/headers.ts';
 import { CREDENTIAL_HEADERS, isSecretHeader, MASK, maskHeaders } from '../../../shared/secrets.ts';
+import { viewPost } from '../../content/stored-post.ts';
 import type { CachedResponse } from '../../policy/model.ts';
 import { varyNames } from '../../policy/variants.ts';
 import { allMatching, urlIs } from '../../sources/queries.ts';
@@ -8,7 +9,6 @@ import type { CacheSource, SourceEntry } from '../../sources/source.ts';
 import { curlCommand } from '../curl.ts';
 import { explain } from '../explain/explain.ts';
 import { explainForeign } from '../explain/foreign.ts';
-import { viewPost } from '../stored-post.ts';
 import type { Handlers } from './handler.ts';
 
 const MAX_VARIANTS = 200;

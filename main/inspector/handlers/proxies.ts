@@ -6,7 +6,7 @@ import { toProxyInfo } from '../../../shared/proxy/parse.ts';
 import { SNIPPETS } from '../../../shared/proxy/snippets.ts';
 import { MASK } from '../../../shared/secrets.ts';
 import { parseHttpUrl } from '../../../shared/urls.ts';
-import { routerFor } from '../../proxy/upstream/routing.ts';
+import { routerFor } from '../../client/transport/proxy/routing.ts';
 import type { Configuration } from '../../settings/configuration.ts';
 import type { Handlers } from './handler.ts';
 

@@ -1,7 +1,22 @@
+import type { ResponseDiff } from '../../../shared/contract/bodies.ts';
+import type { Input } from '../../../shared/contract/calls.ts';
 import type { RefreshReport, RefreshResult } from '../../../shared/contract/requests.ts';
-import { Pacer } from '../../sources/pacer.ts';
+import { CachescopeError, toFailure } from '../../../shared/errors.ts';
+import { firstHeader } from '../../../shared/headers.ts';
+import { stateReason } from '../../../shared/reasons.ts';
+import { discard } from '../../client/body.ts';
+import { replayRequest } from '../../client/cache/cache-request.ts';
+import { createRequest, type PipelineRequest } from '../../client/request.ts';
+import type { PipelineResponse } from '../../client/response.ts';
+import { Content } from '../../content/content.ts';
+import { diffBodies, diffHeaders } from '../../content/diff.ts';
+import { isFailedAttempt } from '../../policy/statuses.ts';
+import { headersToStore } from '../../policy/storability.ts';
+import { Pacer } from '../../progress.ts';
 import { allMatching, filterFor } from '../../sources/queries.ts';
-import { refreshEntry } from '../refresh-entry.ts';
+import type { SourceEntry } from '../../sources/source.ts';
+import { summarise } from '../../store/summary.ts';
+import type { OpenCache } from '../open-cache.ts';
 import type { Handlers } from './handler.ts';
 
 const PARALLEL_REQUESTS = 4;
@@ -38,3 +53,124 @@ export const refreshHandlers: Handlers<'refresh'> = {
     return { counts, results: [...failures, ...others].slice(0, MAX_RESULTS) };
   },
 };
+
+interface RefreshOptions {
+  how: Input<'refresh'>['how'];
+  withDiff: boolean;
+  signal: AbortSignal | undefined;
+}
+
+type Verdict = Pick<RefreshResult, 'outcome' | 'summary'>;
+
+/** Asks the origin about one entry. A failure is a result like any other, so that the rest go on. */
+export async function refreshEntry(
+  cache: OpenCache,
+  id: string,
+  options: RefreshOptions,
+): Promise<RefreshResult> {
+  const entry = await cache.source.entry(id);
+  if (entry === undefined) {
+    return { id, url: null, outcome: 'gone', summary: 'It was deleted before its turn came.', diff: null };
+  }
+  const { url } = entry.row;
+  try {
+    return { id, url, ...(await askOrigin(cache, entry, options)) };
+  } catch (error) {
+    const { message } = toFailure(error);
+    const verdict: Verdict = (await cache.source.entry(id))
+      ? { outcome: 'failed', summary: message }
+      : { outcome: 'gone', summary: `The entry was dropped. ${message}` };
+    return { id, url, ...verdict, diff: null };
+  }
+}
+
+async function askOrigin(
+  cache: OpenCache,
+  entry: SourceEntry,
+  { how, withDiff, signal }: RefreshOptions,
+): Promise<Verdict & Pick<RefreshResult, 'diff'>> {
+  const request = { ...requestFor(entry, how), signal };
+  // Read first: the new response takes its place. An old body that cannot be read counts as changed.
+  const before = await cache.content(entry).catch(() => undefined);
+  const pipeline = cache.pipeline();
+  const response = await pipeline.send(request);
+  const isKept = async (): Promise<boolean> => (await cache.source.entry(entry.row.id)) !== undefined;
+
+  if (response.outcome.status === 'revalidated') {
+    discard(response.body);
+    return { ...afterRevalidation(await isKept()), diff: null };
+  }
+  const after = new Content(await pipeline.read(response), firstHeader(response.headers, 'content-type'));
+  if (response.outcome.entry === undefined && (await isKept()))
+    return { ...afterFailure(response), diff: null };
+
+  const verdict = afterNewResponse(entry, response, before?.bytes.equals(after.bytes) ?? false);
+  return { ...verdict, diff: withDiff ? await diff(entry, before, response, after) : null };
+}
+
+function requestFor({ row, response }: SourceEntry, how: RefreshOptions['how']): PipelineRequest {
+  if (response !== undefined) return replayRequest(response, how === 'revalidate' ? 'no-cache' : 'reload');
+  if (row.url === null) throw new CachescopeError('NOT_SUPPORTED', 'The cache does not record its URL.');
+  // Of a damaged entry, only the URL is left.
+  return createRequest(row.url, { cacheMode: 'reload', followRedirects: false });
+}
+
+function afterRevalidation(isKept: boolean): Verdict {
+  return isKept
+    ? {
+        outcome: 'unchanged',
+        summary: 'The origin answered 304 Not Modified, so the stored body still holds.',
+      }
+    : {
+        outcome: 'gone',
+        summary: 'The origin answered 304, but no longer allows storing, so the entry was dropped.',
+      };
+}
+
+function afterFailure(response: PipelineResponse): Verdict {
+  const why = isFailedAttempt(response.status) ? '' : whyNotStored(response);
+  return { outcome: 'failed', summary: `${answered(response)}, so the stored response was kept.${why}` };
+}
+
+function afterNewResponse({ row }: SourceEntry, response: PipelineResponse, isSameBody: boolean): Verdict {
+  const stored = response.outcome.entry;
+  if (stored === undefined) {
+    return {
+      outcome: 'gone',
+      summary: `${answered(response)}, and the entry was dropped.${whyNotStored(response)}`,
+    };
+  }
+  const changed = (summary: string): Verdict => ({ outcome: 'changed', summary });
+  const { redirectsTo } = summarise(stored);
+  if (stored.status !== row.status)
+    return changed(`The status changed from ${row.status} to ${stored.status}.`);
+  if (redirectsTo !== row.redirectsTo) return changed(`It now redirects to ${redirectsTo ?? 'nowhere'}.`);
+  if (!isSameBody) return changed('The origin sent a different body.');
+  return {
+    outcome: 'unchanged',
+    summary: `The origin sent the same ${redirectsTo ? 'redirect' : 'body'} again.`,
+  };
+}
+
+function answered({ status, statusText }: PipelineResponse): string {
+  return `The origin answered ${status} ${statusText}`.trimEnd();
+}
+
+function whyNotStored({ outcome }: PipelineResponse): string {
+  return outcome.storage ? ` ${stateReason(outcome.storage).text}` : '';
+}
+
+async function diff(
+  { row, response: old }: SourceEntry,
+  before: Content | undefined,
+  { status, headers }: PipelineResponse,
+  after: Content,
+): Promise<ResponseDiff> {
+  return {
+    status: { before: row.status, after: status },
+    headers: await diffHeaders(old?.headers ?? [], headersToStore(headers, 'private')),
+    body: before
+      ? await diffBodies(before, after)
+      : { changed: true, summary: 'The old body could not be read.', lines: [] },
+  };
+}

@@ -7,8 +7,8 @@ import {
   withoutHeaders,
 } from '../../../shared/headers.ts';
 import type { CacheResponse } from '../../client/response.ts';
+import type { ResponseHead } from '../../client/transport/proxy/http-head.ts';
 import { endToEndHeaders } from '../../policy/storability.ts';
-import type { ResponseHead } from '../upstream/http-head.ts';
 import { cacheStatus } from './cache-status.ts';
 import type { ProxyContext } from './context.ts';
 

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import { CachescopeError, codeOf, messageOf } from '../../../shared/errors.ts';
 import type { HeaderList } from '../../../shared/headers.ts';
-import type { ResponseHead } from '../upstream/http-head.ts';
+import type { ResponseHead } from '../../client/transport/proxy/http-head.ts';
 import { CACHE_NAME } from './cache-status.ts';
 
 /** A request that the proxy will not carry, with the status that says so. */

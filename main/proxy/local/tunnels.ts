@@ -6,7 +6,7 @@ import { flatten, type HeaderList, tokenList, withoutHeaders } from '../../../sh
 import { hostAndPort } from '../../../shared/proxy/info.ts';
 import { createRequest, type PipelineRequest } from '../../client/request.ts';
 import { networkFailure, timedOut } from '../../client/transport/failures.ts';
-import { endpointOf } from '../upstream/proxy-failed.ts';
+import { endpointOf } from '../../client/transport/proxy/proxy-failed.ts';
 import type { ProxyContext } from './context.ts';
 import { headersOf } from './gate.ts';
 import { headBytes, passedOn } from './heads.ts';

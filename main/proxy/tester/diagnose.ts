@@ -4,7 +4,7 @@ import { type DiagnosisCode, wordDiagnosis } from '../../../shared/proxy/diagnos
 import { hostAndPort, type ProxyInfo, type ProxyType } from '../../../shared/proxy/info.ts';
 import type { Diagnosis } from '../../../shared/proxy/test-result.ts';
 import { isUnknownHost } from '../../client/transport/failures.ts';
-import { type Endpoint, ProxyFailed } from '../upstream/proxy-failed.ts';
+import { type Endpoint, ProxyFailed } from '../../client/transport/proxy/proxy-failed.ts';
 
 interface Tested {
   proxy: ProxyInfo | null;

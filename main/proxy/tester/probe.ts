@@ -1,8 +1,8 @@
 import type { Socket } from 'node:net';
 import tls from 'node:tls';
 import { PROXY_TYPES, type ProxyInfo, type ProxyType } from '../../../shared/proxy/info.ts';
+import { readMessage } from '../../client/transport/proxy/read-message.ts';
 import { openTcp, type SocketContext, startTls } from '../../client/transport/sockets.ts';
-import { readMessage } from '../upstream/read-message.ts';
 
 /** Says something that only a server of one type answers, and that asks it to connect to nothing. */
 const PROBES: Record<ProxyType, (socket: Socket, host: string, context: SocketContext) => Promise<boolean>> =

@@ -8,8 +8,8 @@ import type {
   TranscriptLine,
 } from '../../../shared/proxy/test-result.ts';
 import { maskHeaders } from '../../../shared/secrets.ts';
-import type { ResponseHead } from '../upstream/http-head.ts';
-import type { Trace } from '../upstream/trace.ts';
+import type { ResponseHead } from '../../client/transport/proxy/http-head.ts';
+import type { Trace } from '../../client/transport/proxy/trace.ts';
 
 const ANNOUNCING =
   /^(?:via|forwarded|cache-status|proxy-(?:agent|connection|status)|x-(?:cache|forwarded|proxy|squid|bluecoat|zscaler).*)$/i;

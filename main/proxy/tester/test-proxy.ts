@@ -5,15 +5,25 @@ import type { ProxyInfo, ProxyType } from '../../../shared/proxy/info.ts';
 import type { Diagnosis, ProxyTest } from '../../../shared/proxy/test-result.ts';
 import { atLeast } from '../../client/behaviour.ts';
 import { createRequest, type PipelineRequest } from '../../client/request.ts';
-import { systemLookup } from '../../client/transport/lookup.ts';
 import { type ConnectOptions, loadAuthorities } from '../../client/transport/options.ts';
-import { destroyOn, openTcp, type SocketContext, startTls } from '../../client/transport/sockets.ts';
+import {
+  exchangeHeads,
+  type RequestHead,
+  type ResponseHead,
+  statusLine,
+} from '../../client/transport/proxy/http-head.ts';
+import { type Endpoint, endpointOf, ProxyFailed } from '../../client/transport/proxy/proxy-failed.ts';
+import { isProxyError, refusalOf } from '../../client/transport/proxy/refusals.ts';
+import { NO_TRACE, type Trace } from '../../client/transport/proxy/trace.ts';
+import { isForwarded, Upstream } from '../../client/transport/proxy/upstream.ts';
+import {
+  destroyOn,
+  openTcp,
+  type SocketContext,
+  startTls,
+  systemLookup,
+} from '../../client/transport/sockets.ts';
 import { TlsProfiles } from '../../client/transport/tls-profiles.ts';
-import { exchangeHeads, type RequestHead, type ResponseHead, statusLine } from '../upstream/http-head.ts';
-import { type Endpoint, endpointOf, ProxyFailed } from '../upstream/proxy-failed.ts';
-import { isProxyError, refusalOf } from '../upstream/refusals.ts';
-import { NO_TRACE, type Trace } from '../upstream/trace.ts';
-import { isForwarded, Upstream } from '../upstream/upstream.ts';
 import { diagnoseError, diagnoseSilence, diagnoseWrongType } from './diagnose.ts';
 import { spokenType } from './probe.ts';
 import { Recorder } from './recorder.ts';

@@ -1,11 +1,30 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { CachescopeError, codeOf } from '../../../shared/errors.ts';
+import { cacache } from '../formats/cacache/format.ts';
+import { cacheControl } from '../formats/cachecontrol/format.ts';
+import { chromium } from '../formats/chromium/format.ts';
+import { har } from '../formats/har/format.ts';
+import { httplib2 } from '../formats/httplib2/format.ts';
+import { requestsCache } from '../formats/requests-cache/format.ts';
+import { tendril } from '../formats/tendril/format.ts';
+import { undici } from '../formats/undici.ts';
 import { Folder } from './folder.ts';
 import type { Format } from './format.ts';
-import { FORMATS } from './formats.ts';
 import { tablesOf } from './sqlite-file.ts';
 import { readSqliteHeader } from './sqlite-header.ts';
+
+/** The first that recognises a path reads it. */
+export const FORMATS: readonly Format[] = [
+  tendril,
+  requestsCache,
+  cacache,
+  cacheControl,
+  chromium,
+  httplib2,
+  undici,
+  har,
+];
 
 const MAX_DEPTH = 4;
 const MAX_FOLDERS = 500;

@@ -1,6 +1,6 @@
 import { CachescopeError } from '../../../shared/errors.ts';
 import type { Filter, RowCondition } from '../../../shared/filter/model.ts';
-import type { EntryReader } from '../catalog/scanner.ts';
+import type { Scanner } from '../../store/catalog/catalog.ts';
 import type { ForeignCache } from './format.ts';
 import { Indexing } from './indexing.ts';
 import { type Indexed, RecordIndex } from './record-index.ts';
@@ -14,10 +14,10 @@ export class ForeignIndex {
   readonly indexing: Indexing;
   readonly #caches: readonly ForeignCache[];
 
-  constructor(caches: readonly ForeignCache[], now: () => number, reader: EntryReader) {
+  constructor(caches: readonly ForeignCache[], now: () => number, scanner: Scanner) {
     this.#caches = caches;
-    this.entries = new RecordIndex(now, reader, 0);
-    this.hops = new RecordIndex(now, reader, 1);
+    this.entries = new RecordIndex(now, scanner, 0);
+    this.hops = new RecordIndex(now, scanner, 1);
     this.both = [this.entries, this.hops];
     this.indexing = new Indexing(
       caches,

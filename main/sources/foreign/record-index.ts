@@ -1,9 +1,9 @@
 import type { Statement } from 'better-sqlite3';
 import { firstHeader, mediaType } from '../../../shared/headers.ts';
+import type { Scanner } from '../../store/catalog/catalog.ts';
+import { Catalog } from '../../store/catalog/catalog.ts';
+import { INDEX_SCHEMA, LOOKUP_INDEXES } from '../../store/catalog/index-schema.ts';
 import { connect, type Database } from '../../store/sqlite/driver.ts';
-import { Catalog } from '../catalog/catalog.ts';
-import { INDEX_SCHEMA, LOOKUP_INDEXES } from '../catalog/index-schema.ts';
-import type { EntryReader } from '../catalog/scanner.ts';
 import type { ForeignRecord } from './format.ts';
 import { expiryOf, targetOf } from './judging.ts';
 
@@ -28,10 +28,10 @@ export class RecordIndex {
   readonly #idBase: number;
 
   /** Ids are even or odd by `parity`, so that those of two indexes cannot meet. */
-  constructor(now: () => number, reader: EntryReader, parity: 0 | 1) {
+  constructor(now: () => number, scanner: Scanner, parity: 0 | 1) {
     this.#db.exec(INDEX_SCHEMA);
     this.#idBase = 2 + parity;
-    this.catalog = new Catalog(this.#db, now, reader);
+    this.catalog = new Catalog(this.#db, now, scanner);
     this.#addRow = this.#db.prepare(INSERT);
     this.#addRecord = this.#db.prepare('INSERT INTO records (json) VALUES (?)');
     this.#record = this.#db

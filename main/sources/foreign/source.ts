@@ -2,9 +2,12 @@ import type { CacheInfo, Change, Pulse } from '../../../shared/contract/caches.t
 import type { EntryPage, Overview, RedirectHop, Share } from '../../../shared/contract/entries.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
 import type { Filter } from '../../../shared/filter/model.ts';
-import { inBatches } from '../batches.ts';
-import { toRowIds } from '../catalog/where.ts';
-import type { Amount, CacheSource, IndexingOptions, Query, SourceEntry, Work } from '../source.ts';
+import type { Work } from '../../progress.ts';
+import { inBatches } from '../../progress.ts';
+import type { Amount, Query } from '../../store/catalog/query.ts';
+import { toRowIds } from '../../store/catalog/where.ts';
+import { EntryScanner } from '../scanner.ts';
+import type { CacheSource, IndexingOptions, SourceEntry } from '../source.ts';
 import { foreignEntry } from './foreign-entry.ts';
 import { ForeignIndex } from './foreign-index.ts';
 import type { ForeignCache, ForeignRecord, Format } from './format.ts';
@@ -35,12 +38,12 @@ export class ForeignSource implements CacheSource {
   #pulse: Pulse | undefined;
 
   constructor(format: Format, paths: readonly string[], options: IndexingOptions) {
-    const reader = { entry: (id: string) => this.entry(id), maxDecodedBytes: options.maxDecodedBytes };
+    const scanner = new EntryScanner((id) => this.entry(id), options.maxDecodedBytes);
     this.format = format.name;
     this.#format = format;
     this.#options = options;
     this.#caches = paths.map((path) => format.open(path));
-    this.#index = new ForeignIndex(this.#caches, options.now, reader);
+    this.#index = new ForeignIndex(this.#caches, options.now, scanner);
   }
 
   get changes(): CacheInfo['changes'] {

@@ -1,10 +1,10 @@
 import type { Statement } from 'better-sqlite3';
+import type { Scanner } from '../../store/catalog/catalog.ts';
+import { Catalog } from '../../store/catalog/catalog.ts';
+import { INDEX_SCHEMA, LOOKUP_INDEXES } from '../../store/catalog/index-schema.ts';
 import type { CountedEntry } from '../../store/redis/entries.ts';
 import { connect, type Database } from '../../store/sqlite/driver.ts';
 import { summarise } from '../../store/summary.ts';
-import { Catalog } from '../catalog/catalog.ts';
-import { INDEX_SCHEMA, LOOKUP_INDEXES } from '../catalog/index-schema.ts';
-import type { EntryReader } from '../catalog/scanner.ts';
 
 const PUT_ROW = `
   INSERT OR REPLACE INTO entries (id, response_id, url, url_hash, host, method, status, content_type, media_type,
@@ -22,9 +22,9 @@ export class EntryIndex {
   readonly #dropOthers: Statement<[string, string]>;
   readonly #digestOf: Statement<[number], string>;
 
-  constructor(now: () => number, reader: EntryReader) {
+  constructor(now: () => number, scanner: Scanner) {
     const db = this.#db.exec(INDEX_SCHEMA).exec(LOOKUP_INDEXES);
-    this.catalog = new Catalog(db, now, reader);
+    this.catalog = new Catalog(db, now, scanner);
     this.#putRow = db.prepare(PUT_ROW);
     this.#putVersion = db.prepare('INSERT OR REPLACE INTO records (id, json) VALUES (?, ?)');
     this.#versionOf = db

@@ -5,13 +5,16 @@ import type { EntryPage, Overview, RedirectHop, Share } from '../../../shared/co
 import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import type { Filter } from '../../../shared/filter/model.ts';
 import { freshnessOf } from '../../policy/freshness.ts';
+import type { Work } from '../../progress.ts';
+import { inBatches } from '../../progress.ts';
+import type { Amount, Query } from '../../store/catalog/query.ts';
+import { toRowIds } from '../../store/catalog/where.ts';
 import { parseRedisUrl } from '../../store/redis/address.ts';
 import { RedisStore } from '../../store/redis/store.ts';
 import type { Entry } from '../../store/store.ts';
-import { inBatches } from '../batches.ts';
-import { toRowIds } from '../catalog/where.ts';
-import { ownEntry } from '../own-entry.ts';
-import type { Amount, CacheSource, IndexingOptions, Query, SourceEntry, Work } from '../source.ts';
+import { EntryScanner } from '../scanner.ts';
+import type { CacheSource, IndexingOptions, SourceEntry } from '../source.ts';
+import { ownEntry } from '../source-entry.ts';
 import { EntryIndex } from './entry-index.ts';
 import { Mirror } from './mirror.ts';
 
@@ -34,7 +37,7 @@ export class RedisSource implements CacheSource {
     const { now, maxDecodedBytes } = options;
     this.store = new RedisStore(parseRedisUrl(url), { warns: false });
     this.#options = options;
-    this.#index = new EntryIndex(now, { entry: (id) => this.entry(id), maxDecodedBytes });
+    this.#index = new EntryIndex(now, new EntryScanner((id) => this.entry(id), maxDecodedBytes));
     this.#mirror = new Mirror(this.store, this.#index);
   }
 

@@ -4,7 +4,7 @@ import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { CachescopeError, codeOf, messageOf } from '../../../shared/errors.ts';
 import type { KeyValueCache } from './cache.ts';
-import { isSafeKey, safeKey } from './keys.ts';
+import { isSafeKey, safeKey } from './cache.ts';
 
 const PRIVATE_FOLDER = { recursive: true, mode: 0o700 };
 

@@ -1,10 +1,8 @@
 import { randomBytes } from 'node:crypto';
+import { type EntryRecord, fromRecord, toRecord } from '../head.ts';
 import type { Entry, EntryWriter, NewEntry, Store } from '../store.ts';
 import { wholeWriter } from '../whole-writer.ts';
-import { deleteBody, loadBody, saveBody } from './bodies.ts';
-import type { KeyValueCache } from './cache.ts';
-import { safeKey } from './keys.ts';
-import { loadVariants, saveVariants } from './variants.ts';
+import { type KeyValueCache, readValue, safeKey, writeValue } from './cache.ts';
 
 /** A body is held in memory on its way in and out. */
 export const MAX_BODY_BYTES = 64_000_000;
@@ -98,4 +96,64 @@ async function inTurn(key: string, change: () => Promise<void>): Promise<void> {
   } finally {
     if (lastChanges.get(key) === turn) lastChanges.delete(key);
   }
+}
+
+/** All the variants of a URL share one value, which must stay small enough for memcached. */
+const MAX_VARIANTS = 32;
+const MAX_LIST_LENGTH = 900_000;
+
+/** The entries under `key`, oldest first. */
+export async function loadVariants(cache: KeyValueCache, key: string): Promise<Entry[]> {
+  const records: EntryRecord[] = JSON.parse((await readValue(cache, safeKey(key))) ?? '[]');
+  return records.flatMap((record) => fromRecord(key, record) ?? []);
+}
+
+/** Saves the newest of `entries` that fit, and gives those. */
+export async function saveVariants(cache: KeyValueCache, key: string, entries: Entry[]): Promise<Entry[]> {
+  const kept = entries.slice(-MAX_VARIANTS);
+  while (kept.length > 1 && encode(kept).length > MAX_LIST_LENGTH) kept.shift();
+  if (kept.length === 0) await cache.delete(safeKey(key));
+  else await writeValue(cache, safeKey(key), encode(kept));
+  return kept;
+}
+
+/** Escaped to ASCII, so that the store's own charset does not matter. */
+function encode(entries: Entry[]): string {
+  return JSON.stringify(entries.map(toRecord)).replace(
+    /[^ -~]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** In base64, this stays under memcached's default limit of 1 MiB a value. */
+const PIECE_BYTES = 512 * 1024;
+
+function piecesOf({ key, bodyId, size }: Entry): { key: string; start: number }[] {
+  const prefix = `${safeKey(key)},${bodyId}`;
+  return Array.from({ length: Math.ceil(size / PIECE_BYTES) }, (_, index) => ({
+    key: `${prefix},${index}`,
+    start: index * PIECE_BYTES,
+  }));
+}
+
+export async function saveBody(cache: KeyValueCache, entry: Entry, body: Buffer): Promise<void> {
+  for (const { key, start } of piecesOf(entry)) {
+    await writeValue(cache, key, body.toString('base64', start, start + PIECE_BYTES));
+  }
+}
+
+/** Reads every piece first, so that an evicted one is a miss rather than a response cut short. */
+export async function loadBody(cache: KeyValueCache, entry: Entry): Promise<Buffer | undefined> {
+  const body = Buffer.alloc(entry.size);
+  for (const { key, start } of piecesOf(entry)) {
+    const piece = await readValue(cache, key);
+    if (piece === undefined) return undefined;
+    body.write(piece, start, 'base64');
+  }
+  return body;
+}
+
+/** Never fails: by now no entry refers to the body. */
+export async function deleteBody(cache: KeyValueCache, entry: Entry): Promise<void> {
+  await Promise.allSettled(piecesOf(entry).map(async ({ key }) => cache.delete(key)));
 }

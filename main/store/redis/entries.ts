@@ -1,8 +1,8 @@
-import { type EntryRecord, fromRecord, toRecord } from '../record.ts';
+import { type EntryRecord, fromRecord, toRecord } from '../head.ts';
 import type { Entry } from '../store.ts';
 import type { Connection } from './connection.ts';
+import { listIn, script } from './connection.ts';
 import { digestOf, type Keys } from './keys.ts';
-import { listIn, script } from './script.ts';
 
 const READ = script(`
   local found = {}

@@ -2,9 +2,9 @@ import type { CacheStatus } from '../../../shared/reasons.ts';
 import type { Entry } from '../store.ts';
 import { countUse, FLUSH_AFTER_MS, noUsage, type Usage } from '../usage.ts';
 import type { Connection } from './connection.ts';
+import { script } from './connection.ts';
 import type { CountedEntry, Entries } from './entries.ts';
 import { digestOf, type Keys } from './keys.ts';
-import { script } from './script.ts';
 
 const DIGESTS_PER_NOTICE = 100;
 const KEPT_NOTICES = 2000;

@@ -8,7 +8,7 @@ import { mastersOf } from './dial.ts';
 import { Entries } from './entries.ts';
 import { Journal } from './journal.ts';
 import { digestOf, entryIdOf, Keys } from './keys.ts';
-import { RedisLedger } from './ledger.ts';
+import { RedisLedger } from './throttle-log.ts';
 
 /** A body travels in one command, and Redis serves nobody else while it copies it. */
 const MAX_BODY_BYTES = 32_000_000;

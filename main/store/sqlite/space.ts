@@ -1,5 +1,7 @@
+import { statSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
-import type { Space } from '../../../shared/contract/space.ts';
+import type { Compaction, Space } from '../../../shared/contract/space.ts';
+import { codeOf } from '../../../shared/errors.ts';
 import type { Database } from './driver.ts';
 
 const BATCH_ROWS = 2000;
@@ -44,4 +46,52 @@ export async function setPinned(
     count += update.run({ pinned: Number(pinned), batch }).changes;
   }
   return count;
+}
+
+/** The database with its write-ahead log. */
+export function diskBytes(db: Database): number {
+  const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+  return sizeOf(db.name) + sizeOf(`${db.name}-wal`);
+}
+
+/** Rewrites the file without its unused pages. */
+function shrink(db: Database): void {
+  db.exec('VACUUM');
+  db.pragma('wal_checkpoint(TRUNCATE)');
+}
+
+export async function compact(db: Database, dropUndo: () => Promise<void>): Promise<Compaction> {
+  const bytesBefore = diskBytes(db);
+  await dropUndo();
+  shrink(db);
+  const bytesAfter = diskBytes(db);
+  return { freedBytes: Math.max(0, bytesBefore - bytesAfter), diskBytes: bytesAfter };
+}
+
+/** Empties the cache in place, so that other processes can go on using the file. */
+export function nuke(db: Database): { count: number; freedBytes: number } {
+  const bytesBefore = diskBytes(db);
+  const count = db.transaction(emptyTables).immediate(db);
+  try {
+    shrink(db);
+  } catch (error) {
+    // The entries are gone either way, and the result says how little was freed.
+    if (codeOf(error) !== 'SQLITE_BUSY') throw error;
+  }
+  return { count, freedBytes: Math.max(0, bytesBefore - diskBytes(db)) };
+}
+
+function emptyTables(db: Database): number {
+  // SQLite empties a table in one step, rather than row by row, only while it has no triggers.
+  const triggers = db
+    .prepare<[], { name: string; sql: string }>("SELECT name, sql FROM sqlite_schema WHERE type = 'trigger'")
+    .all();
+  for (const { name } of triggers) db.exec(`DROP TRIGGER "${name.replaceAll('"', '""')}"`);
+  const { changes } = db.prepare('DELETE FROM entries').run();
+  for (const table of ['tallies', 'undo', 'responses', 'chunks', 'traffic']) db.exec(`DELETE FROM ${table}`);
+  db.exec('UPDATE usage SET hits = 0, revalidations = 0, misses = 0, bytes_saved = 0');
+  db.exec('UPDATE edits SET count = count + 1, bytes = 0');
+  db.exec('UPDATE evictions SET count = 0, bytes = 0, last_at = NULL');
+  for (const { sql } of triggers) db.prepare(sql).run();
+  return changes;
 }

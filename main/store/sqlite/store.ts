@@ -9,7 +9,7 @@ import { openDatabase } from './database.ts';
 import type { Database } from './driver.ts';
 import { prepareInsert, prepareUpdate } from './entry-writes.ts';
 import { Evictor } from './eviction.ts';
-import { SqliteLedger } from './ledger.ts';
+import { SqliteLedger } from './throttle-log.ts';
 import { TrafficTable } from './traffic.ts';
 import { UsageLog } from './usage.ts';
 import { ChunkedWriter, type Destination } from './writer.ts';

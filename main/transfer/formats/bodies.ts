@@ -3,8 +3,7 @@ import { fileNameFor } from '../../content/file-name.ts';
 import { sniff } from '../../content/sniff.ts';
 import { eachEntry, Skip } from '../each-entry.ts';
 import { checkSound, chunksOf } from '../reading.ts';
-import { folded, isPortable } from './names.ts';
-import { startingWith, type Writer, writeChunks } from './writer.ts';
+import { folded, isPortable, startingWith, type Writer, writeChunks } from './writer.ts';
 
 export const writeBodies: Writer = (batch, folder, { maxDecodedBytes }) => {
   const unique = uniqueNames();

@@ -1,8 +1,7 @@
 import type { EntryRow } from '../../../shared/contract/entries.ts';
 import { isoTime } from '../../../shared/format.ts';
 import { eachEntry } from '../each-entry.ts';
-import { shownUrl } from './masking.ts';
-import { type Writer, writeText } from './writer.ts';
+import { shownUrl, type Writer, writeText } from './writer.ts';
 
 type Cell = string | number | null;
 

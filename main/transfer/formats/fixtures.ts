@@ -4,9 +4,7 @@ import { MASK } from '../../../shared/secrets.ts';
 import type { SourceEntry } from '../../sources/source.ts';
 import { eachEntry, Skip } from '../each-entry.ts';
 import { checkHasBody, chunksOf, headersFor, statusOf, urlOf } from '../reading.ts';
-import { shownHeaders } from './masking.ts';
-import { folded, isPortable } from './names.ts';
-import { startingWith, type Writer, writeChunks } from './writer.ts';
+import { folded, isPortable, shownHeaders, startingWith, type Writer, writeChunks } from './writer.ts';
 
 const MAX_PATH_BYTES = 700;
 

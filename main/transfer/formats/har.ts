@@ -1,12 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import { firstHeader, type HeaderList, headerValues } from '../../../shared/headers.ts';
 import { Content } from '../../content/content.ts';
-import { viewPost } from '../../inspector/stored-post.ts';
+import { viewPost } from '../../content/stored-post.ts';
 import type { SourceEntry } from '../../sources/source.ts';
 import { eachEntry } from '../each-entry.ts';
 import { decodedBytes, receivedAtMs, urlOf } from '../reading.ts';
-import { shownHeaders, shownUrl } from './masking.ts';
-import { type ExportOptions, type Writer, writeText } from './writer.ts';
+import { type ExportOptions, shownHeaders, shownUrl, type Writer, writeText } from './writer.ts';
 
 interface Pair {
   name: string;

@@ -1,7 +1,9 @@
 import { mkdir, open, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { TransferReport } from '../../../shared/contract/transfer.ts';
+import type { HeaderList } from '../../../shared/headers.ts';
 import type { Rule } from '../../../shared/rules.ts';
+import { maskHeaders, maskUrl } from '../../../shared/secrets.ts';
 import type { Batch } from '../each-entry.ts';
 
 export interface ExportOptions {
@@ -43,4 +45,31 @@ export async function writeChunks(path: string, chunks: AsyncIterable<Buffer>): 
 export async function* startingWith(first: Buffer, rest: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
   yield first;
   yield* rest;
+}
+
+export function shownUrl(url: string, reveal: boolean): string {
+  return reveal ? url : maskUrl(url);
+}
+
+/** Location, Referer, Link and `:path` repeat URLs, with their secrets. */
+export function shownHeaders(headers: HeaderList, reveal: boolean): HeaderList {
+  return reveal ? headers : maskHeaders(headers).map(([name, value]) => [name, maskUrl(value)]);
+}
+
+const MAX_NAME_BYTES = 240;
+const DEVICE = /^(?:con|prn|aux|nul|(?:com|lpt)[\d¹²³]) *(?:\.|$)/i;
+
+/** Whether Linux, macOS and Windows all take `name` for an ordinary file in its folder. */
+export function isPortable(name: string): boolean {
+  return (
+    /^[^\p{Cc}<>:"/\\|?*]+$/u.test(name) &&
+    !/[. ]$/.test(name) &&
+    !DEVICE.test(name) &&
+    Buffer.byteLength(name) <= MAX_NAME_BYTES
+  );
+}
+
+/** The same for two paths that some file system takes for one. */
+export function folded(path: string): string {
+  return path.normalize('NFKD').toUpperCase().toLowerCase();
 }

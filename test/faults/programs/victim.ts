@@ -1,6 +1,6 @@
 // Works on a cache until it is killed. It prints a line as it begins, and one for each entry that it has committed.
 import { writeSync } from 'node:fs';
-import { SqliteSource } from '../../../main/sources/sqlite/source.ts';
+import { SqliteSource } from '../../../main/sources/sqlite.ts';
 import { openDatabase } from '../../../main/store/sqlite/database.ts';
 import { connect } from '../../../main/store/sqlite/driver.ts';
 import { openSqliteStore } from '../../../main/store/sqlite/open.ts';

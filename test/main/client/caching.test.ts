@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
-import { nuke } from '../../../main/sources/sqlite/nuke.ts';
 import { openDatabase } from '../../../main/store/sqlite/database.ts';
+import { nuke } from '../../../main/store/sqlite/space.ts';
 import { clientAndOrigin, testClient } from '../../support/client.ts';
 
 const cacheable = (body, headers = {}) => ({ headers: { 'Cache-Control': 'max-age=60', ...headers }, body });

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
+import { viewPost } from '../../../main/content/stored-post.ts';
 import { curlCommand } from '../../../main/inspector/curl.ts';
-import { viewPost } from '../../../main/inspector/stored-post.ts';
 import { envelope } from '../../support/soap.ts';
 
 const view = (body: string | Buffer, type: string, reveal = false) =>

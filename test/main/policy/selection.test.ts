@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { clientHas } from '../../../main/policy/conditions.ts';
 import { bypassReason, decide } from '../../../main/policy/decide.ts';
-import { guardAgainstLostUpdate } from '../../../main/policy/lost-updates.ts';
 import { heldRange, wantedRange } from '../../../main/policy/ranges.ts';
 import { selectAnyCopy } from '../../../main/policy/selection.ts';
 import { disconnectedForbiddenBy } from '../../../main/policy/staleness.ts';
+import { guardAgainstLostUpdate } from '../../../main/policy/unsafe-methods.ts';
 import { describes } from '../../../main/policy/validation.ts';
 import { variantOf } from '../../../main/policy/variants.ts';
 import { httpDate } from '../../support/clock.ts';

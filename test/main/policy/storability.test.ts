@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { invalidatedUrls } from '../../../main/policy/invalidation.ts';
 import { decideStorage, headersToStore } from '../../../main/policy/storability.ts';
+import { invalidatedUrls } from '../../../main/policy/unsafe-methods.ts';
 import { httpDate } from '../../support/clock.ts';
 import { responseWith } from '../../support/messages.ts';
 

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import * as fc from 'fast-check';
 import { expect, it, onTestFinished } from 'vitest';
-import { whereClause } from '../../../main/sources/catalog/where.ts';
-import { SqliteSource } from '../../../main/sources/sqlite/source.ts';
+import { SqliteSource } from '../../../main/sources/sqlite.ts';
+import { whereClause } from '../../../main/store/catalog/where.ts';
 import { connect } from '../../../main/store/sqlite/driver.ts';
 import { parseFilter } from '../../../shared/filter/parse.ts';
 import { CRAWL_END_MS, fillCache } from '../../bench/large-cache.ts';

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { SqliteSource } from '../../../main/sources/sqlite/source.ts';
+import { SqliteSource } from '../../../main/sources/sqlite.ts';
 import { connect } from '../../../main/store/sqlite/driver.ts';
 import { SqliteStore } from '../../../main/store/sqlite/store.ts';
 import { parseFilter } from '../../../shared/filter/parse.ts';

@@ -2,7 +2,7 @@ import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { FileHttp } from '../../../main/testing/file-http.ts';
+import { FileHttp } from '../../../main/testing/doubles.ts';
 import { parseResponseFile } from '../../../main/testing/response-file.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 

@@ -3,8 +3,7 @@ import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { Http } from '../../../main/client/http.ts';
-import { HttpMock } from '../../../main/testing/http-mock.ts';
-import { HttpMockSequence } from '../../../main/testing/http-mock-sequence.ts';
+import { HttpMock, HttpMockSequence } from '../../../main/testing/doubles.ts';
 import { ConnectionFailed } from '../../../shared/http-errors.ts';
 import { scratchFile } from '../../support/scratch.ts';
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
-import { FileHttp } from '../../../main/testing/file-http.ts';
+import { FileHttp } from '../../../main/testing/doubles.ts';
 import { testClient } from '../../support/client.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { startRig } from '../inspector/rig.ts';

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, statSync, truncateSync, utimesSync, writeFil
 import { basename, join } from 'node:path';
 import { inspect } from 'node:util';
 import { expect, test, vi } from 'vitest';
-import { HttpMock } from '../../../main/testing/http-mock.ts';
+import { HttpMock } from '../../../main/testing/doubles.ts';
 import { CachedFetcher } from '../../../main/www/cached-fetcher.ts';
 import { HttpStatusError } from '../../../main/www/http-status-error.ts';
 import { clientAndOrigin } from '../../support/client.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { HttpMock } from '../../../main/testing/http-mock.ts';
+import { HttpMock } from '../../../main/testing/doubles.ts';
 import { getSession } from '../../../main/www/session.ts';
 import { getSessionSoup, getSoup } from '../../../main/www/soup.ts';
 

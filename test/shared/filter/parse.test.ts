@@ -1,7 +1,8 @@
 import * as fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { FILTER_KEYS, filterTerm } from '../../../shared/filter/keys.ts';
-import { FilterError, parseFilter } from '../../../shared/filter/parse.ts';
+import { FilterError } from '../../../shared/filter/model.ts';
+import { parseFilter } from '../../../shared/filter/parse.ts';
 import { parseDuration, parseSize } from '../../../shared/filter/quantities.ts';
 import { suggest } from '../../../shared/filter/suggest.ts';
 

@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
 import { CachescopeError, codeOf, messageOf } from '../../../../shared/errors.ts';
+import { Pacer } from '../../../progress.ts';
 import type { Body } from '../../../store/store.ts';
 import { Folder } from '../../foreign/folder.ts';
 import type { ForeignCache, ForeignRecord, Format } from '../../foreign/format.ts';
-import { Pacer } from '../../pacer.ts';
 import { formatBucket, HTTP_KEY_PREFIX, parseBucket } from './bucket.ts';
 import { allContentFiles, contentFilesIn, contentOf, fannedOut, readContent } from './content.ts';
 import { recordOf } from './record.ts';

@@ -6,7 +6,7 @@ import type { OpenFile } from '../../foreign/folder.ts';
 import { unpickle } from '../../pickle/unpickle.ts';
 import * as pickled from '../../pickle/values.ts';
 import { damaged } from '../file-record.ts';
-import { httpVersionOf } from '../python-version.ts';
+import { httpVersionOf } from '../python.ts';
 
 /** The most that is decoded at once. A body that leads a cc=4 file, as it usually does, is skipped and not counted. */
 const MAX_DECODED_BYTES = 256 * 1024 * 1024;

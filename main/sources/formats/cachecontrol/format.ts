@@ -2,7 +2,7 @@ import { firstHeader } from '../../../../shared/headers.ts';
 import { Folder, type OpenFile } from '../../foreign/folder.ts';
 import type { ForeignCache, ForeignRecord, Format } from '../../foreign/format.ts';
 import { fileRecord } from '../file-record.ts';
-import { keyHashes } from '../python-keys.ts';
+import { keyHashes } from '../python.ts';
 import { readEntry } from './entry.ts';
 
 const HASH_DIGITS = 56;

@@ -8,7 +8,7 @@ import type { ForeignCache, ForeignRecord, Format } from '../../foreign/format.t
 import { type Fields, parseFields } from '../json-fields.ts';
 import { decoded, type Encoding, encodingOf, narrowed } from './encoding.ts';
 import { contentOf, recordOf } from './entry.ts';
-import { EntryScanner, type Span } from './scanner.ts';
+import { HarScanner, type Span } from './scanner.ts';
 
 const CHUNK_BYTES = 256 * 1024;
 
@@ -41,7 +41,7 @@ class HarFile implements ForeignCache {
   }
 
   hasEntries(): boolean {
-    const scanner = new EntryScanner();
+    const scanner = new HarScanner();
     let scanned = 0;
     for (const chunk of this.#chunks(this.#encoding())) {
       // A byte-order mark may come before the brace.
@@ -55,7 +55,7 @@ class HarFile implements ForeignCache {
 
   *records(): Generator<ForeignRecord> {
     const encoding = this.#encoding();
-    const scanner = new EntryScanner();
+    const scanner = new HarScanner();
     this.#spans = [];
     for (const chunk of this.#chunks(encoding)) {
       for (const span of scanner.push(chunk)) {

@@ -19,7 +19,7 @@ export interface Span {
  * Finds where each element of `log.entries` starts and ends, in chunks cut anywhere. It follows only strings
  * and brackets, and keeps none of the text, so neither size nor nesting costs memory.
  */
-export class EntryScanner {
+export class HarScanner {
   /** Where the scanner is, in relation to the array of entries. */
   stage: 'before' | 'within' | 'after' = 'before';
   #entryStart: number | undefined;

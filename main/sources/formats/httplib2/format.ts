@@ -3,7 +3,7 @@ import { Folder, type OpenFile } from '../../foreign/folder.ts';
 import type { ForeignRecord, Format } from '../../foreign/format.ts';
 import { withoutDatabasesInUse } from '../../foreign/sqlite-header.ts';
 import { fileRecord } from '../file-record.ts';
-import { keyHashes } from '../python-keys.ts';
+import { keyHashes } from '../python.ts';
 import { type Head, readHead } from './head.ts';
 
 const USUAL_NAME = /,[\da-f]{32}$/;

@@ -2,8 +2,7 @@ import type { ForeignRecord } from '../../foreign/format.ts';
 import { fieldsOf, itemsOf, type PickleValue, textOf } from '../../pickle/values.ts';
 import { damaged } from '../file-record.ts';
 import { statusOf, timeOf } from '../json-fields.ts';
-import { pickledHeaders } from '../python-headers.ts';
-import { httpVersionOf } from '../python-version.ts';
+import { httpVersionOf, pickledHeaders } from '../python.ts';
 import { contentOf } from './content.ts';
 import { deserialize, type ResponseFields, withField } from './serializers.ts';
 

@@ -4,7 +4,7 @@ import { MAX_PICKLE_BYTES, unpickle } from '../../pickle/unpickle.ts';
 import { bytesOf, fieldsOf, PickleObject, type PickleValue } from '../../pickle/values.ts';
 import { damaged, fileRecord } from '../file-record.ts';
 import { statusOf } from '../json-fields.ts';
-import { pickledHeaders } from '../python-headers.ts';
+import { pickledHeaders } from '../python.ts';
 import { hashedFiles, removeFiles } from './hashed-files.ts';
 
 const GZIP_OR_ZLIB = /^(?:1f8b|78(?:01|5e|9c|da))$/;

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { har } from '../../../../main/sources/formats/har/format.ts';
-import { EntryScanner } from '../../../../main/sources/formats/har/scanner.ts';
+import { HarScanner } from '../../../../main/sources/formats/har/scanner.ts';
 import { scratchFile } from '../../../support/scratch.ts';
 
 // In UTF-16, one byte of each of the last three characters is a quote, a backslash or a brace.
@@ -93,7 +93,7 @@ test('the scanner finds the same entries wherever the chunks are cut', async () 
   await fc.assert(
     fc.property(entries, fc.integer({ min: 1, max: 9 }), (list, step) => {
       const bytes = Buffer.from(JSON.stringify({ log: { entries: list } }));
-      const scanner = new EntryScanner();
+      const scanner = new HarScanner();
       const spans = [];
       for (let at = 0; at < bytes.length; at += step)
         spans.push(...scanner.push(bytes.subarray(at, at + step)));

@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { isSafeKey, safeKey } from '../../../../main/store/key-value/keys.ts';
+import { isSafeKey, safeKey } from '../../../../main/store/key-value/cache.ts';
 import { MAX_BODY_BYTES } from '../../../../main/store/key-value/store.ts';
 import { clientAndOrigin } from '../../../support/client.ts';
 import { storeOn } from '../contract.ts';

@@ -1,0 +1,122 @@
+import { buffer } from 'node:stream/consumers';
+import { CachescopeError } from '../../shared/errors.ts';
+import { plural } from '../../shared/format.ts';
+import { toWebHeaders } from '../../shared/headers.ts';
+import { EMPTY_BODY, toStream } from '../client/body.ts';
+import { Http, type HttpOptions } from '../client/http.ts';
+import { type MockReply, toWireResponse } from './mock-response.ts';
+import { ResponseFolder } from './response-folder.ts';
+
+/** A request as it would have gone out, with the headers that the client adds. */
+export interface RecordedRequest {
+  method: string;
+  url: string;
+  headers: Headers;
+  /** Empty if there was none. */
+  body: Buffer;
+}
+
+/** The real client, with `reply` in place of the network. */
+export abstract class RecordingHttp extends Http {
+  /** Oldest first. A request that a cache answered is not among them. */
+  readonly requests: RecordedRequest[];
+
+  protected constructor(reply: (request: RecordedRequest) => MockReply, options?: HttpOptions) {
+    const requests: RecordedRequest[] = [];
+    super({ followRedirects: false, retries: 1, ...options }, async ({ method, url, headers, body }) => {
+      const request = {
+        method,
+        url: url.href,
+        headers: toWebHeaders(headers),
+        body: await buffer(toStream(body ?? EMPTY_BODY)),
+      };
+      requests.push(request);
+      return toWireResponse(reply(request));
+    });
+    this.requests = requests;
+  }
+}
+
+export type MockRoute = readonly [pattern: UrlPattern, reply: MockReply];
+
+/** Gives one reply to every request, or the reply of the first pattern that matches. */
+export class HttpMock extends RecordingHttp {
+  constructor(replies: MockReply | readonly MockRoute[] = {}, options?: HttpOptions) {
+    super((request) => (isRoutes(replies) ? route(replies, request) : replies), options);
+  }
+}
+
+function isRoutes(replies: MockReply | readonly MockRoute[]): replies is readonly MockRoute[] {
+  return Array.isArray(replies);
+}
+
+function route(routes: readonly MockRoute[], { method, url }: RecordedRequest): MockReply {
+  const found = routes.find(([pattern]) => matches(pattern, method, url));
+  if (found) return found[1];
+  const patterns = routes.map(([pattern]) => pattern).join(', ') || 'none';
+  throw new CachescopeError(
+    'NOT_FOUND',
+    `HttpMock has no response for ${method} ${url}. Add a pattern for it; so far it has: ${patterns}.`,
+  );
+}
+
+/** Gives its replies in order, whatever is asked. */
+export class HttpMockSequence extends RecordingHttp {
+  readonly #waiting: MockReply[];
+
+  constructor(replies: Iterable<MockReply>, options?: HttpOptions) {
+    const waiting = [...replies];
+    const had = plural(waiting.length, 'response');
+    super(({ method, url }) => {
+      const reply = waiting.shift();
+      if (reply !== undefined) return reply;
+      throw new CachescopeError(
+        'NOT_FOUND',
+        `HttpMockSequence ran out: it had ${had}, and none is left for ${method} ${url}. Add one if that request is expected.`,
+      );
+    }, options);
+    this.#waiting = waiting;
+  }
+
+  /** How many replies have not been asked for. */
+  get remaining(): number {
+    return this.#waiting.length;
+  }
+}
+
+/** Answers from a folder of response files, picked by the URL's path alone. */
+export class FileHttp extends RecordingHttp {
+  constructor(dir: string | URL, options?: HttpOptions) {
+    const folder = new ResponseFolder(dir);
+    super(({ url }) => folder.next(new URL(url).pathname) ?? { status: 404 }, options);
+  }
+}
+
+/**
+ * A whole URL or a path, where `*` stands for any text, with a method before it if that matters. The
+ * query counts only if the pattern has one. A regular expression is tried on the whole URL.
+ */
+export type UrlPattern = string | RegExp;
+
+export function matches(pattern: UrlPattern, method: string, href: string): boolean {
+  // Unlike `test`, `search` keeps no state in a global expression.
+  if (pattern instanceof RegExp) return href.search(pattern) >= 0;
+  const [, wantedMethod = method, glob = ''] = /^(?:([A-Za-z-]+) +)?(.*)$/s.exec(pattern) ?? [];
+  const { origin, pathname, search } = new URL(href);
+  const subject = (glob.startsWith('/') ? '' : origin) + pathname + (glob.includes('?') ? search : '');
+  return (
+    wantedMethod.toUpperCase() === method &&
+    [glob, normalized(glob, origin)].some((spelling) => globToRegExp(spelling).test(subject))
+  );
+}
+
+/** Spelled as a request's URL is: percent-encoded, with a lower-case host and no default port. */
+function normalized(glob: string, origin: string): string {
+  if (glob.startsWith('/')) return new URL(origin + glob).href.slice(origin.length);
+  return URL.canParse(glob) ? new URL(glob).href : glob;
+}
+
+function globToRegExp(glob: string): RegExp {
+  const literals = glob.split('*').map((text) => text.replace(/[\\^$.+?()[\]{}|]/g, '\\$&'));
+  return new RegExp(`^${literals.join('.*')}$`);
+}
