@@ -3,36 +3,36 @@ import type { ListProgress } from '../shared/contract/caches.ts';
 import type { CallOptions } from '../shared/contract/calls.ts';
 
 /** How long work is watched and cancelled. */
-export type Work = CallOptions<ListProgress>;
+export type Job = CallOptions<ListProgress>;
 
 const SLICE_MS = 25;
 
 /** Keeps a long loop from holding its thread: other calls, and a cancellation, get in between slices. */
-export class Pacer {
-  readonly #work: Work;
+export class TimeSlicer {
+  readonly #job: Job;
   readonly #total: number;
   #sliceStart = performance.now();
 
-  constructor(work: Work, total: number) {
-    this.#work = work;
+  constructor(job: Job, total: number) {
+    this.#job = job;
     this.#total = total;
   }
 
   /** Throws if the work has been cancelled. */
   async step(done: number): Promise<void> {
     if (performance.now() - this.#sliceStart >= SLICE_MS) {
-      this.#work.onProgress?.({ done, total: this.#total });
+      this.#job.onProgress?.({ done, total: this.#total });
       await setImmediate();
       this.#sliceStart = performance.now();
     }
-    this.#work.signal?.throwIfAborted();
+    this.#job.signal?.throwIfAborted();
   }
 }
 
 /** The ids of a bulk change, `size` at a time. A cancellation ends them quietly, so that what was done can be reported. */
-export async function* inBatches(ids: readonly number[], size: number, work: Work): AsyncGenerator<number[]> {
-  for (let done = 0; done < ids.length && !work.signal?.aborted; done += size) {
-    work.onProgress?.({ done, total: ids.length });
+export async function* inBatches(ids: readonly number[], size: number, job: Job): AsyncGenerator<number[]> {
+  for (let done = 0; done < ids.length && !job.signal?.aborted; done += size) {
+    job.onProgress?.({ done, total: ids.length });
     yield ids.slice(done, done + size);
     await setImmediate();
   }

@@ -44,6 +44,19 @@ export class CachescopeError extends Error {
   }
 }
 
+export class DamagedCacheError extends CachescopeError {
+  readonly path: string;
+
+  constructor(path: string, cause: unknown) {
+    super(
+      'CACHE_UNAVAILABLE',
+      `The cache ${path} is damaged. Run "cachescope doctor --salvage" on it to rescue what is readable, or "cachescope nuke" to start afresh.`,
+      { cause },
+    );
+    this.path = path;
+  }
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -162,14 +162,14 @@ export type Reason = {
 }[ReasonCode];
 
 /** A reason in words. */
-export interface Statement {
+export interface CacheReason {
   code: ReasonCode;
   text: string;
   /** An RFC section, or `Cachescope` where the RFCs leave the choice to the cache. */
   rule: string;
 }
 
-export function stateReason(reason: Reason): Statement {
+export function stateReason(reason: Reason): CacheReason {
   const { rule, text } = REASONS[reason.code];
   const facts: Record<string, string | number> = reason;
   return {

@@ -1,7 +1,8 @@
 import { createWriteStream } from 'node:fs';
-import { realpath, rename, rm, stat } from 'node:fs/promises';
+import { realpath, stat } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import { writeWhole } from '../../main/files.ts';
 import { CachescopeError, messageOf } from '../../shared/errors.ts';
 import { printable } from '../../shared/printable.ts';
 import { write } from './terminal.ts';
@@ -39,13 +40,11 @@ export async function saveBody(body: Readable, path: string): Promise<void> {
   body.on('error', () => {});
   const target = await realpath(path).catch(() => path);
   const existing = await stat(target).catch(() => undefined);
-  const partial = `${target}.${process.pid}.part`;
+
   try {
     if (existing?.isFile() === false) return await pipeline(body, createWriteStream(path));
-    await pipeline(body, createWriteStream(partial, { mode: existing?.mode }));
-    await rename(partial, target);
+    await writeWhole(target, (draft) => pipeline(body, createWriteStream(draft, { mode: existing?.mode })));
   } catch (cause) {
-    await rm(partial, { force: true }).catch(() => {});
     if (!(cause instanceof Error && 'syscall' in cause)) throw cause;
     const [why] = messageOf(cause).split(',');
     throw new CachescopeError('INVALID_INPUT', `Cannot write ${path}: ${why}.`, { cause });

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { Http, HttpOptions } from '../../main/client/http.ts';
+import type { HttpClient } from '../../main/client/http-client.ts';
+import type { ClientOptions } from '../../main/client/pipeline.ts';
 import { messageOf } from '../../shared/errors.ts';
 import { type HeaderList, withHeader } from '../../shared/headers.ts';
 import type { ProxyInfo } from '../../shared/proxy/info.ts';
@@ -94,20 +95,18 @@ export function checkClientFlags({ user, basic, cert, key, pass, follow, followA
   if (followAll && !follow) throw new UsageError('Give --follow-all or --no-follow, not both.');
 }
 
-/** The flags, laid over the options that the settings give. */
-export function clientOptions(flags: ClientFlags, configured: HttpOptions): HttpOptions {
-  const { proxy, fallbackDirect } = flags;
+/** What the flags ask for. An option that is `undefined` is left to the settings. */
+export function clientOptions(flags: ClientFlags): ClientOptions {
   return {
-    ...configured,
-    ...(proxy !== undefined && { proxy: proxy === false ? false : readProxy(proxy), noProxy: undefined }),
-    ...(fallbackDirect && { fallbackToDirect: true }),
+    proxy: typeof flags.proxy === 'string' ? readProxy(flags.proxy) : flags.proxy,
+    fallbackToDirect: flags.fallbackDirect,
     caCerts: flags.cacert,
     verifyTls: !flags.insecure,
     followRedirects: flags.follow,
     followAllRedirects: flags.followAll,
     forwardAuthorizationHeaders: flags.forwardAuth,
     maxRedirects: flags.maxRedirects,
-    timeoutMs: flags.timeout ? Math.ceil(flags.timeout * 1000) : configured.timeoutMs,
+    timeoutMs: flags.timeout && Math.ceil(flags.timeout * 1000),
     retries: flags.retries,
     ignoreEtag: flags.ignoreEtag,
     http2: !flags['http1.1'],
@@ -116,7 +115,7 @@ export function clientOptions(flags: ClientFlags, configured: HttpOptions): Http
 }
 
 /** Gives the client the credentials and the certificate to show to `url`. */
-export function identify(http: Http, url: URL, { user, basic, cert, key, pass }: ClientFlags): void {
+export function identify(http: HttpClient, url: URL, { user, basic, cert, key, pass }: ClientFlags): void {
   if (user !== undefined && !basic) {
     const [name = '', ...password] = user.split(':');
     http.addCredentials(name, password.join(':'));

@@ -7,9 +7,14 @@ import { startBrowserHost } from '../browser/host.ts';
 import { ROOT, versionOf } from '../installation.ts';
 import { InspectorThread } from '../worker/inspector-thread.ts';
 import type { Invocation } from './command.ts';
-import type { OpenOptions } from './commands/open.ts';
 import { launchDesktop, openInBrowser } from './launch-desktop.ts';
 import { print, printJson, tell } from './terminal.ts';
+
+export interface OpenOptions {
+  browser?: boolean;
+  port?: number;
+  open: boolean;
+}
 
 type Subject = 'cache' | 'demo';
 
@@ -48,9 +53,9 @@ export async function launch(subject: Subject, invocation: Invocation<OpenOption
   const { options, signal } = invocation;
   if (!options.browser && !options.json) {
     const args = options.cache === undefined ? [] : [`--cache=${absoluteLocation(options.cache)}`];
-    const obstacle = await launchDesktop(subject === 'demo' ? [...args, '--demo'] : args, signal);
-    if (obstacle === undefined || signal.aborted) return;
-    tell(`Serving to a browser instead of the desktop app, because ${obstacle.because}.`);
+    const delay = await launchDesktop(subject === 'demo' ? [...args, '--demo'] : args, signal);
+    if (delay === undefined || signal.aborted) return;
+    tell(`Serving to a browser instead of the desktop app, because ${delay.because}.`);
   }
   await serveToBrowser(subject, invocation);
 }

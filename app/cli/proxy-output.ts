@@ -1,3 +1,4 @@
+import type { RoutedTest, ShownRoute } from '../../shared/contract/proxies.ts';
 import { oneLine } from '../../shared/printable.ts';
 import type { ProxyInfo } from '../../shared/proxy/info.ts';
 import { formatProxy } from '../../shared/proxy/parse.ts';
@@ -8,12 +9,18 @@ import {
   type TestStep,
   type TranscriptLine,
 } from '../../shared/proxy/test-result.ts';
+import { MASK } from '../../shared/secrets.ts';
 import { type Column, table } from './table.ts';
 import { showStatus, styled } from './terminal.ts';
 
 const TITLE_WIDTH = Math.max(...Object.values(STEP_TITLES).map((title) => title.length));
 const WATERFALL_WIDTH = 40;
 const DIRECTION_MARKS: Record<TranscriptLine['direction'], string> = { sent: '>', received: '<', note: '*' };
+
+/** The route's proxy, with a mask where it has a password. */
+export function maskedProxy({ proxy, hasPassword }: ShownRoute): ProxyInfo | null {
+  return proxy && hasPassword ? { ...proxy, password: MASK } : proxy;
+}
 
 export function routeName(proxy: ProxyInfo | null): string {
   return proxy === null ? 'direct' : formatProxy(proxy);
@@ -104,7 +111,8 @@ interface TestJson extends ProxyTest {
   corrected: string | null;
 }
 
-export function testJson(proxy: ProxyInfo | null, test: ProxyTest): TestJson {
+export function testJson({ route, test }: RoutedTest): TestJson {
+  const proxy = maskedProxy(route);
   return { ...test, proxy: proxy && formatProxy(proxy), corrected: correctedUrl(proxy, test) };
 }
 

@@ -1,35 +1,16 @@
-import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { cachescopeHome, defaultCachePath } from '../../main/home.ts';
 import type { Inspector } from '../../main/inspector/inspector.ts';
-import { CachescopeError, codeOf } from '../../shared/errors.ts';
+import type { Inspect } from '../../shared/contract/calls.ts';
+import { CachescopeError, codeOf, DamagedCacheError, messageOf } from '../../shared/errors.ts';
 import { ROOT, versionOf } from '../installation.ts';
 import type { GlobalOptions } from './command.ts';
+import { tell } from './terminal.ts';
 
-/** Runs `work` on the cache that `--cache` names, which must exist, or else on the default one. */
-export async function withCache<Result>(
+/** Runs `work` with an inspector that has opened nothing yet. */
+export async function withInspector<Result>(
   options: GlobalOptions,
-  work: (inspector: Inspector, cache: string) => Promise<Result>,
-): Promise<Result> {
-  try {
-    return await withInspector(options, work);
-  } catch (error) {
-    throw (await damageBehind(error, resolve(options.cache ?? defaultCachePath()))) ?? error;
-  }
-}
-
-/** Tells a damaged cache of our own from other failures, which the inspector reports alike. */
-async function damageBehind(error: unknown, path: string): Promise<Error | undefined> {
-  if (codeOf(error) !== 'CACHE_UNAVAILABLE' || !existsSync(path) || !statSync(path).isFile())
-    return undefined;
-  const { DamagedCacheError } = await import('../../main/store/sqlite/doctor/damage.ts');
-  const { isDamagedCache } = await import('../../main/store/sqlite/doctor/examine.ts');
-  return isDamagedCache(path, error) ? new DamagedCacheError(path, error) : undefined;
-}
-
-async function withInspector<Result>(
-  options: GlobalOptions,
-  work: (inspector: Inspector, cache: string) => Promise<Result>,
+  work: (inspector: Inspector) => Promise<Result>,
 ): Promise<Result> {
   const { Inspector } = await import('../../main/inspector/inspector.ts');
   const inspector = new Inspector({
@@ -39,14 +20,43 @@ async function withInspector<Result>(
     via: 'cli',
   });
   try {
-    const { caches, problem } = await inspector.call('session', {});
-    const [cache] = caches;
-    if (problem !== null || cache === undefined) {
-      throw new CachescopeError('CACHE_UNAVAILABLE', problem ?? 'No cache could be opened.');
-    }
-    if (options.allowChanges) await inspector.call('allowChanges', { cache: cache.id, allow: true });
-    return await work(inspector, cache.id);
+    return await work(inspector);
   } finally {
     await inspector.close();
   }
+}
+
+/** Runs `work` on the cache that `--cache` names, which must exist, or else on the default one. */
+export function withCache<Result>(
+  options: GlobalOptions,
+  work: (inspector: Inspector, cache: string) => Promise<Result>,
+): Promise<Result> {
+  return withInspector(options, async (inspector) => {
+    try {
+      const { caches, problem } = await inspector.call('session', {});
+      const [cache] = caches;
+      if (problem !== null || cache === undefined)
+        throw new CachescopeError('CACHE_UNAVAILABLE', problem ?? 'No cache could be opened.');
+      if (options.allowChanges) await inspector.call('allowChanges', { cache: cache.id, allow: true });
+      return await work(inspector, cache.id);
+    } catch (error) {
+      const cache = locationOf(options);
+      const isDamaged =
+        codeOf(error) === 'CACHE_UNAVAILABLE' &&
+        (await inspector.call('isDamaged', { cache, failure: messageOf(error) }));
+      throw isDamaged ? new DamagedCacheError(resolve(cache), error) : error;
+    }
+  });
+}
+
+export function locationOf({ cache }: GlobalOptions): string {
+  return cache ?? defaultCachePath();
+}
+
+/** For a command that follows the settings: tells of names in their file that are not settings. */
+export function withSettings(options: GlobalOptions, work: (call: Inspect) => Promise<void>): Promise<void> {
+  return withInspector(options, async ({ call }) => {
+    for (const warning of (await call('settings', {})).warnings) tell(warning);
+    await work(call);
+  });
 }

@@ -1,16 +1,13 @@
-export type { Heuristic } from '../../main/client/cache/treatment.ts';
-export type { CookieJar } from '../../main/client/cookies.ts';
-export { createDispatcher } from '../../main/client/drop-in/dispatcher.ts';
-export { createFetch } from '../../main/client/drop-in/fetch.ts';
 export type { HttpEvent } from '../../main/client/events.ts';
-export { Http, type HttpOptions } from '../../main/client/http.ts';
 export type { HttpResponse, StreamedResponse } from '../../main/client/http-response.ts';
+export type { CookieJar, Heuristic } from '../../main/client/messages.ts';
 export type { HeadersInput, RequestOptions } from '../../main/client/request.ts';
 export type { BodyInput } from '../../main/client/request-body.ts';
 export type { PemSource } from '../../main/client/transport/pem.ts';
 export { ProxyFailed } from '../../main/client/transport/proxy/proxy-failed.ts';
 export type { ProxyOption } from '../../main/client/transport/proxy/routing.ts';
 export { defaultCachePath } from '../../main/home.ts';
+export { Http, type HttpOptions } from '../../main/settings/http.ts';
 export type { KeyValueCache } from '../../main/store/key-value/cache.ts';
 export { FileCache } from '../../main/store/key-value/file-cache.ts';
 export type { CacheOption } from '../../main/store/open.ts';
@@ -21,6 +18,7 @@ export {
   cachedFetcher,
   type FetchOptions,
 } from '../../main/www/cached-fetcher.ts';
+export { createDispatcher, createFetch } from '../../main/www/drop-ins.ts';
 export { heuristics } from '../../main/www/heuristics.ts';
 export { HttpStatusError } from '../../main/www/http-status-error.ts';
 export type { PageOptions } from '../../main/www/page-request.ts';
@@ -53,6 +51,6 @@ export {
 } from '../../shared/http-errors.ts';
 export type { DiagnosisCode } from '../../shared/proxy/diagnoses.ts';
 export type { ProxyInfo, ProxyType } from '../../shared/proxy/info.ts';
-export type { CacheMode, CacheStatus, ReasonCode, Statement as CacheReason } from '../../shared/reasons.ts';
+export type { CacheMode, CacheReason, CacheStatus, ReasonCode } from '../../shared/reasons.ts';
 export type { Rule } from '../../shared/rules.ts';
 export type { Throttle } from '../../shared/throttles.ts';

@@ -1,7 +1,8 @@
 import { Readable } from 'node:stream';
 import { CachescopeError } from '../../shared/errors.ts';
 import { formatBytes } from '../../shared/format.ts';
-import type { Awaitable, Body } from '../store/store.ts';
+import type { Body } from '../store/store.ts';
+import type { Awaitable } from '../store/throttle-log.ts';
 
 export const EMPTY_BODY = Buffer.alloc(0);
 

@@ -1,23 +1,23 @@
 import { messageOf } from '../../shared/errors.ts';
 import type { HeaderList } from '../../shared/headers.ts';
 import { oneLine } from '../../shared/printable.ts';
-import { type CacheStatus, type Statement, stateReason } from '../../shared/reasons.ts';
+import { type CacheReason, type CacheStatus, stateReason } from '../../shared/reasons.ts';
 import { maskHeaders, maskQuery } from '../../shared/secrets.ts';
 import { discardOnFailure } from './body.ts';
-import type { CacheResponse, Send, WireResponse } from './response.ts';
+import type { NetworkResponse, ResponseWithOutcome, Send } from './messages.ts';
 
 /** What a client reports as it works. Secrets in headers and in the query are masked. */
 export type HttpEvent = { method: string; url: string } & (
   | { type: 'request'; headers: HeaderList }
   | { type: 'response'; status: number; reason: string; httpVersion: string; headers: HeaderList; ms: number }
   | { type: 'failure'; error: unknown }
-  | { type: 'cache'; cache: CacheStatus; reason: Statement; storage: Statement | undefined }
+  | { type: 'cache'; cache: CacheStatus; reason: CacheReason; storage: CacheReason | undefined }
 );
 
 export type EventListener = (event: HttpEvent) => void;
 
 /** Reports each request that goes to the network, with its response or its failure. */
-export function reportWire(listener: EventListener, next: Send<WireResponse>): Send<WireResponse> {
+export function reportWire(listener: EventListener, next: Send<NetworkResponse>): Send<NetworkResponse> {
   return async (request) => {
     const subject = { method: request.method, url: maskQuery(request.url.href) };
     const startedMs = performance.now();
@@ -35,7 +35,10 @@ export function reportWire(listener: EventListener, next: Send<WireResponse>): S
 }
 
 /** Reports what the cache made of each request. */
-export function reportCache(listener: EventListener, next: Send<CacheResponse>): Send<CacheResponse> {
+export function reportCache(
+  listener: EventListener,
+  next: Send<ResponseWithOutcome>,
+): Send<ResponseWithOutcome> {
   return async (request) => {
     const response = await next(request);
     const { status, reason, storage } = response.outcome;

@@ -1,10 +1,10 @@
 import type { Readable } from 'node:stream';
 import type { CachescopeError } from '../../shared/errors.ts';
 import { firstHeader, type HeaderList, toWebHeaders } from '../../shared/headers.ts';
-import { type CacheStatus, type Statement, stateReason } from '../../shared/reasons.ts';
+import { type CacheReason, type CacheStatus, stateReason } from '../../shared/reasons.ts';
 import { decodeText } from '../content/charset.ts';
 import { EMPTY_BODY } from './body.ts';
-import type { CacheOutcome, PipelineResponse } from './response.ts';
+import type { CacheOutcome, PipelineResponse } from './messages.ts';
 
 /** The URL of a failed request may be any text. */
 function toHeaderText(url: string): string {
@@ -74,12 +74,12 @@ abstract class ResponseHead {
   }
 
   /** Why the cache answered, or why it asked the origin. */
-  get cacheReason(): Statement {
+  get cacheReason(): CacheReason {
     return stateReason(this.#outcome.reason);
   }
 
   /** Why the origin's response was stored or not. `undefined` if the cache saw none. */
-  get storage(): Statement | undefined {
+  get storage(): CacheReason | undefined {
     return this.#outcome.storage && stateReason(this.#outcome.storage);
   }
 }

@@ -1,73 +1,107 @@
 import type { Socket } from 'node:net';
-import type { TrafficRecord } from '../../shared/contract/traffic.ts';
+import type { Via } from '../../shared/contract/traffic.ts';
 import { codeOf } from '../../shared/errors.ts';
-import type { Scope } from '../policy/model.ts';
-import type { Body, Entry, Store } from '../store/store.ts';
-import { Keyring } from './auth/keyring.ts';
+import type { CacheOption } from '../store/open.ts';
+import { openStore } from '../store/open.ts';
+import type { Body, Entry, Store, StoreLimits } from '../store/store.ts';
+import { CredentialStore } from './auth/credential-store.ts';
 import { authStage } from './auth/stage.ts';
-import { atLeast } from './behaviour.ts';
 import { readAll } from './body.ts';
-import { Background } from './cache/background.ts';
-import type { CacheContext } from './cache/exchange.ts';
-import { Flights } from './cache/flights.ts';
-import { ForgivingStore } from './cache/forgiving-store.ts';
-import { cacheStage, noCacheStage, peek } from './cache/stage.ts';
-import { trafficStage } from './cache/traffic.ts';
-import type { CachingOptions } from './cache/treatment.ts';
+import { FailSafeStore } from './cache/fail-safe-store.ts';
+import type { CachingOptions } from './cache/plan.ts';
+import { CacheStage, noCacheStage } from './cache/stage.ts';
 import { sendCookies } from './cookies.ts';
 import { contentCodings, DEFAULT_MAX_DECODED_BYTES, decodeBody } from './decoding.ts';
-import { reportCache } from './events.ts';
-import { Network, type NetworkOptions } from './network.ts';
+import type { EventListener } from './events.ts';
+import { debugLog, reportCache } from './events.ts';
+import type { PipelineRequest, PipelineResponse, Send } from './messages.ts';
+import type { NetworkHooks, ThrottleOptions } from './network.ts';
+import { Network } from './network.ts';
 import { redirectStage } from './redirects.ts';
-import type { PipelineRequest } from './request.ts';
-import type { PipelineResponse, Send } from './response.ts';
+import type { PipelineRequestOptions } from './request.ts';
+import { createRequest } from './request.ts';
+import type { Live } from './request-defaults.ts';
+import { atLeast, current, RequestDefaults } from './request-defaults.ts';
+import { trafficStage } from './traffic.ts';
 import type { ClientCertificates } from './transport/certificates.ts';
-import type { LaneOptions } from './transport/lane.ts';
+import type { ConnectOptions } from './transport/options.ts';
 
-export interface PipelineOptions extends NetworkOptions, CachingOptions, Pick<LaneOptions, 'refusePeer'> {
-  /** The caller closes it. Without one, nothing is stored. */
-  store?: Store;
-  scope?: Scope;
-  /** Who the traffic log says has asked. */
-  via?: TrafficRecord['via'];
-  staleWhenUnreachable?: boolean;
-  now?: () => number;
+/** The options of a client. */
+export interface ClientOptions
+  extends Partial<RequestDefaults>,
+    ConnectOptions,
+    CachingOptions,
+    ThrottleOptions,
+    StoreLimits {
+  /**
+   * The path of a SQLite cache, which is created if it is missing, a `redis://` URL, or an object with `get`, `set`
+   * and `delete`. Without one, nothing is stored.
+   */
+  cache?: CacheOption;
+  /** Follow the rules for a cache that serves several users. @default false */
+  shared?: boolean;
+  /** The most that a body may decompress to, and that `request()` holds in memory. @default 256000000 */
   maxDecodedBytes?: number;
+  /** 1 logs each request and response to stderr, and 2 their headers too. Secrets are masked. @default 0 */
+  debugLevel?: number;
+  /** Hears of each request that goes to the network, of its response, and of what the cache decided. */
+  onEvent?: EventListener;
+  /** The cache's clock, in Unix milliseconds. @default Date.now */
+  now?: () => number;
 }
+
+/** The further options that settings can change while a pipeline runs. */
+type LiveName = 'timeoutMs' | 'maxDecodedBytes' | 'fallbackToDirect' | 'extraCaCerts' | keyof StoreLimits;
+
+export type PipelineOptions = Omit<ClientOptions, LiveName> & {
+  [Name in LiveName]?: Name extends 'timeoutMs' ? Live<number> : Live<ClientOptions[Name]>;
+} & NetworkHooks & {
+    /** An open store to use in place of `cache`. The caller closes it. */
+    store?: Store;
+    /** Who the traffic log says has asked. */
+    via?: Via;
+    staleWhenUnreachable?: boolean;
+  };
 
 /** The one way out for every request: redirects > auth > cache > network. */
 export class Pipeline {
-  readonly keyring = new Keyring();
+  readonly credentials = new CredentialStore();
   readonly certificates: ClientCertificates;
+  readonly #options: PipelineOptions;
+  readonly #defaults: RequestDefaults;
+  readonly #store: Store | undefined;
   readonly #network: Network;
-  readonly #cache: CacheContext | undefined;
+  readonly #cache: CacheStage | undefined;
   readonly #stages: Send<PipelineResponse>;
-  readonly #maxDecodedBytes: number;
 
-  constructor(options: PipelineOptions) {
-    const { store, scope = 'private', via = 'library', staleWhenUnreachable = false } = options;
-    const { now = Date.now, listeners = [], maxDecodedBytes = DEFAULT_MAX_DECODED_BYTES } = options;
-    this.#maxDecodedBytes = atLeast(0, 'maxDecodedBytes', maxDecodedBytes);
-    this.#network = new Network(options, store?.ledger, now);
+  constructor(options: PipelineOptions, defaults = new RequestDefaults(options)) {
+    const { cache, shared, debugLevel = 0, onEvent, via = 'library', now = Date.now } = options;
+    const listeners = [debugLevel > 0 ? debugLog(debugLevel) : [], onEvent ?? []].flat();
+    const limits = (): StoreLimits => ({
+      maxCacheBytes: current(options.maxCacheBytes),
+      maxEntryBytes: current(options.maxEntryBytes),
+    });
+    this.#options = options;
+    this.#defaults = defaults;
+    atLeast(0, 'maxDecodedBytes', this.#maxDecodedBytes);
+    this.#network = new Network({ ...options, listeners, now, throttleLog: () => this.#store?.throttleLog });
     this.certificates = this.#network.certificates;
+    // Last, so that a mistake in another option leaves no file open.
+    const store = options.store ?? (cache === undefined ? undefined : openStore(cache, limits));
+    this.#store = store;
 
-    const { send: next, identityOf: connectionIdentity } = this.#network;
-    this.#cache = store && {
-      store,
-      scope,
-      now,
-      caching: options,
-      staleWhenUnreachable,
-      flights: new Flights(),
-      background: new Background(),
-      connectionIdentity,
-      next,
-    };
-    const cache = this.#cache
-      ? trafficStage({ store: this.#cache.store, via, now }, cacheStage(this.#cache))
-      : noCacheStage(next);
-    const reported = listeners.reduce((send, listener) => reportCache(listener, send), cache);
-    this.#stages = redirectStage(authStage(this.keyring, sendCookies(reported)));
+    const { send: network, identityOf: connectionIdentity } = this.#network;
+    const scope = shared ? 'shared' : 'private';
+    this.#cache = store && new CacheStage({ ...options, store, scope, now, connectionIdentity }, network);
+    const cached =
+      store && this.#cache ? trafficStage({ store, via, now }, this.#cache.send) : noCacheStage(network);
+    const reported = listeners.reduce((send, listener) => reportCache(listener, send), cached);
+    this.#stages = redirectStage(authStage(this.credentials, sendCookies(reported)));
+  }
+
+  /** A request with this pipeline's defaults for what `options` leaves out. */
+  prepare(url: string | URL, options?: PipelineRequestOptions): PipelineRequest {
+    return createRequest(url, options, this.#defaults);
   }
 
   /** The response's body is still content-encoded. It is stored once it has been read to its end. */
@@ -80,13 +114,12 @@ export class Pipeline {
   /** The entry that would answer `request` without the origin. It sends nothing, and counts no hit. */
   async peek(request: PipelineRequest): Promise<Entry | undefined> {
     this.#network.checkOpen();
-    return this.#cache && peek(this.#cache, request);
+    return this.#cache?.peek(request);
   }
 
   /** A connection to the request's host by its route, past the cache. The caller speaks on it, and closes it. */
-  async tunnel(request: PipelineRequest): Promise<Socket> {
-    this.#network.checkOnline(request);
-    return (await this.#network.transport()).tunnel(request);
+  tunnel(request: PipelineRequest): Promise<Socket> {
+    return this.#network.tunnel(request);
   }
 
   /** The body without its content-codings. */
@@ -99,18 +132,22 @@ export class Pipeline {
     try {
       return await readAll(this.decode(response), this.#maxDecodedBytes);
     } catch (error) {
-      // Kept, an undecodable entry would fail every request until it expired.
+      // Left in the store, an undecodable entry would fail every request until it expired.
       const { entry } = response.outcome;
-      if (entry && this.#cache && codeOf(error) === 'FAILED_TO_DECOMPRESS') {
-        await new ForgivingStore(this.#cache.store, () => {}).remove(entry);
-      }
+      if (entry && this.#store && codeOf(error) === 'FAILED_TO_DECOMPRESS')
+        await new FailSafeStore(this.#store, () => {}).remove(entry);
       throw error;
     }
   }
 
-  /** Ends the requests under way and closes the connections. Background revalidations get a moment first. */
+  /** Ends the requests under way, and closes the connections and a store that was given as `cache`. */
   async close(): Promise<void> {
-    await this.#cache?.background.settle();
+    await this.#cache?.close();
     await this.#network.close();
+    if (this.#options.store === undefined) await this.#store?.close();
+  }
+
+  get #maxDecodedBytes(): number {
+    return current(this.#options.maxDecodedBytes) ?? DEFAULT_MAX_DECODED_BYTES;
   }
 }

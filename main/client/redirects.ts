@@ -3,9 +3,8 @@ import { RedirectLimit, RedirectMissingLocation } from '../../shared/http-errors
 import { isSecretHeader } from '../../shared/secrets.ts';
 import { isHttp, resolveReference } from '../../shared/urls.ts';
 import { discard, drain, EMPTY_BODY } from './body.ts';
-import type { PipelineRequest } from './request.ts';
+import type { PipelineRequest, PipelineResponse, ResponseWithOutcome, Send } from './messages.ts';
 import { isRepeatable } from './request-body.ts';
-import type { CacheResponse, PipelineResponse, Send } from './response.ts';
 
 const BODY_HEADERS = [
   'content-encoding',
@@ -16,7 +15,7 @@ const BODY_HEADERS = [
 ];
 
 /** Follows redirects. It stands outside the cache, so that each hop is an entry of its own. */
-export function redirectStage(next: Send<CacheResponse>): Send<PipelineResponse> {
+export function redirectStage(next: Send<ResponseWithOutcome>): Send<PipelineResponse> {
   return async (first) => {
     let request = first;
     let previous: PipelineResponse | undefined;
@@ -32,13 +31,13 @@ export function redirectStage(next: Send<CacheResponse>): Send<PipelineResponse>
         notes,
         previous,
       };
-      request.onHop?.(response);
+      request.redirects.onHop?.(response);
       if (!shouldFollow(request, response)) return response;
 
       request = redirected(request, response);
       await drain(response.body);
       previous = { ...response, body: EMPTY_BODY };
-      if (followed >= request.maxRedirects) throw tooManyRedirects(previous, request);
+      if (followed >= request.redirects.max) throw tooManyRedirects(previous, request);
     }
   };
 }
@@ -49,11 +48,11 @@ function chainOf(last: PipelineResponse): PipelineResponse[] {
 }
 
 function shouldFollow(request: PipelineRequest, { status, headers }: PipelineResponse): boolean {
-  if (!request.followRedirects || !request.redirectCodes.includes(status)) return false;
+  if (!request.redirects.follow || !request.redirects.statuses.includes(status)) return false;
   // A 300 lists choices, and need not prefer one.
   if (status === 300 && !hasHeader(headers, 'location')) return false;
   const method = methodAfter(status, request.method);
-  if (method !== 'GET' && method !== 'HEAD' && !request.followAllRedirects) return false;
+  if (method !== 'GET' && method !== 'HEAD' && !request.redirects.followAll) return false;
   if (method !== request.method || isRepeatable(request.body)) return true;
   request.note(`The ${status} was not followed, because a streamed body cannot be sent twice.`);
   return false;
@@ -76,10 +75,10 @@ function redirected(request: PipelineRequest, response: PipelineResponse): Pipel
   }
   if (url.origin !== request.url.origin) {
     headers = withoutHeaders(headers, ['host']);
-    if (!request.forwardAuthorizationHeaders) headers = headers.filter(([name]) => !isSecretHeader(name));
+    if (!request.redirects.forwardSecrets) headers = headers.filter(([name]) => !isSecretHeader(name));
   }
-  const isRedirected = request.isRedirected || !staysOnHost(request.url, url);
-  return { ...request, url, method, headers, body, isRedirected };
+  const isRedirected = request.auth.isRedirected || !staysOnHost(request.url, url);
+  return { ...request, url, method, headers, body, auth: { ...request.auth, isRedirected } };
 }
 
 /** The same origin, or its upgrade to https. */
@@ -105,7 +104,7 @@ function targetOf({ status, headers, url, body }: PipelineResponse): URL {
   );
 }
 
-function tooManyRedirects(last: PipelineResponse, { url, maxRedirects }: PipelineRequest): RedirectLimit {
+function tooManyRedirects(last: PipelineResponse, { url, redirects }: PipelineRequest): RedirectLimit {
   const hops = chainOf(last);
   const route = hops.map(
     (hop) => `${hop.url} (${hop.status}${hop.outcome.status === 'hit' ? ', cached' : ''})`,
@@ -114,6 +113,6 @@ function tooManyRedirects(last: PipelineResponse, { url, maxRedirects }: Pipelin
     ? 'They form a loop. If the origin has been mended, delete the stored redirects or reload.'
     : 'Raise the limit to follow more.';
   return new RedirectLimit(
-    `More than ${maxRedirects} redirects: ${[...route, url.href].join(' → ')}. ${remedy}`,
+    `More than ${redirects.max} redirects: ${[...route, url.href].join(' → ')}. ${remedy}`,
   );
 }

@@ -3,17 +3,14 @@ import { CachescopeError } from '../../shared/errors.ts';
 import { type Header, type HeaderList, hasHeader, isToken } from '../../shared/headers.ts';
 import { CACHE_MODES, type CacheMode } from '../../shared/reasons.ts';
 import { parseHttpUrl } from '../../shared/urls.ts';
-import type { Body } from '../store/store.ts';
-import { atLeast, type Behaviour, behaviourOf } from './behaviour.ts';
-import type { RequestCaching } from './cache/treatment.ts';
-import type { CookieJar } from './cookies.ts';
+import type { CookieJar, PipelineRequest, RequestCaching } from './messages.ts';
 import { type BodyInput, type EncodedBody, encodeBody } from './request-body.ts';
-import type { PipelineResponse } from './response.ts';
+import { atLeast, MAX_TIMER_MS, RequestDefaults } from './request-defaults.ts';
 
 export type HeadersInput =
   Iterable<readonly string[]> | Record<string, string | readonly string[] | undefined>;
 
-export interface RequestOptions extends Partial<Behaviour>, RequestCaching {
+export interface RequestOptions extends Partial<RequestDefaults>, RequestCaching {
   /** @default 'GET' */
   method?: string;
   headers?: HeadersInput;
@@ -33,38 +30,10 @@ export interface RequestOptions extends Partial<Behaviour>, RequestCaching {
   defaultHeaders?: boolean;
 }
 
-/** A request with everything checked and filled in, as the stages of the pipeline pass it on. */
-export interface PipelineRequest extends Behaviour {
-  method: string;
-  url: URL;
-  headers: HeaderList;
-  body: Body | undefined;
-  cacheMode: CacheMode;
-  signal: AbortSignal | undefined;
-  dispatcher: RequestOptions['dispatcher'];
-  caching: RequestCaching;
-  cookieJar: CookieJar | undefined;
-  minimumSpacing: number;
-  /** Whether it repeats the request of a stored entry. */
-  isReplay: boolean;
-  /** Whether a redirect has left the host that the caller asked for. */
-  isRedirected: boolean;
-  /** Stands for the credentials that answer challenges: those sent if `isLoggedIn`, else those held ready. */
-  login: string | undefined;
-  isLoggedIn: boolean;
-  /** What the caller should know about how the request went. Every hop adds to the one list. */
-  notes: readonly string[];
-  note(text: string): void;
-  /** Called with each 1xx response. None is ever stored. */
-  onInterim: ((status: number, statusText: string, headers: HeaderList) => void) | undefined;
-  /** Called with each response, redirects included, once its headers are there. */
-  onHop: ((response: PipelineResponse) => void) | undefined;
-}
-
-interface CreateOptions
-  extends Omit<RequestOptions, 'body'>,
-    Partial<Pick<PipelineRequest, 'onHop' | 'onInterim'>> {
+export interface PipelineRequestOptions extends Omit<RequestOptions, 'body'> {
   body?: RequestOptions['body'] | EncodedBody;
+  onHop?: PipelineRequest['redirects']['onHop'];
+  onInterim?: PipelineRequest['network']['onInterim'];
 }
 
 /** None names a version, since a response that varies on them would be lost with each upgrade. */
@@ -76,8 +45,8 @@ const DEFAULT_HEADERS: HeaderList = [
 
 export function createRequest(
   input: string | URL,
-  options: CreateOptions = {},
-  base?: Behaviour,
+  options: PipelineRequestOptions = {},
+  defaults = new RequestDefaults(),
 ): PipelineRequest {
   const url = parseHttpUrl(input);
   const { body, type } = options.body == null ? {} : encodeBody(options.body);
@@ -89,25 +58,43 @@ export function createRequest(
   ];
   const notes: string[] = [];
   return {
-    ...behaviourOf(options, base),
     method: checkedMethod(options.method ?? 'GET'),
     url,
     headers: [...given, ...implied.filter(([name]) => !hasHeader(given, name.toLowerCase()))],
     body,
-    cacheMode: checkedMode(options.cacheMode ?? 'default'),
     signal: options.signal,
-    dispatcher: options.dispatcher,
-    caching: options,
-    cookieJar: options.cookieJar,
-    minimumSpacing: atLeast(0, 'minimumSpacing', options.minimumSpacing ?? 0),
-    isReplay: false,
-    isRedirected: false,
-    login: undefined,
-    isLoggedIn: false,
     notes,
     note: (text) => void (notes.includes(text) || notes.push(text)),
-    onInterim: options.onInterim,
-    onHop: options.onHop,
+    redirects: {
+      follow: options.followRedirects ?? defaults.followRedirects,
+      followAll: options.followAllRedirects ?? defaults.followAllRedirects,
+      max: atLeast(0, 'maxRedirects', options.maxRedirects ?? defaults.maxRedirects),
+      statuses: options.redirectCodes ?? defaults.redirectCodes,
+      forwardSecrets: options.forwardAuthorizationHeaders ?? defaults.forwardAuthorizationHeaders,
+      onHop: options.onHop,
+    },
+    auth: { isRedirected: false, cookieJar: options.cookieJar },
+    cache: {
+      mode: checkedMode(options.cacheMode ?? 'default'),
+      ignoreEtag: options.ignoreEtag ?? defaults.ignoreEtag,
+      optimisticConcurrencyMethods:
+        options.optimisticConcurrencyMethods ?? defaults.optimisticConcurrencyMethods,
+      aggressive: options.aggressive,
+      maxAge: options.maxAge,
+      cachePost: options.cachePost,
+      offline: options.offline,
+      rememberRedirects: options.rememberRedirects,
+      onlyRedirects: options.onlyRedirects,
+      onlyUnder: options.onlyUnder,
+    },
+    network: {
+      timeoutMs: Math.min(atLeast(1, 'timeoutMs', options.timeoutMs ?? defaults.timeoutMs), MAX_TIMER_MS),
+      deadlineMs: atLeast(1, 'deadlineMs', options.deadlineMs ?? defaults.deadlineMs),
+      retries: atLeast(0, 'retries', options.retries ?? defaults.retries),
+      minimumSpacing: atLeast(0, 'minimumSpacing', options.minimumSpacing ?? 0),
+      dispatcher: options.dispatcher,
+      onInterim: options.onInterim,
+    },
   };
 }
 

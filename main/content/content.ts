@@ -1,12 +1,12 @@
 import { type Charset, chooseCharset, decodeAs } from './charset.ts';
 import { PagedText } from './paged-text.ts';
 import { prettyPrint } from './pretty.ts';
-import { type Nature, sniff } from './sniff.ts';
+import { type SniffedType, sniff } from './sniff.ts';
 
 /** A body without its content-codings. Each way of reading it is worked out once, when first asked for. */
 export class Content {
   readonly bytes: Buffer;
-  readonly nature: Nature;
+  readonly sniffed: SniffedType;
   readonly charset: Charset | null;
   #text: string | undefined;
   #pretty: Promise<string | undefined> | undefined;
@@ -14,8 +14,8 @@ export class Content {
 
   constructor(bytes: Buffer, contentType: string | undefined) {
     this.bytes = bytes;
-    this.nature = sniff(bytes, contentType);
-    this.charset = this.nature.language === null ? null : chooseCharset(bytes, contentType);
+    this.sniffed = sniff(bytes, contentType);
+    this.charset = this.sniffed.language === null ? null : chooseCharset(bytes, contentType);
   }
 
   /** Bytes that are not text give one character each, so that words in them can still be found. */
@@ -25,8 +25,8 @@ export class Content {
   }
 
   async pretty(): Promise<string | undefined> {
-    if (this.nature.language === null) return undefined;
-    this.#pretty ??= prettyPrint(this.text, this.nature.language);
+    if (this.sniffed.language === null) return undefined;
+    this.#pretty ??= prettyPrint(this.text, this.sniffed.language);
     return this.#pretty;
   }
 

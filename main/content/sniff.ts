@@ -2,7 +2,7 @@ import type { BodyInfo, BodyLanguage } from '../../shared/contract/bodies.ts';
 import { mediaType } from '../../shared/headers.ts';
 import { byteOrderMark, decodeText } from './charset.ts';
 
-export type Nature = Pick<BodyInfo, 'kind' | 'mediaType' | 'language'>;
+export type SniffedType = Pick<BodyInfo, 'kind' | 'mediaType' | 'language'>;
 
 const SNIFF_BYTES = 1024;
 
@@ -32,7 +32,7 @@ const LANGUAGE_BY_START: [RegExp, BodyLanguage][] = [
 ];
 
 /** What a body is. Servers often mislabel, so the bytes outrank Content-Type where they are plain. */
-export function sniff(bytes: Buffer, contentType: string | undefined): Nature {
+export function sniff(bytes: Buffer, contentType: string | undefined): SniffedType {
   const declared = mediaType(contentType);
   if (bytes.length === 0) return { kind: 'empty', mediaType: declared, language: null };
 

@@ -63,7 +63,7 @@ function isEnvelopeStart({ name, source }: XmlTag): boolean {
   return name === 'Envelope' && ENVELOPE_NAMESPACE.test(source);
 }
 
-export interface XmlTag {
+interface XmlTag {
   kind: 'open' | 'close' | 'empty';
   /** Without its prefix. */
   name: string;
@@ -79,7 +79,7 @@ const MARKUP =
   /<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:\]\]>|$)|<\?.*?(?:\?>|$)|<(\/?)([^\s!<>/"']+)(?:[^"'>]+|"[^"]*(?:"|$)|'[^']*(?:'|$))*(?:>|$)/gs;
 
 /** The tags of a document, read only as far as the caller goes. No tree is built and no entity is expanded. */
-export function* xmlTags(xml: string): Generator<XmlTag, undefined> {
+function* xmlTags(xml: string): Generator<XmlTag, undefined> {
   let depth = 0;
   for (const { 0: source, 1: slash, 2: qualifiedName, index: offset } of xml.matchAll(MARKUP)) {
     if (qualifiedName === undefined) continue;

@@ -24,7 +24,7 @@ export async function viewPost(
   if (requestBody === undefined) return undefined;
   const bytes = Buffer.from(requestBody, 'base64');
   const content = new Content(bytes, firstHeader(requestHeaders, 'content-type'));
-  const { language } = content.nature;
+  const { language } = content.sniffed;
   const sent = language === null ? '' : content.text;
   const masked = maskSecrets(sent);
   const shown = reveal ? sent : masked;

@@ -2,9 +2,10 @@ import type { ConnectionState } from '../../shared/contract/network.ts';
 import { codeOf, messageOf } from '../../shared/errors.ts';
 import { discard } from '../client/body.ts';
 import type { EventListener } from '../client/events.ts';
+import { Pipeline } from '../client/pipeline.ts';
 import { createRequest } from '../client/request.ts';
 import type { Configuration } from '../settings/configuration.ts';
-import { ConfiguredPipeline } from '../settings/configured-pipeline.ts';
+import { followSettings } from '../settings/http.ts';
 
 const PROBE_INTERVAL_MS = 30_000;
 const PROBE_TIMEOUT_MS = 5000;
@@ -53,7 +54,7 @@ export class ConnectionMonitor {
   }
 
   async #probe(url: string): Promise<void> {
-    const pipeline = new ConfiguredPipeline(this.#settings, { listeners: [this.#learn], throttles: [] });
+    const pipeline = new Pipeline(followSettings(this.#settings, { onEvent: this.#learn, throttles: [] }));
     const once = { followRedirects: false, retries: 1, timeoutMs: PROBE_TIMEOUT_MS };
     try {
       const request = createRequest(url, { ...once, method: 'HEAD', signal: this.#closing.signal });

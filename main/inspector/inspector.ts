@@ -14,6 +14,7 @@ import { bodyHandlers } from './handlers/bodies.ts';
 import { cacheHandlers } from './handlers/caches.ts';
 import { changeHandlers } from './handlers/changes.ts';
 import { detailHandlers } from './handlers/detail.ts';
+import { doctorHandlers } from './handlers/doctor.ts';
 import type { Handlers } from './handlers/handler.ts';
 import { listHandlers } from './handlers/lists.ts';
 import { proxyHandlers } from './handlers/proxies.ts';
@@ -35,6 +36,7 @@ const HANDLERS: Handlers = {
   ...bodyHandlers,
   ...changeHandlers,
 
+  ...doctorHandlers,
   ...refreshHandlers,
   ...requestHandlers,
   ...settingsHandlers,

@@ -1,15 +1,15 @@
 import type { Ability } from '../../shared/contract/caches.ts';
 import { CachescopeError } from '../../shared/errors.ts';
 import { maskUrl } from '../../shared/secrets.ts';
-import type { Pipeline, PipelineOptions } from '../client/pipeline.ts';
+import { Pipeline, type PipelineOptions } from '../client/pipeline.ts';
 import type { ConnectOptions } from '../client/transport/options.ts';
 import type { Content } from '../content/content.ts';
 import type { Configuration } from '../settings/configuration.ts';
-import { ConfiguredPipeline } from '../settings/configured-pipeline.ts';
+import { followSettings } from '../settings/http.ts';
 import type { CacheSource, SourceEntry, SourceOptions } from '../sources/source.ts';
 import { readContent } from '../sources/source-entry.ts';
 
-type Sending = Pick<PipelineOptions, 'listeners' | 'via'>;
+type Sending = Pick<PipelineOptions, 'onEvent' | 'via'>;
 
 /** A source with what the inspector keeps for it between calls. */
 export class OpenCache {
@@ -17,8 +17,7 @@ export class OpenCache {
   readonly #settings: Configuration;
   readonly #options: () => SourceOptions;
   readonly #sending: Sending;
-  /** One for each state of the settings, since requests may still be under way on an earlier one. */
-  readonly #pipelines = new Map<string, Pipeline>();
+  #pipeline: Pipeline | undefined;
   #lastRead: { version: string; content: Content } | undefined;
 
   constructor(source: CacheSource, settings: Configuration, options: () => SourceOptions, sending: Sending) {
@@ -36,26 +35,18 @@ export class OpenCache {
   }
 
   /** Sends as the settings now say, on connections that stay open between calls. */
-  pipeline(): Pick<Pipeline, 'send' | 'read'> {
-    const { timeoutMs, ...connection } = this.#settings.connection();
-    const key = JSON.stringify(connection);
-    const pipeline = this.#pipelines.get(key) ?? this.separatePipeline({});
-    this.#pipelines.set(key, pipeline);
-    return {
-      send: (request) => pipeline.send({ ...request, timeoutMs }),
-      read: (response) => pipeline.read(response),
-    };
+  pipeline(): Pipeline {
+    this.#pipeline ??= this.separatePipeline({});
+    return this.#pipeline;
   }
 
   /** A pipeline that shares the cache, but no connections or credentials. The caller closes it. */
   separatePipeline(connection: ConnectOptions): Pipeline {
     const { store } = this.ableTo('fetch');
-    return new ConfiguredPipeline(this.#settings, {
-      ...connection,
-      ...this.#options(),
-      store,
-      ...this.#sending,
-    });
+    const { now } = this.#options();
+    const maxDecodedBytes = (): number => this.#options().maxDecodedBytes;
+    const options = { ...connection, ...this.#sending, store, now, maxDecodedBytes };
+    return new Pipeline(followSettings(this.#settings, options));
   }
 
   async entry(id: string): Promise<SourceEntry> {
@@ -76,7 +67,7 @@ export class OpenCache {
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.#pipelines.values()].map((pipeline) => pipeline.close()));
+    await this.#pipeline?.close();
     await this.source.close();
   }
 }

@@ -1,6 +1,7 @@
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
+import { writeWholeSync } from '../files.ts';
 
 const FILE_NAME = 'recent.json';
 const MAX_RECENT = 10;
@@ -16,11 +17,10 @@ export function recentCaches(home: string): string[] {
 
 export function rememberCache(home: string, location: string): void {
   const locations = [...new Set([location, ...recentCaches(home)])].slice(0, MAX_RECENT);
-  const draft = join(home, `${FILE_NAME}.${process.pid}`);
+
   try {
     mkdirSync(home, { recursive: true, mode: 0o700 });
-    writeFileSync(draft, `${JSON.stringify(locations, null, 2)}\n`, { mode: 0o600 });
-    renameSync(draft, join(home, FILE_NAME));
+    writeWholeSync(join(home, FILE_NAME), `${JSON.stringify(locations, null, 2)}\n`);
   } catch {
     // A home folder that cannot be written is no reason to refuse a cache.
   }

@@ -10,9 +10,9 @@ import type { SourceOptions } from '../sources/source.ts';
 import { isRedisUrl } from '../store/redis/address.ts';
 import { ConnectionMonitor } from './connection-monitor.ts';
 import type { Demo } from './demo/demo.ts';
+import { LocalProxyRunner } from './local-proxy-runner.ts';
 import { idOf, isLocationOf, Locations, nameOf } from './locations.ts';
 import { OpenCache } from './open-cache.ts';
-import { ProxySwitch } from './proxy-switch.ts';
 import { recentCaches, rememberCache } from './recent-caches.ts';
 
 export interface WorkspaceOptions {
@@ -35,7 +35,7 @@ export class Workspace {
   readonly options: WorkspaceOptions;
   readonly settings: Configuration;
   readonly connection: ConnectionMonitor;
-  readonly proxy: ProxySwitch;
+  readonly proxy: LocalProxyRunner;
   readonly #locations = new Locations();
   readonly #defaultId: string;
   /** In the order of opening. */
@@ -49,7 +49,7 @@ export class Workspace {
     this.options = options;
     this.settings = new Configuration(options.home, { keyring: options.keyring });
     this.connection = new ConnectionMonitor(this.settings, options.now);
-    this.proxy = new ProxySwitch(this.settings, this.#locations);
+    this.proxy = new LocalProxyRunner(this.settings, this.#locations);
     this.#defaultId = resolve(defaultCachePath(options.home));
     this.#start = options.location ?? this.#defaultId;
   }
@@ -64,11 +64,20 @@ export class Workspace {
         isProgressive: this.options.via !== 'cli',
         create: create || id === this.#defaultId,
       });
-      const sending = { listeners: [this.connection.listener], via: this.options.via ?? 'window' };
+      const sending = { onEvent: this.connection.listener, via: this.options.via ?? 'window' };
       cache = new OpenCache(source, this.settings, () => this.#sourceOptions(), sending);
       this.#caches.set(id, cache);
     }
     return cache;
+  }
+
+  /** Those that are open now. */
+  get caches(): OpenCache[] {
+    return [...this.#caches.values()];
+  }
+
+  isOpen(location: string): boolean {
+    return this.#caches.has(idOf(location));
   }
 
   session(): Session {
@@ -107,7 +116,7 @@ export class Workspace {
 
   async close(): Promise<void> {
     await this.proxy.stop();
-    const caches = [...this.#caches.values()];
+    const { caches } = this;
     this.#caches.clear();
     await Promise.all(caches.map((cache) => cache.close()));
     await this.connection.close();
@@ -117,7 +126,7 @@ export class Workspace {
 
   #sourceOptions(): SourceOptions {
     const { now, maxDecodedBytes = this.settings.getOrDefault('MAX_DECODED_BYTES') } = this.options;
-    return { now, maxDecodedBytes };
+    return { now, maxDecodedBytes, limits: () => this.settings.limits() };
   }
 
   /** A demo that is running stays as the user left it, unless it has been emptied. */

@@ -1,6 +1,6 @@
 import { firstHeader, getHeader, type HeaderList, withoutHeaders } from '../../shared/headers.ts';
 import { parseHttpDate } from './http-date.ts';
-import type { CachedResponse } from './model.ts';
+import type { StoredResponse } from './model.ts';
 import { opaqueTag } from './validation.ts';
 
 /** A 304 describes no content (RFC 9110 §15.4.5). */
@@ -13,7 +13,7 @@ const CONTENT_HEADERS = [
 ];
 
 /** Whether the client's own conditions say that it already has `stored` (RFC 9111 §4.3.2). */
-export function clientHas(requestHeaders: HeaderList, stored: CachedResponse): boolean {
+export function clientHas(requestHeaders: HeaderList, stored: StoredResponse): boolean {
   const tags = getHeader(requestHeaders, 'if-none-match');
   const since = getHeader(requestHeaders, 'if-modified-since');
   if ((tags === undefined && since === undefined) || (stored.status !== 200 && stored.status !== 206))

@@ -1,9 +1,9 @@
 import { type HeaderList, hasHeader } from '../../shared/headers.ts';
 import type { Reason } from '../../shared/reasons.ts';
 import { type Directives, deltaMs, directivesOf, requestDirectivesOf } from './cache-control.ts';
+import { withAskedAge } from './forced.ts';
 import { ageMs, type Freshness, freshnessOf, isFresh } from './freshness.ts';
-import { withAskedAge } from './keeping.ts';
-import type { CachedResponse, CacheRequest } from './model.ts';
+import type { CacheRequest, StoredResponse } from './model.ts';
 import { select, selectAnyCopy } from './selection.ts';
 import { graceEndMs, staleForbiddenBy } from './staleness.ts';
 import { conditionsFor } from './validation.ts';
@@ -22,13 +22,13 @@ const LEFT_TO_ORIGIN = ['If-Match', 'If-Unmodified-Since'];
 export function bypassReason(request: CacheRequest): Reason | undefined {
   const { method, mode } = request;
   if (mode === 'only-if-cached') return undefined;
-  if (method !== 'GET' && method !== 'HEAD' && !request.keeping?.post) return { code: 'method', method };
+  if (method !== 'GET' && method !== 'HEAD' && !request.forced?.post) return { code: 'method', method };
   if (mode === 'no-store') return { code: 'bypassed' };
   return directivesOf(request.headers).has('no-store') ? { code: 'request-no-store' } : undefined;
 }
 
 /** What to do with `request`, given what is stored for its URL (RFC 9111 §4). */
-export function decide<Stored extends CachedResponse>(
+export function decide<Stored extends StoredResponse>(
   request: CacheRequest,
   stored: readonly Stored[],
   nowMs: number,
@@ -50,7 +50,7 @@ export function decide<Stored extends CachedResponse>(
   return { action: 'refuse', reason: { code: 'only-if-cached' } };
 }
 
-function decideWithNetwork<Stored extends CachedResponse>(
+function decideWithNetwork<Stored extends StoredResponse>(
   request: CacheRequest,
   asked: Directives,
   stored: readonly Stored[],
@@ -80,7 +80,7 @@ function decideWithNetwork<Stored extends CachedResponse>(
   }
 
   const reason = objection ?? staleReason(freshness);
-  const conditions = request.keeping?.post ? [] : conditionsFor(entry, request.ignoreEtag);
+  const conditions = request.forced?.post ? [] : conditionsFor(entry, request.ignoreEtag);
   return conditions.length > 0
     ? { action: 'revalidate', entry, conditions, reason }
     : { action: 'fetch', entry, reason };

@@ -1,7 +1,7 @@
 import { firstHeader, getHeader } from '../../shared/headers.ts';
 import { type Directives, deltaMs, directivesOf, isUnqualified } from './cache-control.ts';
 import { parseHttpDate } from './http-date.ts';
-import type { CachedResponse, Scope } from './model.ts';
+import type { Scope, StoredResponse } from './model.ts';
 import { isHeuristicallyCacheable, isPermanentRedirect } from './statuses.ts';
 
 /** The share of the time since Last-Modified that a response is taken to stay fresh (RFC 9111 §4.2.2). */
@@ -21,7 +21,7 @@ type LifetimeSource =
   | 'permanent-redirect'
   | 'none';
 
-export interface Lifetime {
+interface Lifetime {
   source: LifetimeSource;
   ms: number;
 }
@@ -48,12 +48,12 @@ export interface Freshness {
 const NEW: InitialAge = { apparentMs: 0, headerMs: 0, delayMs: 0 };
 
 /** A stored response never changes, and one that is served often is judged by the same headers each time. */
-const WORKED_OUT: Record<Scope, WeakMap<CachedResponse, Freshness>> = {
+const WORKED_OUT: Record<Scope, WeakMap<StoredResponse, Freshness>> = {
   private: new WeakMap(),
   shared: new WeakMap(),
 };
 
-export function freshnessOf(response: CachedResponse, scope: Scope = response.scope): Freshness {
+export function freshnessOf(response: StoredResponse, scope: Scope = response.scope): Freshness {
   let freshness = WORKED_OUT[scope].get(response);
   if (freshness === undefined) {
     freshness = workOutFreshness(response, scope);
@@ -62,11 +62,11 @@ export function freshnessOf(response: CachedResponse, scope: Scope = response.sc
   return freshness;
 }
 
-function workOutFreshness(response: CachedResponse, scope: Scope): Freshness {
-  const { responseTimeMs, kept } = response;
+function workOutFreshness(response: StoredResponse, scope: Scope): Freshness {
+  const { responseTimeMs, forced } = response;
   const directives = directivesOf(response.headers);
   const dateMs = parseHttpDate(firstHeader(response.headers, 'date'), responseTimeMs) ?? responseTimeMs;
-  const initialAge = kept ? NEW : initialAgeOf(response, dateMs);
+  const initialAge = forced ? NEW : initialAgeOf(response, dateMs);
   const generatedAtMs =
     responseTimeMs - Math.max(initialAge.apparentMs, initialAge.headerMs + initialAge.delayMs);
   const lifetime =
@@ -85,7 +85,7 @@ export function isFresh(freshness: Freshness, nowMs: number): boolean {
 }
 
 function initialAgeOf(
-  { headers, requestTimeMs, responseTimeMs }: CachedResponse,
+  { headers, requestTimeMs, responseTimeMs }: StoredResponse,
   dateMs: number,
 ): InitialAge {
   // Date has whole seconds, so the fraction on our clock is no sign of age.
@@ -102,16 +102,16 @@ function initialAgeOf(
 
 /** What the user has set in place of the headers. */
 function imposedLifetime(
-  { expiryOverrideMs, kept }: CachedResponse,
+  { expiryOverrideMs, forced }: StoredResponse,
   generatedAtMs: number,
 ): Lifetime | undefined {
   if (expiryOverrideMs !== null) return { source: 'override', ms: expiryOverrideMs - generatedAtMs };
-  return kept && { source: 'kept', ms: kept.maxAgeMs };
+  return forced && { source: 'kept', ms: forced.maxAgeMs };
 }
 
 /** RFC 9111 §4.2.1. A lifetime that is present but invalid means "already stale". */
 function explicitLifetime(
-  response: CachedResponse,
+  response: StoredResponse,
   directives: Directives,
   scope: Scope,
   dateMs: number,
@@ -127,7 +127,7 @@ function explicitLifetime(
 }
 
 /** RFC 9111 §4.2.2. */
-function estimatedLifetime(response: CachedResponse, directives: Directives, dateMs: number): Lifetime {
+function estimatedLifetime(response: StoredResponse, directives: Directives, dateMs: number): Lifetime {
   if (isPermanentRedirect(response.status)) return { source: 'permanent-redirect', ms: MAX_ESTIMATE_MS };
   const modifiedMs = parseHttpDate(firstHeader(response.headers, 'last-modified'), response.responseTimeMs);
   const mayEstimate = isHeuristicallyCacheable(response.status) || directives.has('public');

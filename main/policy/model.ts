@@ -5,11 +5,11 @@ import type { CacheMode } from '../../shared/reasons.ts';
 export type Scope = 'private' | 'shared';
 
 /** What a request allows beyond the HTTP rules. */
-export interface Keeping {
+export interface ForcedCaching {
   /** Keep responses for this long, whatever their headers say. */
   maxAgeMs?: number;
   /** The same, for a time that depends on the response. */
-  heuristic?: (response: CachedResponse) => number | undefined;
+  heuristic?: (response: StoredResponse) => number | undefined;
   /** Keep the reply to this POST. */
   post?: boolean;
   /** Keep a 301 or 302 that gives no lifetime for this long. */
@@ -18,7 +18,7 @@ export interface Keeping {
 }
 
 /** Marks an entry that is kept for a set time, whatever its headers say. */
-export interface Kept {
+export interface ForcedLifetime {
   kind: 'aggressive' | 'post' | 'redirect' | 'computed';
   maxAgeMs: number;
 }
@@ -36,14 +36,14 @@ export interface CacheRequest {
   /** The fingerprint of credentials that the request would send if it were challenged. */
   heldIdentity?: string;
   ignoreEtag?: boolean;
-  keeping?: Keeping;
+  forced?: ForcedCaching;
   offline?: boolean;
   mode: CacheMode;
   scope: Scope;
 }
 
 /** A response with what the cache must remember of the request that brought it. */
-export interface CachedResponse {
+export interface StoredResponse {
   method: string;
   url: string;
   requestHeaders: HeaderList;
@@ -58,7 +58,7 @@ export interface CachedResponse {
   responseTimeMs: number;
   /** An expiry set by the user, which overrules the headers until the origin is next asked. */
   expiryOverrideMs: number | null;
-  kept?: Kept;
+  forced?: ForcedLifetime;
   /** The body of a kept POST, in base64. */
   requestBody?: string;
 }

@@ -1,5 +1,5 @@
 import { firstHeader, getHeader, type HeaderList } from '../../shared/headers.ts';
-import type { CachedResponse } from './model.ts';
+import type { StoredResponse } from './model.ts';
 
 /** Byte positions, both included, in a representation of `total` bytes. */
 interface ByteRange {
@@ -9,7 +9,7 @@ interface ByteRange {
 }
 
 /** The bytes that a 206 holds, if it is one part of a known whole (RFC 9110 §14.4). */
-export function heldRange({ headers }: CachedResponse): ByteRange | undefined {
+export function heldRange({ headers }: StoredResponse): ByteRange | undefined {
   const [first, last, total] =
     /^bytes (\d+)-(\d+)\/(\d+)$/i
       .exec(getHeader(headers, 'content-range') ?? '')
@@ -28,7 +28,7 @@ export function heldRange({ headers }: CachedResponse): ByteRange | undefined {
  */
 export function wantedRange(
   requestHeaders: HeaderList,
-  stored: CachedResponse,
+  stored: StoredResponse,
   total: number,
 ): ByteRange | 'unsatisfiable' | undefined {
   const [, from, to] = /^bytes=(\d*)-(\d*)$/i.exec(getHeader(requestHeaders, 'range') ?? '') ?? [];
@@ -40,7 +40,7 @@ export function wantedRange(
 }
 
 /** Whether a stored 206 holds all that a request asks for (RFC 9111 §3.3). */
-export function covers(stored: CachedResponse, requestHeaders: HeaderList): boolean {
+export function covers(stored: StoredResponse, requestHeaders: HeaderList): boolean {
   const held = heldRange(stored);
   const wanted = held && wantedRange(requestHeaders, stored, held.total);
   if (held === undefined || typeof wanted !== 'object') return false;
@@ -48,14 +48,14 @@ export function covers(stored: CachedResponse, requestHeaders: HeaderList): bool
 }
 
 /** The origin has answered this very range with `stored`, so that answer is used as it is. */
-export function isSameRange(requestHeaders: HeaderList, stored: CachedResponse): boolean {
+export function isSameRange(requestHeaders: HeaderList, stored: StoredResponse): boolean {
   return (
     stored.status === 206 && getHeader(requestHeaders, 'range') === getHeader(stored.requestHeaders, 'range')
   );
 }
 
 /** RFC 9110 §13.1.5: a strong tag, or exactly the date. */
-function meetsIfRange(requestHeaders: HeaderList, { headers }: CachedResponse): boolean {
+function meetsIfRange(requestHeaders: HeaderList, { headers }: StoredResponse): boolean {
   const validator = getHeader(requestHeaders, 'if-range');
   if (validator === undefined) return true;
   return (

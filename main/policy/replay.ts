@@ -1,5 +1,5 @@
 import { type HeaderList, withoutHeaders } from '../../shared/headers.ts';
-import type { CachedResponse, CacheRequest, Keeping } from './model.ts';
+import type { CacheRequest, ForcedCaching, StoredResponse } from './model.ts';
 
 const ONE_OFF = [
   'cache-control',
@@ -12,12 +12,12 @@ const ONE_OFF = [
 ];
 
 /** Without the headers that spoke of one occasion: directives, conditions and, unless `stored` is a part, the range. */
-export function withoutOneOffHeaders(requestHeaders: HeaderList, stored: CachedResponse): HeaderList {
+export function withoutOneOffHeaders(requestHeaders: HeaderList, stored: StoredResponse): HeaderList {
   return withoutHeaders(requestHeaders, stored.status === 206 ? ONE_OFF : [...ONE_OFF, 'range']);
 }
 
 /** An ordinary request of the kind that `stored` answers. */
-export function requestLike(stored: CachedResponse): CacheRequest {
+export function requestLike(stored: StoredResponse): CacheRequest {
   const { method, url, identity, scope } = stored;
   return {
     method,
@@ -26,11 +26,11 @@ export function requestLike(stored: CachedResponse): CacheRequest {
     scope,
     headers: withoutOneOffHeaders(stored.requestHeaders, stored),
     mode: 'default',
-    keeping: keepingLike(stored),
+    forced: forcedCachingLike(stored),
   };
 }
 
-function keepingLike({ kept }: CachedResponse): Keeping | undefined {
-  if (kept?.kind === 'redirect') return { redirectsMs: kept.maxAgeMs };
-  return kept && { maxAgeMs: kept.maxAgeMs, post: kept.kind === 'post' };
+function forcedCachingLike({ forced }: StoredResponse): ForcedCaching | undefined {
+  if (forced?.kind === 'redirect') return { redirectsMs: forced.maxAgeMs };
+  return forced && { maxAgeMs: forced.maxAgeMs, post: forced.kind === 'post' };
 }

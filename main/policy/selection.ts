@@ -1,31 +1,31 @@
 import type { Reason } from '../../shared/reasons.ts';
 import { isSecretHeader } from '../../shared/secrets.ts';
+import { kindMismatch } from './forced.ts';
 import { freshnessOf } from './freshness.ts';
-import { kindMismatch } from './keeping.ts';
-import type { CachedResponse, CacheRequest } from './model.ts';
+import type { CacheRequest, StoredResponse } from './model.ts';
 import { covers } from './ranges.ts';
 import { refusalToShare } from './storability.ts';
 import { codingMismatch, varyMismatch } from './variants.ts';
 
 /** The stored response that `request` selects (RFC 9111 §4.1), or what stands in the way of the nearest. */
-export function select<Stored extends CachedResponse>(
+export function select<Stored extends StoredResponse>(
   request: CacheRequest,
   stored: readonly Stored[],
 ): { entry: Stored } | { reason: Reason } {
-  let obstacle: Reason | undefined;
+  let delay: Reason | undefined;
   let otherKind: Reason | undefined;
   for (const entry of newestFirst(stored)) {
     const wrongKind = kindMismatch(request, entry);
     const mismatch = wrongKind ?? unfitness(request, entry) ?? varyMismatch(request.headers, entry);
     if (mismatch === undefined) return { entry };
     if (wrongKind) otherKind ??= wrongKind;
-    else obstacle ??= mismatch;
+    else delay ??= mismatch;
   }
-  return { reason: obstacle ?? otherKind ?? { code: 'not-cached' } };
+  return { reason: delay ?? otherKind ?? { code: 'not-cached' } };
 }
 
 /** For when there is no network: the newest copy of any kind, and of another variant if need be. */
-export function selectAnyCopy<Stored extends CachedResponse>(
+export function selectAnyCopy<Stored extends StoredResponse>(
   request: CacheRequest,
   stored: readonly Stored[],
 ): Stored | undefined {
@@ -38,16 +38,16 @@ export function selectAnyCopy<Stored extends CachedResponse>(
   );
 }
 
-export function newestFirst<Stored extends CachedResponse>(stored: readonly Stored[]): readonly Stored[] {
+export function newestFirst<Stored extends StoredResponse>(stored: readonly Stored[]): readonly Stored[] {
   return stored.length < 2 ? stored : stored.toSorted((a, b) => b.responseTimeMs - a.responseTimeMs);
 }
 
-export function isSameUser({ identity, heldIdentity }: CacheRequest, stored: CachedResponse): boolean {
+export function isSameUser({ identity, heldIdentity }: CacheRequest, stored: StoredResponse): boolean {
   return stored.identity === identity || stored.identity === heldIdentity;
 }
 
 /** Why `stored` must not answer `request`, however great the need. */
-function unfitness(request: CacheRequest, stored: CachedResponse): Reason | undefined {
+function unfitness(request: CacheRequest, stored: StoredResponse): Reason | undefined {
   const { method } = request;
   if (method !== stored.method && method !== 'HEAD') return { code: 'method', method };
   if (stored.status === 206 && (method !== 'GET' || !covers(stored, request.headers)))

@@ -1,6 +1,6 @@
 import { deltaMs, isUnqualified, requestDirectivesOf } from './cache-control.ts';
 import { type Freshness, freshnessOf } from './freshness.ts';
-import type { CachedResponse, CacheRequest, Scope } from './model.ts';
+import type { CacheRequest, Scope, StoredResponse } from './model.ts';
 
 export const GRACE_DIRECTIVES = ['stale-while-revalidate', 'stale-if-error'] as const;
 
@@ -24,7 +24,7 @@ export function graceEndMs(
 }
 
 /** Whether `stored` may stand in for an origin that has failed (RFC 5861 §4). */
-export function mayServeOnError(request: CacheRequest, stored: CachedResponse, nowMs: number): boolean {
+export function mayServeOnError(request: CacheRequest, stored: StoredResponse, nowMs: number): boolean {
   const asked = requestDirectivesOf(request.headers);
   if (request.mode !== 'default' || asked.has('no-cache')) return false;
 
@@ -37,7 +37,7 @@ export function mayServeOnError(request: CacheRequest, stored: CachedResponse, n
 }
 
 /** What keeps a cache that cannot reach the origin from serving `stored` stale (RFC 9111 §4.2.4). */
-export function disconnectedForbiddenBy(request: CacheRequest, stored: CachedResponse): string | undefined {
+export function disconnectedForbiddenBy(request: CacheRequest, stored: StoredResponse): string | undefined {
   const freshness = freshnessOf(stored, request.scope);
   const asked = requestDirectivesOf(request.headers);
   // A response that gives stale-if-error has set its own limit, which has passed by now.

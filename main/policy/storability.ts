@@ -3,7 +3,7 @@ import type { Reason } from '../../shared/reasons.ts';
 import { resolveReference } from '../../shared/urls.ts';
 import { type Directives, directivesOf, isUnqualified } from './cache-control.ts';
 import { freshnessOf } from './freshness.ts';
-import type { CachedResponse, CacheRequest, Kept, Scope } from './model.ts';
+import type { CacheRequest, ForcedLifetime, Scope, StoredResponse } from './model.ts';
 import { UNVERIFIED } from './model.ts';
 import { heldRange } from './ranges.ts';
 import { isFailedAttempt, isHeuristicallyCacheable, isRequestSpecific, isUnderstood } from './statuses.ts';
@@ -16,7 +16,7 @@ export interface StorageDecision {
 }
 
 /** Whether to store `response`, given the response that it would replace (RFC 9111 §3). */
-export function decideStorage(response: CachedResponse, replaced?: CachedResponse): StorageDecision {
+export function decideStorage(response: StoredResponse, replaced?: StoredResponse): StorageDecision {
   const { method, status } = response;
   if (method !== 'GET') return { action: 'skip', reason: { code: 'uncacheable-method', method } };
   const isUsablePart = status === 206 && heldRange(response) !== undefined;
@@ -48,9 +48,9 @@ export function decideStorage(response: CachedResponse, replaced?: CachedRespons
 /** Whether to save `renewed`, which has taken on the headers of the origin's answer to `request`. */
 export function decideRenewal(
   { scope, identity }: CacheRequest,
-  renewed: CachedResponse,
+  renewed: StoredResponse,
 ): StorageDecision['action'] {
-  if (!renewed.kept && decideStorage({ ...renewed, scope }).action !== 'store') return 'drop';
+  if (!renewed.forced && decideStorage({ ...renewed, scope }).action !== 'store') return 'drop';
   // The entry may be everyone's, while the new headers were meant for one user (RFC 9111 §3.5).
   const isPersonal =
     scope === 'shared' && refusalToShare({ ...renewed, identity }, directivesOf(renewed.headers));
@@ -58,7 +58,7 @@ export function decideRenewal(
 }
 
 /** The reply to a POST as the response to a GET, where it says that it is that, and for how long (RFC 9110 §9.3.3). */
-export function asResponseToGet(reply: CachedResponse): CachedResponse | undefined {
+export function asResponseToGet(reply: StoredResponse): StoredResponse | undefined {
   const { method, status, url, headers, requestHeaders } = reply;
   if (
     method !== 'POST' ||
@@ -74,7 +74,7 @@ export function asResponseToGet(reply: CachedResponse): CachedResponse | undefin
   return decideStorage(response).reason.code === 'explicit-lifetime' ? response : undefined;
 }
 
-function refusalToStore(response: CachedResponse, directives: Directives): Reason | undefined {
+function refusalToStore(response: StoredResponse, directives: Directives): Reason | undefined {
   // must-understand lifts no-store for a cache that knows the status (RFC 9111 §5.2.2.3).
   if (directives.has('must-understand')) {
     if (!isUnderstood(response.status)) return { code: 'uncacheable-status', status: response.status };
@@ -86,7 +86,7 @@ function refusalToStore(response: CachedResponse, directives: Directives): Reaso
 }
 
 /** Why a shared cache may not hold `response` (RFC 9111 §3.5, §5.2.2.7). */
-export function refusalToShare(response: CachedResponse, directives: Directives): Reason | undefined {
+export function refusalToShare(response: StoredResponse, directives: Directives): Reason | undefined {
   if (isUnqualified(directives, 'private')) return { code: 'private' };
   if (response.identity?.startsWith(UNVERIFIED)) return { code: 'unverified' };
   const allowsSharing = ['public', 's-maxage', 'must-revalidate'].some((name) => directives.has(name));
@@ -111,14 +111,18 @@ export function endToEndHeaders(headers: HeaderList): HeaderList {
 }
 
 /** RFC 9111 §3.1. */
-export function headersToStore(headers: HeaderList, scope: Scope, kept?: Kept): HeaderList {
-  return withoutHeaders(endToEndHeaders(headers), personalNames(directivesOf(headers), scope, kept));
+export function headersToStore(headers: HeaderList, scope: Scope, forced?: ForcedLifetime): HeaderList {
+  return withoutHeaders(endToEndHeaders(headers), personalNames(directivesOf(headers), scope, forced));
 }
 
 /** A kept response sets no cookie, and a shared cache passes on nothing that `private` names. */
-export function personalNames(directives: Directives, scope: Scope, kept: Kept | undefined): string[] {
+export function personalNames(
+  directives: Directives,
+  scope: Scope,
+  forced: ForcedLifetime | undefined,
+): string[] {
   return [
-    ...(kept ? ['set-cookie'] : []),
+    ...(forced ? ['set-cookie'] : []),
     ...(scope === 'shared' ? tokenList(directives.get('private')) : []),
   ];
 }

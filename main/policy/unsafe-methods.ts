@@ -1,13 +1,13 @@
 import { firstHeader, type HeaderList, hasHeader } from '../../shared/headers.ts';
 import { resolveReference } from '../../shared/urls.ts';
-import type { CachedResponse, CacheRequest } from './model.ts';
+import type { CacheRequest, StoredResponse } from './model.ts';
 import { tagsOf } from './validation.ts';
 
 const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE']);
 
 /** The URLs whose stored responses an unsafe request has outdated (RFC 9111 §4.4). */
 export function invalidatedUrls(
-  response: Pick<CachedResponse, 'method' | 'url' | 'status' | 'headers'>,
+  response: Pick<StoredResponse, 'method' | 'url' | 'status' | 'headers'>,
 ): string[] {
   const { method, url, status, headers } = response;
   if (SAFE_METHODS.has(method) || status >= 400) return [];
@@ -20,7 +20,7 @@ export function invalidatedUrls(
 }
 
 /** The If-Match that makes `request` fail if the resource has changed since it was stored (RFC 9110 §13.1.1). */
-export function guardAgainstLostUpdate(request: CacheRequest, stored: CachedResponse): HeaderList {
+export function guardAgainstLostUpdate(request: CacheRequest, stored: StoredResponse): HeaderList {
   const hasOwnCondition = ['if-match', 'if-none-match', 'if-unmodified-since'].some((name) =>
     hasHeader(request.headers, name),
   );

@@ -1,5 +1,5 @@
 import { firstHeader, type Header, type HeaderList, withoutHeaders } from '../../shared/headers.ts';
-import type { CachedResponse } from './model.ts';
+import type { StoredResponse } from './model.ts';
 import { headersToStore } from './storability.ts';
 
 /** These describe the stored bytes, which a 304 does not replace (RFC 9111 §3.2). */
@@ -15,7 +15,7 @@ const BOUND_TO_BODY = [
  * The ETag of `stored`. Apache adds the coding to the tag of a compressed response, and then knows
  * only the tag without it, so that one is given too.
  */
-export function tagsOf({ headers }: CachedResponse): string[] {
+export function tagsOf({ headers }: StoredResponse): string[] {
   const etag = firstHeader(headers, 'etag');
   if (!etag) return [];
   const suffix = `-${firstHeader(headers, 'content-encoding')}"`;
@@ -23,7 +23,7 @@ export function tagsOf({ headers }: CachedResponse): string[] {
 }
 
 /** The headers that ask the origin whether `stored` still holds (RFC 9111 §4.3.1). */
-export function conditionsFor(stored: CachedResponse, ignoreEtag = false): HeaderList {
+export function conditionsFor(stored: StoredResponse, ignoreEtag = false): HeaderList {
   const conditions: Header[] = [];
   const tags = ignoreEtag ? [] : tagsOf(stored);
   const modified = firstHeader(stored.headers, 'last-modified');
@@ -38,16 +38,16 @@ export function opaqueTag(etag: string): string {
 }
 
 /** Whether a 304 speaks of `stored`, and not of some other version (RFC 9111 §4.3.4). */
-function confirms(notModified: HeaderList, stored: CachedResponse): boolean {
+function confirms(notModified: HeaderList, stored: StoredResponse): boolean {
   const confirmed = firstHeader(notModified, 'etag');
   const held = tagsOf(stored).map(opaqueTag);
   return confirmed === undefined || held.length === 0 || held.includes(opaqueTag(confirmed));
 }
 
-type Confirmation = Pick<CachedResponse, 'headers' | 'requestTimeMs' | 'responseTimeMs'>;
+type Confirmation = Pick<StoredResponse, 'headers' | 'requestTimeMs' | 'responseTimeMs'>;
 
 /** Whether a 200 to a HEAD describes `stored`, and not a newer version (RFC 9111 §4.3.5). */
-export function describes(head: HeaderList, stored: CachedResponse): boolean {
+export function describes(head: HeaderList, stored: StoredResponse): boolean {
   return ['etag', 'last-modified', 'content-length'].every((name) => {
     const value = firstHeader(head, name);
     return value === undefined || value === firstHeader(stored.headers, name);
@@ -58,9 +58,9 @@ export function describes(head: HeaderList, stored: CachedResponse): boolean {
  * `stored` with a 304's headers in place of its own, and its age started again (RFC 9111 §3.2).
  * A 304 that names another version has still accepted our validator, but none of its headers is taken.
  */
-export function freshen<Stored extends CachedResponse>(stored: Stored, notModified: Confirmation): Stored {
+export function freshen<Stored extends StoredResponse>(stored: Stored, notModified: Confirmation): Stored {
   const offered = confirms(notModified.headers, stored) ? notModified.headers : [];
-  const updates = withoutHeaders(headersToStore(offered, stored.scope, stored.kept), BOUND_TO_BODY);
+  const updates = withoutHeaders(headersToStore(offered, stored.scope, stored.forced), BOUND_TO_BODY);
   return {
     ...stored,
     headers: replaceInPlace(stored.headers, updates),
@@ -80,6 +80,6 @@ function replaceInPlace(stored: HeaderList, updates: HeaderList): HeaderList {
     const name = header[0].toLowerCase();
     pending.set(name, [...(pending.get(name) ?? []), header]);
   }
-  const kept = stored.flatMap((header) => pending.get(header[0].toLowerCase())?.splice(0) ?? [header]);
-  return [...kept, ...[...pending.values()].flat()];
+  const inPlace = stored.flatMap((header) => pending.get(header[0].toLowerCase())?.splice(0) ?? [header]);
+  return [...inPlace, ...[...pending.values()].flat()];
 }

@@ -1,7 +1,7 @@
 import { getHeader, type HeaderList, tokenList } from '../../shared/headers.ts';
 import type { Reason } from '../../shared/reasons.ts';
 import { isSecretHeader } from '../../shared/secrets.ts';
-import type { CachedResponse } from './model.ts';
+import type { StoredResponse } from './model.ts';
 
 /** Headers whose members mean the same in any order and letter case. */
 const UNORDERED_LISTS = new Set(['accept-charset', 'accept-encoding', 'accept-language']);
@@ -23,16 +23,16 @@ function normalValue(requestHeaders: HeaderList, name: string): string | null {
 }
 
 /** The headers that select `stored`. A kept entry has set aside `*`, with the other caching headers. */
-function selectingNames({ headers, kept }: CachedResponse): string[] {
-  return varyNames(headers).filter((name) => name !== '*' || kept === undefined);
+function selectingNames({ headers, forced }: StoredResponse): string[] {
+  return varyNames(headers).filter((name) => name !== '*' || forced === undefined);
 }
 
 /** The same for two responses exactly when they answer the same requests. */
-export function variantOf(response: CachedResponse): string {
-  const { identity, kept, requestHeaders } = response;
+export function variantOf(response: StoredResponse): string {
+  const { identity, forced, requestHeaders } = response;
   const names = [...new Set(selectingNames(response))].sort();
   // One part is held at a time, beside the whole.
-  const kind = response.status === 206 ? 'partial' : kept?.kind;
+  const kind = response.status === 206 ? 'partial' : forced?.kind;
   if (names.length === 0 && identity === null && kind === undefined) return '';
   return JSON.stringify([identity, kind, names.map((name) => [name, normalValue(requestHeaders, name)])]);
 }
@@ -40,7 +40,7 @@ export function variantOf(response: CachedResponse): string {
 /** The first header in Vary, of those that `counts`, that keeps `stored` from answering a request with these headers. */
 export function varyMismatch(
   requestHeaders: HeaderList,
-  stored: CachedResponse,
+  stored: StoredResponse,
   counts = (_name: string): boolean => true,
 ): Reason | undefined {
   const header = selectingNames(stored)
@@ -55,7 +55,7 @@ export function varyMismatch(
 }
 
 /** A response in the one language that a request likes best is what the origin would send (RFC 9111 §4.1). */
-function isFirstChoice(requestHeaders: HeaderList, stored: CachedResponse): boolean {
+function isFirstChoice(requestHeaders: HeaderList, stored: StoredResponse): boolean {
   const language = getHeader(stored.headers, 'content-language')?.toLowerCase();
   if (language === undefined) return false;
   const choices = tokenList(normalValue(requestHeaders, 'accept-language') ?? '').map((member) => {
@@ -68,7 +68,7 @@ function isFirstChoice(requestHeaders: HeaderList, stored: CachedResponse): bool
 }
 
 /** An origin that forgets `Vary: Accept-Encoding` must not make one client's coding another's problem. */
-export function codingMismatch(requestHeaders: HeaderList, stored: CachedResponse): Reason | undefined {
+export function codingMismatch(requestHeaders: HeaderList, stored: StoredResponse): Reason | undefined {
   const codings = tokenList(getHeader(stored.headers, 'content-encoding'));
   if (codings.length === 0) return undefined;
   const accepted = normalValue(requestHeaders, 'accept-encoding');

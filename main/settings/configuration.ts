@@ -1,27 +1,33 @@
+import { statSync } from 'node:fs';
 import type { SettingState } from '../../shared/contract/settings.ts';
 import { CachescopeError, messageOf } from '../../shared/errors.ts';
 import { settingNamed } from '../../shared/settings/read.ts';
-import type { HttpOptions } from '../client/http.ts';
 import { readPem } from '../client/transport/pem.ts';
 import { type Router, routerFor } from '../client/transport/proxy/routing.ts';
-import type { Store, StoreLimits } from '../store/store.ts';
+import { cachescopeHome } from '../home.ts';
+import type { StoreLimits } from '../store/store.ts';
 import type { SystemKeyring } from './passwords.ts';
 import { Profiles } from './profiles.ts';
 import { Settings, type SettingsOptions } from './settings.ts';
 
-type Connection = Required<
-  Pick<HttpOptions, 'proxy' | 'fallbackToDirect' | 'timeoutMs' | 'maxDecodedBytes'>
-> &
-  Pick<HttpOptions, 'extraCaCerts'>;
+const configurations = new Map<string, Configuration>();
 
-type Scraping = Required<
-  Pick<HttpOptions, 'defaultMaxAge' | 'rememberRedirects' | 'offline' | 'rules' | 'throttles'>
->;
+/** One for each home folder. Its first use warns of names in the file that are not settings. */
+export function configurationOf(home: string = cachescopeHome()): Configuration {
+  let configuration = configurations.get(home);
+  if (configuration === undefined) {
+    configuration = new Configuration(home);
+    configurations.set(home, configuration);
+    for (const warning of configuration.report().warnings) process.emitWarning(warning, 'CachescopeWarning');
+  }
+  return configuration;
+}
 
 /** The settings and the proxy profiles together, and the connections that they ask for. */
 export class Configuration extends Settings {
   readonly profiles: Profiles;
   #routing: { source: unknown; router: Router } | undefined;
+  #authorities: { stamp: string; pem: string } | undefined;
 
   constructor(home: string, options: SettingsOptions & { keyring?: SystemKeyring } = {}) {
     super(home, options);
@@ -41,28 +47,14 @@ export class Configuration extends Settings {
     return this.route;
   }
 
-  /** The route is live. The rest is as it is now. */
-  connection(): Connection {
-    const authorities = this.get('EXTRA_CA_CERTS');
-    return {
-      proxy: (url) => this.route(url).proxy ?? false,
-      fallbackToDirect: this.get('PROXY_FALLBACK_DIRECT'),
-      extraCaCerts:
-        authorities === '' ? undefined : readAuthorities(authorities, this.whereGiven('EXTRA_CA_CERTS')),
-      timeoutMs: Math.round(this.get('TIMEOUT') * 1000),
-      maxDecodedBytes: this.get('MAX_DECODED_BYTES'),
-    };
-  }
-
-  /** Functions, so that each request sees the settings as they are then. */
-  scraping(): Scraping {
-    return {
-      defaultMaxAge: () => this.get('MAX_AGE_DEFAULT'),
-      rememberRedirects: () => this.get('ENABLE_REDIRECT_CACHING'),
-      offline: () => this.get('OFFLINE'),
-      rules: () => this.get('RULES'),
-      throttles: () => this.get('THROTTLES'),
-    };
+  /** The PEM text of EXTRA_CA_CERTS, which is read again when the setting or its file changes. */
+  extraCaCerts(): string | undefined {
+    const path = this.get('EXTRA_CA_CERTS');
+    if (path === '') return undefined;
+    const stamp = `${path} ${statSync(path, { throwIfNoEntry: false })?.mtimeMs}`;
+    if (this.#authorities?.stamp !== stamp)
+      this.#authorities = { stamp, pem: readAuthorities(path, this.whereGiven('EXTRA_CA_CERTS')) };
+    return this.#authorities.pem;
   }
 
   /** Only those that are set, so that a cache keeps its own for the rest. */
@@ -73,11 +65,6 @@ export class Configuration extends Settings {
       ...(cache !== '' && { maxCacheBytes: cache !== 'off' && cache }),
       ...(entry !== '' && { maxEntryBytes: entry !== 'off' && entry }),
     };
-  }
-
-  /** Has `store` follow the limits from now on. */
-  limit(store: Store | undefined): void {
-    store?.followLimits?.(() => this.limits());
   }
 
   /** Also refuses a profile or a file that does not exist. */

@@ -1,23 +1,12 @@
-import {
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  type Stats,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { CachescopeError, codeOf, messageOf } from '../../shared/errors.ts';
 import { formatBytes } from '../../shared/format.ts';
+import { withFileLock, writeWholeSync } from '../files.ts';
 import { type JsonObject, parseJsonObject } from './json-object.ts';
 
 const MAX_FILE_BYTES = 1_000_000;
 const RECHECK_MS = 250;
-/** A write takes milliseconds, so an older lock was left by a process that died. */
-const STALE_LOCK_MS = 3000;
 
 /** A small file that people and other processes edit too. Only its owner can read it. */
 export class JsonFile {
@@ -57,7 +46,8 @@ export class JsonFile {
   update(change: (current: JsonObject) => JsonObject): void {
     try {
       mkdirSync(dirname(this.path), { recursive: true, mode: 0o700 });
-      withLock(`${this.path}.lock`, () => {
+      // Without the lock, two processes that each change a setting could lose one of the changes.
+      withFileLock(`${this.path}.lock`, () => {
         this.#stamp = undefined;
         this.refresh();
         this.#write(`${JSON.stringify(change(this.read()), null, 2)}\n`);
@@ -83,35 +73,6 @@ export class JsonFile {
       throw new CachescopeError('INVALID_SETTING', message);
     }
     // A link into a folder of dotfiles stays a link.
-    const target = existsSync(this.path) ? realpathSync(this.path) : this.path;
-    const draft = `${target}.${process.pid}`;
-    try {
-      writeFileSync(draft, text, { mode: 0o600, flush: true });
-      renameSync(draft, target);
-    } finally {
-      rmSync(draft, { force: true });
-    }
-  }
-}
-
-/** Without it, two processes that each change a setting could lose one of the changes. */
-function withLock(path: string, work: () => void): void {
-  while (!takeLock(path)) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
-  try {
-    work();
-  } finally {
-    rmSync(path, { force: true });
-  }
-}
-
-function takeLock(path: string): boolean {
-  try {
-    writeFileSync(path, '', { flag: 'wx' });
-    return true;
-  } catch (error) {
-    if (codeOf(error) !== 'EEXIST') throw error;
-    const takenAt = statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Date.now();
-    if (Math.abs(Date.now() - takenAt) > STALE_LOCK_MS) rmSync(path, { force: true });
-    return false;
+    writeWholeSync(existsSync(this.path) ? realpathSync(this.path) : this.path, text);
   }
 }

@@ -1,3 +1,4 @@
+import { isSameName } from '../../shared/contract/settings.ts';
 import { CachescopeError, messageOf } from '../../shared/errors.ts';
 import type { ProxyInfo } from '../../shared/proxy/info.ts';
 import { toProxyInfo } from '../../shared/proxy/parse.ts';
@@ -19,11 +20,6 @@ export interface ProfileRecord {
   proxy: Omit<ProxyInfo, 'password'>;
   bypass: string;
   password?: SavedPassword;
-}
-
-export function isSameName(one: string, other: string): boolean {
-  const plain = (name: string): string => name.trim().normalize().toLowerCase();
-  return plain(one) === plain(other);
 }
 
 export function checkName(given: unknown): string {

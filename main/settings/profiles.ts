@@ -1,23 +1,17 @@
 import { dirname, join } from 'node:path';
-import type { ProfileDraft, ProfileList } from '../../shared/contract/settings.ts';
+import type { ProfileDraft, ProfileInfo, ProfileList } from '../../shared/contract/settings.ts';
+import { isSameName } from '../../shared/contract/settings.ts';
 import { CachescopeError } from '../../shared/errors.ts';
 import type { ProxyInfo } from '../../shared/proxy/info.ts';
 import { toProxyInfo } from '../../shared/proxy/parse.ts';
-import { MASK } from '../../shared/secrets.ts';
 import { DIRECT_PROFILE, ENVIRONMENT_PROFILE } from '../../shared/settings/list.ts';
 import { JsonFile } from './json-file.ts';
 import type { JsonObject } from './json-object.ts';
 import { Passwords, type SystemKeyring } from './passwords.ts';
-import {
-  checkName,
-  isSameName,
-  type ProfileRecord,
-  readRecords,
-  type SavedPassword,
-} from './profile-records.ts';
+import { checkName, type ProfileRecord, readRecords, type SavedPassword } from './profile-records.ts';
 import type { Settings } from './settings.ts';
 
-export interface Profile {
+interface Profile {
   name: string;
   proxy: ProxyInfo;
   bypass: string;
@@ -57,10 +51,9 @@ export class Profiles {
     return this.reveal(record);
   }
 
-  /** With a mask in place of its password, if it has one. */
-  withMask(name: string): Profile {
+  async info(name: string): Promise<ProfileInfo> {
     const { password, ...profile } = this.#named(name);
-    return { ...profile, proxy: { ...profile.proxy, ...(password && { password: MASK }) } };
+    return { ...profile, password: this.#passwords.placeOf(password, await this.#passwords.hasKeyring()) };
   }
 
   /** Like `withPassword`, for a profile that needs no keyring or has been unlocked. */

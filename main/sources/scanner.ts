@@ -3,7 +3,7 @@ import type { ScanTerm } from '../../shared/filter/model.ts';
 import { getHeader } from '../../shared/headers.ts';
 import { literalPattern } from '../content/paged-text.ts';
 import { withinTime } from '../content/time-limit.ts';
-import { Pacer } from '../progress.ts';
+import { TimeSlicer } from '../progress.ts';
 import type { Candidate, Scanner } from '../store/catalog/catalog.ts';
 import type { SourceEntry } from './source.ts';
 import { readContent } from './source-entry.ts';
@@ -26,20 +26,20 @@ export class EntryScanner implements Scanner {
     this.#maxDecodedBytes = maxDecodedBytes;
   }
 
-  readonly scan: Scanner['scan'] = async ({ count, batches }, terms, work) => {
+  readonly scan: Scanner['scan'] = async ({ count, batches }, terms, job) => {
     const meetsStoredTerms = this.#storedTermsTest(
       terms.filter(({ condition }) => condition.kind !== 'regex'),
     );
-    const pacer = new Pacer(work, count);
+    const slicer = new TimeSlicer(job, count);
     const matching: number[] = [];
-    work.onStart?.(matching);
+    job.onStart?.(matching);
 
     let done = 0;
-    const pause = (): Promise<void> => pacer.step(done);
+    const pause = (): Promise<void> => slicer.step(done);
     for (const batch of batches) {
       await pause();
       for (const [index, candidate] of (await meetingRegexes(batch, terms, pause)).entries()) {
-        if (meetsStoredTerms) await pacer.step(done + index);
+        if (meetsStoredTerms) await slicer.step(done + index);
         if (!meetsStoredTerms || (await meetsStoredTerms(candidate))) matching.push(candidate.id);
       }
       done += batch.length;

@@ -14,7 +14,7 @@ export function ownEntry(
   return {
     row,
     response: stored,
-    judged: stored,
+    forPolicy: stored,
     known: stored ?? {},
     codings: contentCodings(stored?.headers ?? []),
     contentType: row.contentType ?? undefined,

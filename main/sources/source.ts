@@ -3,20 +3,20 @@ import type { EntryPage, EntryRow, Overview, RedirectHop, Share } from '../../sh
 import type { Compaction, Space } from '../../shared/contract/space.ts';
 import type { TrafficPage } from '../../shared/contract/traffic.ts';
 import type { Filter } from '../../shared/filter/model.ts';
-import type { CachedResponse } from '../policy/model.ts';
-import type { Work } from '../progress.ts';
+import type { StoredResponse } from '../policy/model.ts';
+import type { Job } from '../progress.ts';
 import type { Amount, Query } from '../store/catalog/query.ts';
-import type { Body, Store } from '../store/store.ts';
+import type { Body, Store, StoreLimits } from '../store/store.ts';
 
 export interface SourceEntry {
   row: EntryRow;
   /** Missing if the entry is damaged, as `row.problem` then says, or if its format lacks the URL, status or headers. */
-  response: CachedResponse | undefined;
+  response: StoredResponse | undefined;
   /** The same for the policy, which needs no URL. */
-  judged: CachedResponse | undefined;
+  forPolicy: StoredResponse | undefined;
   /** What the format records. */
   known: Partial<
-    Pick<CachedResponse, 'status' | 'statusText' | 'httpVersion' | 'headers' | 'requestHeaders'>
+    Pick<StoredResponse, 'status' | 'statusText' | 'httpVersion' | 'headers' | 'requestHeaders'>
   >;
   /** The content-codings that are still on the stored bytes. Some tools remove them and keep the header. */
   codings: string[];
@@ -34,6 +34,8 @@ export interface SourceOptions {
   now(): number;
   /** The largest decoded body that is read into memory. */
   maxDecodedBytes: number;
+  /** For what is stored in it. */
+  limits?: () => StoreLimits;
 }
 
 /** For a source that has to be read into an index before it can be listed. */
@@ -48,13 +50,13 @@ export interface TrafficLog {
   clear(): void;
 }
 
-export interface Housekeeping {
+export interface Maintenance {
   space(): Space;
   /** Saves the limits that the store follows, so that they hold for other programs too. */
   saveLimits(): void;
   isPinned(id: string): boolean;
   /** Gives the number of entries that changed. */
-  pin(filter: Filter, pinned: boolean, work: Work): Promise<number>;
+  pin(filter: Filter, pinned: boolean, job: Job): Promise<number>;
   compact(): Promise<Compaction>;
 }
 
@@ -69,13 +71,13 @@ export interface CacheSource {
   /** Missing if the format keeps no log of requests. */
   readonly traffic?: TrafficLog;
   /** Missing if the format has no cap and no pins. */
-  readonly housekeeping?: Housekeeping;
+  readonly maintenance?: Maintenance;
 
   allowChanges?(allow: boolean): void;
   pulse(): Promise<Pulse>;
-  list(query: Query, work: Work): Promise<EntryPage>;
-  listIds(query: Query, work: Work): Promise<string[]>;
-  measure(filter: Filter, work: Work): Promise<Amount>;
+  list(query: Query, job: Job): Promise<EntryPage>;
+  listIds(query: Query, job: Job): Promise<string[]>;
+  measure(filter: Filter, job: Job): Promise<Amount>;
   hosts(): Promise<Share[]>;
   overview(): Promise<Overview>;
   /** Every stored redirect, the newest first. */
@@ -83,8 +85,8 @@ export interface CacheSource {
   entry(id: string): Promise<SourceEntry | undefined>;
 
   /** Without `atMs`, entries expire now. Like `remove`, it returns what it has done when it is cancelled. */
-  expire(filter: Filter, atMs: number | undefined, work: Work): Promise<Change>;
-  remove(filter: Filter, work: Work): Promise<Change>;
+  expire(filter: Filter, atMs: number | undefined, job: Job): Promise<Change>;
+  remove(filter: Filter, job: Job): Promise<Change>;
   /** Gives the number of entries restored, which leaves out those that have a newer response. */
   undo(token: string): Promise<number>;
   nuke(): Promise<{ count: number; freedBytes: number }>;

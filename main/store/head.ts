@@ -1,12 +1,15 @@
-import type { CachedResponse } from '../policy/model.ts';
+import type { ForcedLifetime, StoredResponse } from '../policy/model.ts';
 import type { Entry } from './store.ts';
 
 /** What every store keeps of a response as JSON. */
-export type Head = Omit<CachedResponse, 'expiryOverrideMs'>;
+export type Head = Omit<StoredResponse, 'expiryOverrideMs'>;
 
-export function encodeHead(response: CachedResponse): string {
+/** The file format's name for `forced` is `kept`. */
+type SavedHead = Omit<Head, 'forced'> & { kept?: ForcedLifetime };
+
+export function encodeHead(response: StoredResponse): string {
   const { method, url, requestHeaders, identity, scope, status, statusText, httpVersion, headers } = response;
-  const { requestTimeMs, responseTimeMs, kept, requestBody } = response;
+  const { requestTimeMs, responseTimeMs, forced: kept, requestBody } = response;
   const request = { method, url, requestHeaders, identity, scope, requestTimeMs, kept, requestBody };
   return JSON.stringify({
     ...request,
@@ -15,19 +18,20 @@ export function encodeHead(response: CachedResponse): string {
     httpVersion,
     headers,
     responseTimeMs,
-  } satisfies Head);
+  } satisfies SavedHead);
 }
 
 /** Gives `undefined` for a damaged record. Checked by hand: a schema library would slow every start. */
 export function decodeHead(json: unknown): Head | undefined {
   try {
-    const head: Head = JSON.parse(String(json));
+    const { kept, ...head }: SavedHead = JSON.parse(String(json));
     const isSound =
       [head.method, head.url, head.statusText, head.httpVersion].every(isText) &&
       [head.status, head.requestTimeMs, head.responseTimeMs].every(Number.isFinite) &&
       (head.scope === 'private' || head.scope === 'shared') &&
       [head.headers, head.requestHeaders].every(isHeaderList);
-    return isSound ? head : undefined;
+    if (!isSound) return undefined;
+    return kept ? { ...head, forced: kept } : head;
   } catch {
     return undefined;
   }

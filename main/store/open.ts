@@ -3,15 +3,19 @@ import { isKeyValueCache, type KeyValueCache } from './key-value/cache.ts';
 import { KeyValueStore } from './key-value/store.ts';
 import { isRedisUrl, parseRedisUrl } from './redis/address.ts';
 import { RedisStore } from './redis/store.ts';
-import { openSqliteStore } from './sqlite/open.ts';
+import { SqliteStore } from './sqlite/store.ts';
 import type { Store, StoreLimits } from './store.ts';
 
 /** The path of a SQLite file, a `redis://` or `rediss://` URL, or any object with `get`, `set` and `delete`. */
 export type CacheOption = string | KeyValueCache;
 
-export function openStore(cache: CacheOption, limits?: StoreLimits): Store {
-  if (typeof cache === 'string' && isRedisUrl(cache)) return openRedisStore(cache, limits);
-  if (typeof cache === 'string' && cache !== '') return openSqliteStore(cache, limits);
+export function openStore(cache: CacheOption, limits?: () => StoreLimits): Store {
+  checkLimit('maxCacheBytes', limits?.().maxCacheBytes);
+  checkLimit('maxEntryBytes', limits?.().maxEntryBytes);
+  // A Redis URL is checked at once. Its client is loaded, and connects, on first use.
+  if (typeof cache === 'string' && isRedisUrl(cache))
+    return new RedisStore(parseRedisUrl(cache), { warns: true, limits });
+  if (typeof cache === 'string' && cache !== '') return new SqliteStore(cache, { limits });
   if (isKeyValueCache(cache)) return new KeyValueStore(cache);
   throw new CachescopeError(
     'INVALID_INPUT',
@@ -19,9 +23,10 @@ export function openStore(cache: CacheOption, limits?: StoreLimits): Store {
   );
 }
 
-/** Checks the URL at once. The client is loaded, and connects, on first use. */
-function openRedisStore(url: string, limits: StoreLimits = {}): Store {
-  const store = new RedisStore(parseRedisUrl(url), { warns: true });
-  store.followLimits(() => limits);
-  return store;
+function checkLimit(name: keyof StoreLimits, limit: number | false | undefined): void {
+  if (limit === undefined || limit === false || (Number.isSafeInteger(limit) && limit > 0)) return;
+  throw new CachescopeError(
+    'INVALID_INPUT',
+    `The option ${name} must be a whole number of bytes above 0, or false for no limit.`,
+  );
 }

@@ -1,15 +1,13 @@
 import type { Readable } from 'node:stream';
 import type { TrafficRecord } from '../../shared/contract/traffic.ts';
 import type { CacheStatus } from '../../shared/reasons.ts';
-import type { CachedResponse } from '../policy/model.ts';
-import type { Ledger } from './throttle-log.ts';
-
-export type Awaitable<T> = T | Promise<T>;
+import type { StoredResponse } from '../policy/model.ts';
+import type { Awaitable, ThrottleLog } from './throttle-log.ts';
 
 /** Bytes already in memory, or a stream that its receiver must read or destroy. */
 export type Body = Buffer | Readable;
 
-export interface NewEntry extends CachedResponse {
+export interface NewEntry extends StoredResponse {
   /** What requests look the entry up by. */
   key: string;
   /** Tells apart the entries under one key. A new entry replaces the one with the same key and variant. */
@@ -43,7 +41,7 @@ export interface EntryWriter {
 /** What the request pipeline needs of a cache. Other processes may change it at any moment. */
 export interface Store {
   /** Lets everyone who uses the store share throttles. */
-  readonly ledger?: Ledger;
+  readonly throttleLog?: ThrottleLog;
   /** The entries under `key`, without their bodies. Damaged ones are left out. */
   lookup(key: string): Awaitable<readonly Entry[]>;
   /** Gives `undefined` if the entry has been replaced or removed since it was looked up. Do not write to the bytes. */
@@ -56,7 +54,6 @@ export interface Store {
   recordUse(status: CacheStatus, entry: Entry | undefined, nowMs: number): void;
   /** Adds to the log that the Traffic view shows. It is called for every request, so it must be cheap. */
   logTraffic?(record: TrafficRecord): void;
-  /** Has each later write ask for the limits, which may change while the store is open. */
-  followLimits?(limits: () => StoreLimits): void;
+
   close(): Awaitable<void>;
 }

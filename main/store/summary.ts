@@ -1,11 +1,11 @@
 import { firstHeader, mediaType } from '../../shared/headers.ts';
 import { resolveReference } from '../../shared/urls.ts';
 import { freshnessOf } from '../policy/freshness.ts';
-import type { CachedResponse } from '../policy/model.ts';
+import type { StoredResponse } from '../policy/model.ts';
 import { isRedirect } from '../policy/statuses.ts';
 
 /** What lists need to know of a response, worked out once, when it is stored. */
-export interface Summary {
+interface Summary {
   url: string;
   host: string;
   method: string;
@@ -18,7 +18,7 @@ export interface Summary {
   expiryOverride: number | null;
 }
 
-export function summarise(response: CachedResponse): Summary {
+export function summarise(response: StoredResponse): Summary {
   const { url, method, status, headers } = response;
   const contentType = firstHeader(headers, 'content-type') ?? null;
   const target = isRedirect(status) ? resolveReference(firstHeader(headers, 'location'), url) : undefined;

@@ -1,5 +1,6 @@
 import { QUOTAS, type Quota } from '../../shared/throttles.ts';
-import type { Awaitable } from './store.ts';
+
+export type Awaitable<T> = T | Promise<T>;
 
 /** Requests are remembered for as long as the longest window. */
 export const REMEMBERED_MS = Math.max(...QUOTAS.map(({ windowMs }) => windowMs));
@@ -14,26 +15,26 @@ export interface Limits {
 }
 
 /** Why a request may not go yet. */
-export interface Obstacle {
+export interface Delay {
   cause: 'spacing' | 'pause' | Quota;
   untilMs: number;
 }
 
-export interface Spending {
+export interface SentCount {
   count: number;
   /** When the first of these requests was sent. */
   oldestMs: number | null;
 }
 
 /** The requests that throttled hosts have had, for everyone who shares a cache. */
-export interface Ledger {
+export interface ThrottleLog {
   /** In one atomic step, counts a request if it may go now. If not, it counts nothing and says why. */
-  take(host: string, limits: Limits, now: () => number): Awaitable<Obstacle | undefined>;
+  take(host: string, limits: Limits, now: () => number): Awaitable<Delay | undefined>;
   /** Holds back all requests to `host`. It never shortens a pause. */
   pause(host: string, untilMs: number): Awaitable<void>;
   pausedUntil(host: string): Awaitable<number | undefined>;
   /** Looks only at the latest `atMost` requests. */
-  spentAfter(host: string, afterMs: number, atMost: number): Awaitable<Spending>;
+  sentAfter(host: string, afterMs: number, atMost: number): Awaitable<SentCount>;
   hosts(): Awaitable<string[]>;
 }
 
@@ -44,33 +45,33 @@ interface History {
 }
 
 /** The obstacle that lasts longest. A quota of n is free once the nth latest request has left its window. */
-export function obstacleIn(history: History, limits: Limits, nowMs: number): Obstacle | undefined {
+export function longestDelay(history: History, limits: Limits, nowMs: number): Delay | undefined {
   const after = (nth: number | undefined, ms: number): number =>
     (nth === undefined || ms === 0 ? -Infinity : (history.sentAt(nth) ?? -Infinity)) + ms;
-  const obstacles: Obstacle[] = [
+  const delays: Delay[] = [
     { cause: 'spacing', untilMs: after(1, limits.spacingMs) },
     { cause: 'pause', untilMs: history.pausedUntilMs ?? -Infinity },
     ...QUOTAS.map((quota) => ({ cause: quota, untilMs: after(limits[quota.name], quota.windowMs) })),
   ];
-  return obstacles.filter(({ untilMs }) => untilMs > nowMs).sort((a, b) => b.untilMs - a.untilMs)[0];
+  return delays.filter(({ untilMs }) => untilMs > nowMs).sort((a, b) => b.untilMs - a.untilMs)[0];
 }
 
 /** For a client whose store keeps no ledger. */
-export class MemoryLedger implements Ledger {
+export class MemoryThrottleLog implements ThrottleLog {
   /** The oldest first. */
   readonly #sent = new Map<string, number[]>();
   readonly #pauses = new Map<string, number>();
 
-  take(host: string, limits: Limits, now: () => number): Obstacle | undefined {
+  take(host: string, limits: Limits, now: () => number): Delay | undefined {
     const nowMs = now();
     const sent = this.#sent.get(host) ?? [];
     this.#sent.set(host, sent);
     while ((sent[0] ?? nowMs) <= nowMs - REMEMBERED_MS) sent.shift();
     sent.fill(nowMs, sent.findLastIndex((atMs) => atMs <= nowMs + CLOCK_SLACK_MS) + 1);
     const sentAt = (nth: number): number | undefined => sent.at(-nth);
-    const obstacle = obstacleIn({ pausedUntilMs: this.pausedUntil(host), sentAt }, limits, nowMs);
-    if (obstacle === undefined) sent.push(nowMs);
-    return obstacle;
+    const delay = longestDelay({ pausedUntilMs: this.pausedUntil(host), sentAt }, limits, nowMs);
+    if (delay === undefined) sent.push(nowMs);
+    return delay;
   }
 
   pause(host: string, untilMs: number): void {
@@ -81,7 +82,7 @@ export class MemoryLedger implements Ledger {
     return this.#pauses.get(host);
   }
 
-  spentAfter(host: string, afterMs: number, atMost: number): Spending {
+  sentAfter(host: string, afterMs: number, atMost: number): SentCount {
     const sent =
       this.#sent
         .get(host)

@@ -3,8 +3,10 @@ import { CachescopeError } from '../../shared/errors.ts';
 import { plural } from '../../shared/format.ts';
 import { toWebHeaders } from '../../shared/headers.ts';
 import { EMPTY_BODY, toStream } from '../client/body.ts';
-import { Http, type HttpOptions } from '../client/http.ts';
-import { type MockReply, toWireResponse } from './mock-response.ts';
+import { HttpClient } from '../client/http-client.ts';
+import type { NetworkResponse, Send } from '../client/messages.ts';
+import type { ClientOptions } from '../client/pipeline.ts';
+import { type MockReply, toNetworkResponse } from './mock-response.ts';
 import { ResponseFolder } from './response-folder.ts';
 
 /** A request as it would have gone out, with the headers that the client adds. */
@@ -17,13 +19,13 @@ export interface RecordedRequest {
 }
 
 /** The real client, with `reply` in place of the network. */
-export abstract class RecordingHttp extends Http {
+export abstract class RecordingHttp extends HttpClient {
   /** Oldest first. A request that a cache answered is not among them. */
   readonly requests: RecordedRequest[];
 
-  protected constructor(reply: (request: RecordedRequest) => MockReply, options?: HttpOptions) {
+  protected constructor(reply: (request: RecordedRequest) => MockReply, options?: ClientOptions) {
     const requests: RecordedRequest[] = [];
-    super({ followRedirects: false, retries: 1, ...options }, async ({ method, url, headers, body }) => {
+    const transmit: Send<NetworkResponse> = async ({ method, url, headers, body }) => {
       const request = {
         method,
         url: url.href,
@@ -31,8 +33,9 @@ export abstract class RecordingHttp extends Http {
         body: await buffer(toStream(body ?? EMPTY_BODY)),
       };
       requests.push(request);
-      return toWireResponse(reply(request));
-    });
+      return toNetworkResponse(reply(request));
+    };
+    super({ followRedirects: false, retries: 1, ...options, transmit });
     this.requests = requests;
   }
 }
@@ -41,7 +44,7 @@ export type MockRoute = readonly [pattern: UrlPattern, reply: MockReply];
 
 /** Gives one reply to every request, or the reply of the first pattern that matches. */
 export class HttpMock extends RecordingHttp {
-  constructor(replies: MockReply | readonly MockRoute[] = {}, options?: HttpOptions) {
+  constructor(replies: MockReply | readonly MockRoute[] = {}, options?: ClientOptions) {
     super((request) => (isRoutes(replies) ? route(replies, request) : replies), options);
   }
 }
@@ -64,7 +67,7 @@ function route(routes: readonly MockRoute[], { method, url }: RecordedRequest): 
 export class HttpMockSequence extends RecordingHttp {
   readonly #waiting: MockReply[];
 
-  constructor(replies: Iterable<MockReply>, options?: HttpOptions) {
+  constructor(replies: Iterable<MockReply>, options?: ClientOptions) {
     const waiting = [...replies];
     const had = plural(waiting.length, 'response');
     super(({ method, url }) => {
@@ -86,7 +89,7 @@ export class HttpMockSequence extends RecordingHttp {
 
 /** Answers from a folder of response files, picked by the URL's path alone. */
 export class FileHttp extends RecordingHttp {
-  constructor(dir: string | URL, options?: HttpOptions) {
+  constructor(dir: string | URL, options?: ClientOptions) {
     const folder = new ResponseFolder(dir);
     super(({ url }) => folder.next(new URL(url).pathname) ?? { status: 404 }, options);
   }
@@ -98,7 +101,7 @@ export class FileHttp extends RecordingHttp {
  */
 export type UrlPattern = string | RegExp;
 
-export function matches(pattern: UrlPattern, method: string, href: string): boolean {
+function matches(pattern: UrlPattern, method: string, href: string): boolean {
   // Unlike `test`, `search` keeps no state in a global expression.
   if (pattern instanceof RegExp) return href.search(pattern) >= 0;
   const [, wantedMethod = method, glob = ''] = /^(?:([A-Za-z-]+) +)?(.*)$/s.exec(pattern) ?? [];

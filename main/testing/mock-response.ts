@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { STATUS_CODES } from 'node:http';
 import { CachescopeError, messageOf } from '../../shared/errors.ts';
 import { type HeaderList, hasHeader } from '../../shared/headers.ts';
-import type { WireResponse } from '../client/response.ts';
+import type { NetworkResponse } from '../client/messages.ts';
 
 export interface MockResponse {
   /** @default 200 */
@@ -22,9 +22,9 @@ export type MockReply = MockResponse | string | Uint8Array | Error;
 
 const FIELDS = ['status', 'reason', 'headers', 'body', 'json', 'file'];
 
-export function toWireResponse(reply: MockReply): WireResponse {
+export function toNetworkResponse(reply: MockReply): NetworkResponse {
   if (reply instanceof Error) throw reply;
-  if (typeof reply === 'string' || reply instanceof Uint8Array) return toWireResponse({ body: reply });
+  if (typeof reply === 'string' || reply instanceof Uint8Array) return toNetworkResponse({ body: reply });
   check(reply);
   const { status = 200, reason = STATUS_CODES[status] ?? '' } = reply;
   return { status, statusText: reason, httpVersion: '1.1', headers: headersOf(reply), body: bodyOf(reply) };

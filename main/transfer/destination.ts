@@ -1,7 +1,8 @@
 import { existsSync, lstatSync, readdirSync, statSync } from 'node:fs';
-import { mkdir, mkdtemp, rename, rm, unlink } from 'node:fs/promises';
+import { mkdir, unlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { CachescopeError, messageOf } from '../../shared/errors.ts';
+import { move, writeWhole } from '../files.ts';
 
 export interface Destination {
   /** Absolute. */
@@ -11,36 +12,31 @@ export interface Destination {
 }
 
 /** Lets `write` fill a private draft, which takes the destination's name only once it is whole. */
-export async function writeWhole<Result>(
+export async function writeTo<Result>(
   destination: Destination,
   write: (draft: string) => Promise<Result>,
 ): Promise<Result> {
   const { path, isFolder } = destination;
-  let staging: string | undefined;
+
   try {
     checkIsFree(destination);
     const joinsFolder = isFolder && existsSync(path);
-    // Beside or inside the destination, since a rename cannot cross file systems.
-    const parent = joinsFolder ? path : dirname(path);
-    await mkdir(parent, { recursive: true, mode: 0o700 });
-    staging = await mkdtemp(join(parent, '.cachescope-'));
-    const draft = join(staging, 'draft');
-    if (isFolder) await mkdir(draft, { mode: 0o700 });
-    const result = await write(draft);
-    if (joinsFolder) {
-      await moveInto(draft, path);
-    } else {
+    const publish = async (draft: string): Promise<void> => {
+      if (joinsFolder) return moveInto(draft, path);
       checkIsFree(destination);
-      await rename(draft, path);
-    }
-    return result;
+      await move(draft, path);
+    };
+    const fill = async (draft: string): Promise<Result> => {
+      await mkdir(isFolder ? draft : dirname(draft), { recursive: true, mode: 0o700 });
+      return write(draft);
+    };
+    // A folder that exists may be a file system of its own, so its draft is made inside it.
+    return await writeWhole(joinsFolder ? join(path, 'draft') : path, fill, publish);
   } catch (cause) {
     if (!(cause instanceof Error && 'syscall' in cause)) throw cause;
     throw refusal(
       `${path} cannot be written: ${messageOf(cause)}. Check the path, its permissions and the free disk space.`,
     );
-  } finally {
-    if (staging !== undefined) await rm(staging, { recursive: true, force: true });
   }
 }
 
@@ -66,7 +62,7 @@ async function moveInto(from: string, folder: string): Promise<void> {
       await moveInto(source, target);
     } else {
       if (held) await unlink(target);
-      await rename(source, target);
+      await move(source, target);
     }
   }
 }

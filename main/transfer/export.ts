@@ -1,7 +1,7 @@
 import { EXPORT_FORMATS, type ExportFormatId, type TransferReport } from '../../shared/contract/transfer.ts';
 import { SqliteStore } from '../store/sqlite/store.ts';
-import { type Destination, writeWhole } from './destination.ts';
-import type { Batch } from './each-entry.ts';
+import { type Destination, writeTo } from './destination.ts';
+import type { TransferSet } from './each-entry.ts';
 import { writeBodies } from './formats/bodies.ts';
 import { writeCsv } from './formats/csv.ts';
 import { writeFixtures } from './formats/fixtures.ts';
@@ -18,22 +18,26 @@ const WRITERS: Record<ExportFormatId, Writer> = {
 };
 
 export function exportEntries(
-  batch: Batch,
+  transfer: TransferSet,
   { format, ...destination }: { format: ExportFormatId } & Omit<Destination, 'isFolder'>,
   options: ExportOptions,
 ): Promise<TransferReport> {
   const isFolder = EXPORT_FORMATS.some(({ id, extension }) => id === format && extension === null);
-  return writeWhole({ ...destination, isFolder }, async (draft) => {
-    const report = await WRITERS[format](batch, draft, options);
-    batch.work.signal?.throwIfAborted();
+  return writeTo({ ...destination, isFolder }, async (draft) => {
+    const report = await WRITERS[format](transfer, draft, options);
+    transfer.job.signal?.throwIfAborted();
     return report;
   });
 }
 
-async function writeCache(batch: Batch, path: string, { rules }: ExportOptions): Promise<TransferReport> {
-  const store = SqliteStore.open(path, { maxCacheBytes: false, maxEntryBytes: false });
+async function writeCache(
+  transfer: TransferSet,
+  path: string,
+  { rules }: ExportOptions,
+): Promise<TransferReport> {
+  const store = new SqliteStore(path, { limits: () => ({ maxCacheBytes: false, maxEntryBytes: false }) });
   try {
-    return await importEntries(batch, store, rules);
+    return await importEntries(transfer, store, rules);
   } finally {
     store.close();
   }

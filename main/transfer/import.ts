@@ -1,21 +1,25 @@
 import type { TransferReport } from '../../shared/contract/transfer.ts';
 import { withHeader } from '../../shared/headers.ts';
 import type { Rule } from '../../shared/rules.ts';
-import type { CachedResponse } from '../policy/model.ts';
+import type { StoredResponse } from '../policy/model.ts';
 import { isFailedAttempt } from '../policy/statuses.ts';
 import type { SourceEntry } from '../sources/source.ts';
 import type { Entry, NewEntry, Store } from '../store/store.ts';
-import { adopt } from './adopt.ts';
-import { type Batch, eachEntry, Skip } from './each-entry.ts';
+import { eachEntry, SkippedEntry, type TransferSet } from './each-entry.ts';
+import { toOwnEntry } from './own-entry.ts';
 import { chunksOf } from './reading.ts';
 
-export function importEntries(batch: Batch, store: Store, rules: readonly Rule[]): Promise<TransferReport> {
-  return eachEntry(batch, async (entry) => {
+export function importEntries(
+  transfer: TransferSet,
+  store: Store,
+  rules: readonly Rule[],
+): Promise<TransferReport> {
+  return eachEntry(transfer, async (entry) => {
     if (isOurs(entry.response)) {
       await copy(entry, entry.response, store);
       return;
     }
-    const stored = await copy(entry, adopt(entry, rules), store);
+    const stored = await copy(entry, toOwnEntry(entry, rules), store);
     // Only now is the length certain: what a capture says of it is often that of other bytes.
     if (stored.status !== 204)
       await store.update({
@@ -26,7 +30,7 @@ export function importEntries(batch: Batch, store: Store, rules: readonly Rule[]
 }
 
 /** An entry of a Cachescope cache has its key and its fingerprints already. */
-function isOurs(response: CachedResponse | undefined): response is NewEntry {
+function isOurs(response: StoredResponse | undefined): response is NewEntry {
   return response !== undefined && 'key' in response && 'variant' in response;
 }
 
@@ -48,7 +52,7 @@ async function checkIsNews(entry: NewEntry, store: Store): Promise<void> {
   const held = (await store.lookup(entry.key)).find(({ variant }) => variant === entry.variant);
   if (held === undefined) return;
   if (held.responseTimeMs >= entry.responseTimeMs)
-    throw new Skip('The cache has it already, or a newer copy.');
+    throw new SkippedEntry('The cache has it already, or a newer copy.');
   if (isFailedAttempt(entry.status) && !isFailedAttempt(held.status))
-    throw new Skip('It is an error, and the cache has a good copy.');
+    throw new SkippedEntry('It is an error, and the cache has a good copy.');
 }

@@ -6,19 +6,19 @@ import { parseHttpDate } from '../policy/http-date.ts';
 import { endToEndHeaders } from '../policy/storability.ts';
 import type { SourceEntry } from '../sources/source.ts';
 import { NO_TIME_MS } from '../store/catalog/query.ts';
-import { Skip } from './each-entry.ts';
+import { SkippedEntry } from './each-entry.ts';
 
 // What a transfer needs of an entry. Where that is missing or unreadable, the entry is skipped.
 
 export function checkSound({ row }: SourceEntry): void {
-  if (row.problem !== null) throw new Skip('It is damaged.');
+  if (row.problem !== null) throw new SkippedEntry('It is damaged.');
 }
 
 export function urlOf(entry: SourceEntry): URL {
   checkSound(entry);
-  if (entry.row.url === null) throw new Skip('The cache does not record its URL.');
+  if (entry.row.url === null) throw new SkippedEntry('The cache does not record its URL.');
   const url = URL.parse(entry.row.url);
-  if (url === null || !isHttp(url)) throw new Skip('Its URL is not http or https.');
+  if (url === null || !isHttp(url)) throw new SkippedEntry('Its URL is not http or https.');
   url.hash = '';
   return url;
 }
@@ -27,8 +27,9 @@ export function urlOf(entry: SourceEntry): URL {
 export function statusOf({ known, row }: SourceEntry): number {
   const isOnlyRequest = known.status === undefined && known.requestHeaders !== undefined;
   const status = known.status ?? (row.redirectsTo === null ? 200 : 302);
-  if (status === 304) throw new Skip('It is a 304, which only confirms another response.');
-  if (isOnlyRequest || status < 200 || status > 999) throw new Skip('The request got no final response.');
+  if (status === 304) throw new SkippedEntry('It is a 304, which only confirms another response.');
+  if (isOnlyRequest || status < 200 || status > 999)
+    throw new SkippedEntry('The request got no final response.');
   return status;
 }
 
@@ -37,7 +38,7 @@ export function checkHasBody({ hasBody, known, row }: SourceEntry): void {
     row.redirectsTo !== null ||
     known.status === 204 ||
     firstHeader(known.headers ?? [], 'content-length') === '0';
-  if (!hasBody && !needsNone) throw new Skip('Its body was not recorded.');
+  if (!hasBody && !needsNone) throw new SkippedEntry('Its body was not recorded.');
 }
 
 export function receivedAtMs({ row, known }: SourceEntry): number {
@@ -75,7 +76,9 @@ export async function* chunksOf(entry: SourceEntry, maxDecodedBytes?: number): A
     const body = decodeBody(await entry.readBody(), codings, maxDecodedBytes);
     yield* Buffer.isBuffer(body) ? [body] : body;
   } catch (cause) {
-    throw codeOf(cause) === 'BODY_TOO_LARGE' ? tooLarge() : new Skip('Its body cannot be read.', { cause });
+    throw codeOf(cause) === 'BODY_TOO_LARGE'
+      ? tooLarge()
+      : new SkippedEntry('Its body cannot be read.', { cause });
   }
 }
 
@@ -90,6 +93,6 @@ export async function decodedBytes(entry: SourceEntry, maxBytes: number): Promis
   return Buffer.concat(chunks, size);
 }
 
-function tooLarge(): Skip {
-  return new Skip('Its body is larger than the setting MAX_DECODED_BYTES.');
+function tooLarge(): SkippedEntry {
+  return new SkippedEntry('Its body is larger than the setting MAX_DECODED_BYTES.');
 }

@@ -1,9 +1,10 @@
-import { createHash, randomBytes } from 'node:crypto';
-import { mkdir, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { createHash } from 'node:crypto';
+import { mkdir, readdir, rm, stat, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { CachescopeError, messageOf } from '../../shared/errors.ts';
 import { fileNameFor } from '../content/file-name.ts';
 import { sniff } from '../content/sniff.ts';
+import { isDraft, writeWhole } from '../files.ts';
 import { cachescopeHome } from '../home.ts';
 
 const KEEP_MS = 24 * 60 * 60 * 1000;
@@ -30,7 +31,7 @@ export class BodyFiles {
     try {
       await mkdir(folder, { recursive: true, mode: 0o700 });
       await this.#sweepIfDue(folder);
-      await writeWhole(path, body);
+      await writeWhole(path, (draft) => writeFile(draft, body, { mode: 0o600, flag: 'wx' }));
       return path;
     } catch (cause) {
       const message = `Cannot save the body in ${folder}: ${messageOf(cause)}. Choose another bodyFolder.`;
@@ -51,19 +52,9 @@ export class BodyFiles {
   }
 }
 
-async function writeWhole(path: string, body: Buffer): Promise<void> {
-  const partial = `${path}.${randomBytes(6).toString('hex')}.part`;
-  try {
-    await writeFile(partial, body, { mode: 0o600, flag: 'wx' });
-    await rename(partial, path);
-  } finally {
-    await rm(partial, { force: true });
-  }
-}
-
 async function newestFirst(folder: string): Promise<{ path: string; size: number; mtimeMs: number }[]> {
   const files = [];
-  for (const name of (await readdir(folder)).filter((name) => OWN_NAME.test(name))) {
+  for (const name of (await readdir(folder)).filter((name) => OWN_NAME.test(name) || isDraft(name))) {
     const path = join(folder, name);
     // Another process may be sweeping too.
     const found = await stat(path).catch(() => undefined);

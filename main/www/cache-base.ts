@@ -1,10 +1,11 @@
 import { CachescopeError, codeOf, messageOf } from '../../shared/errors.ts';
 import { NETWORK_FAILURES } from '../../shared/http-errors.ts';
-import { atLeast } from '../client/behaviour.ts';
+import { atLeast } from '../client/request-defaults.ts';
 import { defaultCachePath } from '../home.ts';
-import { configurationOf } from '../settings/client-options.ts';
+import { configurationOf } from '../settings/configuration.ts';
 import { type CacheOption, openStore } from '../store/open.ts';
-import type { Awaitable, Store } from '../store/store.ts';
+import type { Store } from '../store/store.ts';
+import type { Awaitable } from '../store/throttle-log.ts';
 import { BodyFiles } from './body-files.ts';
 import {
   type Content,
@@ -179,7 +180,7 @@ const NETWORK_CODES = new Set([
 const MAX_CAUSES = 8;
 
 /** Whether `error`, or one that caused it, says that a server could not be reached. */
-export function comesFromNetwork(error: unknown, depth = 0): boolean {
+function comesFromNetwork(error: unknown, depth = 0): boolean {
   if (NETWORK_CODES.has(codeOf(error) ?? '')) return true;
   return depth < MAX_CAUSES && error instanceof Error && comesFromNetwork(error.cause, depth + 1);
 }

@@ -1,8 +1,8 @@
 import { firstHeader } from '../../shared/headers.ts';
-import type { Http } from '../client/http.ts';
 import type { HttpResponse } from '../client/http-response.ts';
+import type { Http } from '../settings/http.ts';
+import { defaultHttp } from '../settings/http.ts';
 import { BodyFiles } from './body-files.ts';
-import { defaultHttp } from './default-http.ts';
 import { successful } from './http-status-error.ts';
 import { type PageOptions, pageRequest } from './page-request.ts';
 

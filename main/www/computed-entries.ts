@@ -31,7 +31,7 @@ export async function readComputed(store: Store, url: string): Promise<StoredCon
 
 /** By the reader's age, not the writer's. An expiry set in the inspector overrules both. */
 export function isYoungerThan(entry: Entry, maxAgeMs: number, nowMs: number): boolean {
-  return isFresh(freshnessOf({ ...entry, kept: { kind: 'computed', maxAgeMs } }), nowMs);
+  return isFresh(freshnessOf({ ...entry, forced: { kind: 'computed', maxAgeMs } }), nowMs);
 }
 
 export async function writeComputed(
@@ -55,7 +55,7 @@ export async function writeComputed(
     requestTimeMs: nowMs,
     responseTimeMs: nowMs,
     expiryOverrideMs: null,
-    kept: { kind: 'computed', maxAgeMs },
+    forced: { kind: 'computed', maxAgeMs },
   });
   try {
     await writer.append(bytes);

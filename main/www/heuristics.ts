@@ -1,5 +1,5 @@
-import { atLeast } from '../client/behaviour.ts';
-import type { Heuristic } from '../client/cache/treatment.ts';
+import type { Heuristic } from '../client/messages.ts';
+import { atLeast } from '../client/request-defaults.ts';
 import { directivesOf } from '../policy/cache-control.ts';
 import { parseHttpDate } from '../policy/http-date.ts';
 

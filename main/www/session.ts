@@ -1,10 +1,8 @@
 import type { CookieJar } from 'tough-cookie';
 import { CachescopeError } from '../../shared/errors.ts';
-import type { Heuristic } from '../client/cache/treatment.ts';
-import { Http } from '../client/http.ts';
 import type { HttpResponse } from '../client/http-response.ts';
-import { defaultCachePath } from '../home.ts';
-import { configuredOptions } from '../settings/client-options.ts';
+import type { Heuristic } from '../client/messages.ts';
+import { Http } from '../settings/http.ts';
 import { type PageOptions, pageRequest } from './page-request.ts';
 
 export interface SessionOptions extends Pick<PageOptions, 'userAgent' | 'headers'> {
@@ -30,7 +28,7 @@ export class Session {
     this.#options = options;
     this.#target = options.target === undefined ? undefined : prefixOf(String(options.target));
     this.#jar = options.cookieJar;
-    this.#http = options.http ?? new Http({ ...configuredOptions(), cache: defaultCachePath() });
+    this.#http = options.http ?? new Http({ settings: true });
   }
 
   get(url: string | URL, options?: PageOptions): Promise<HttpResponse> {

@@ -1,9 +1,9 @@
 import type { CheerioAPI } from 'cheerio';
 import { firstHeader } from '../../shared/headers.ts';
-import type { Http } from '../client/http.ts';
 import type { HttpResponse } from '../client/http-response.ts';
 import { Content } from '../content/content.ts';
 import { loadMarkupParser } from '../content/markup.ts';
+import type { Http } from '../settings/http.ts';
 import { CachedFetcher, type FetchOptions } from './cached-fetcher.ts';
 import { successful } from './http-status-error.ts';
 import { getSession, type Session } from './session.ts';

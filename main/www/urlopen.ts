@@ -1,9 +1,9 @@
 import { RedirectLimit } from '../../shared/http-errors.ts';
 import { maskUrl } from '../../shared/secrets.ts';
 import { parseHttpUrl } from '../../shared/urls.ts';
-import type { Http } from '../client/http.ts';
 import type { HttpResponse } from '../client/http-response.ts';
-import { defaultHttp } from './default-http.ts';
+import type { Http } from '../settings/http.ts';
+import { defaultHttp } from '../settings/http.ts';
 import { successful } from './http-status-error.ts';
 import { type PageOptions, pageRequest } from './page-request.ts';
 

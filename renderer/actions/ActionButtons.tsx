@@ -1,7 +1,7 @@
 import './actions.css';
 import type { ReactNode } from 'react';
 import { Button } from '../ui/Button.tsx';
-import type { Action } from './entry-actions.tsx';
+import type { Action } from './changes.ts';
 
 export function ActionButtons({ label, actions }: { label: string; actions: Action[] }): ReactNode {
   return (

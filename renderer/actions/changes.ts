@@ -1,10 +1,18 @@
 import type { CacheInfo, Change } from '../../shared/contract/caches.ts';
 import type { Selection } from '../../shared/contract/calls.ts';
 import { formatBytes, formatRelative, plural } from '../../shared/format.ts';
+import type { CommandId } from '../commands/commands.ts';
 import { inspect } from '../inspector/inspect.ts';
 import { refreshAnswers } from '../inspector/queries.ts';
 import { askFirst } from '../ui/Dialog.tsx';
+import type { MenuItem } from '../ui/Menu.tsx';
 import { runJob, showToast } from '../ui/toasts.tsx';
+
+/** A command, as a menu item or a button. */
+export interface Action extends MenuItem {
+  id: CommandId;
+  help: string;
+}
 
 /** The entries that an action is about. */
 export interface Target {

@@ -14,8 +14,8 @@ import { COMMANDS, type CommandId, shortcutOf } from '../commands/commands.ts';
 import { inspect } from '../inspector/inspect.ts';
 import { refreshAnswers } from '../inspector/queries.ts';
 import { askFirst, showDialog } from '../ui/Dialog.tsx';
-import type { MenuItem } from '../ui/Menu.tsx';
 import { copyText, runJob, showToast } from '../ui/toasts.tsx';
+import type { Action } from './changes.ts';
 import { countEntries, expire, remove, type Target } from './changes.ts';
 import { ExpiryDialog } from './ExpiryDialog.tsx';
 import { pinActions } from './pins.ts';
@@ -23,12 +23,6 @@ import { showRefreshReport } from './RefreshDialog.tsx';
 
 /** A slip of the finger should not send more requests than this. */
 const UNASKED_REQUESTS = 20;
-
-/** A command, as a menu item or a button. */
-export interface Action extends MenuItem {
-  id: CommandId;
-  help: string;
-}
 
 function refresh({ cache, selection, count }: Target, how: 'revalidate' | 'refetch'): void {
   const run = async (): Promise<void> => {

@@ -4,8 +4,8 @@ import { shortcutOf } from '../commands/commands.ts';
 import { inspect } from '../inspector/inspect.ts';
 import { refreshAnswers } from '../inspector/queries.ts';
 import { runJob, showToast } from '../ui/toasts.tsx';
+import type { Action } from './changes.ts';
 import { countEntries, type Target } from './changes.ts';
-import type { Action } from './entry-actions.tsx';
 
 async function setPinned({ cache, selection }: Target, pinned: boolean): Promise<void> {
   const change = await runJob(pinned ? 'Pinning…' : 'Unpinning…', ({ signal }) =>

@@ -2,7 +2,7 @@ import { Ellipsis } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { formatBytes, formatCount } from '../../shared/format.ts';
 import { ActionButtons } from '../actions/ActionButtons.tsx';
-import type { Action } from '../actions/entry-actions.tsx';
+import type { Action } from '../actions/changes.ts';
 import { useCall } from '../inspector/queries.ts';
 import { useWorkspace } from '../shell/context.ts';
 import { Button, IconButton } from '../ui/Button.tsx';

@@ -18,7 +18,7 @@ function amount({ count, bytes }: Space['pinned']): string {
   return count === 0 ? 'None' : `${countEntries(count)} (${formatBytes(bytes)})`;
 }
 
-function Fill({ bytes, maxCacheBytes }: Space): ReactNode {
+function CapacityState({ bytes, maxCacheBytes }: Space): ReactNode {
   return (
     <div className="quota" data-tone={bytes > (maxCacheBytes ?? bytes) ? 'warn' : 'info'}>
       <span>
@@ -72,7 +72,7 @@ export function SpaceCard(): ReactNode {
         <Button onClick={() => showDialog(<PruneDialog cache={cache} />)}>Prune…</Button>
         <Button onClick={() => askToCompact(cache)}>Compact…</Button>
       </div>
-      <Fill {...space} />
+      <CapacityState {...space} />
       {space.maxCacheBytes !== null && space.pinned.bytes > space.maxCacheBytes && (
         <Notice tone="warn">Pinned entries alone exceed the cap. Unpin some, or raise it.</Notice>
       )}

@@ -3,7 +3,7 @@ import { formatDuration } from '../../shared/format.ts';
 import { RULE_MODES, type Rule, ruleFor, withoutParams } from '../../shared/rules.ts';
 import { RULE_TABLE } from '../../shared/settings/tables.ts';
 import { isHttp } from '../../shared/urls.ts';
-import type { EditorProps } from './editors.tsx';
+import type { EditorProps } from './TableEditor.tsx';
 import { type Column, TableEditor } from './TableEditor.tsx';
 
 const { fields } = RULE_TABLE;

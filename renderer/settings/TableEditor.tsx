@@ -1,10 +1,23 @@
+import type { Setting } from '../../shared/settings/list.ts';
 import './tables.css';
 import { ArrowDown, ArrowUp, Plus, Trash2 } from 'lucide-react';
 import { type ReactNode, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
 import type { SettingType } from '../../shared/settings/types.ts';
 import { Button, IconButton } from '../ui/Button.tsx';
-import type { EditorProps } from './editors.tsx';
+
+export interface EditorProps {
+  setting: Setting;
+  value: unknown;
+  /** What was given cannot be used, so `value` is only a stand-in. */
+  isUnreadable: boolean;
+  /** For the control, so that its row labels and describes it. */
+  control: { id: string; disabled: boolean; 'aria-describedby': string; 'aria-invalid': boolean };
+  /** Resolves to whether the value was saved. */
+  onSave(value: unknown): Promise<boolean>;
+  /** The user has given up a value that was refused. */
+  onRevert(): void;
+}
 
 /** A row as it is typed. */
 type TextRow = Readonly<Record<string, string>>;

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { THROTTLE_TABLE } from '../../shared/settings/tables.ts';
 import { DEFAULT_MAX_WAIT_SECONDS } from '../../shared/throttles.ts';
-import type { EditorProps } from './editors.tsx';
+import type { EditorProps } from './TableEditor.tsx';
 import { type Column, TableEditor } from './TableEditor.tsx';
 
 const { fields } = THROTTLE_TABLE;

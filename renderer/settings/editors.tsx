@@ -1,20 +1,7 @@
 import { type ComponentType, type ReactNode, useState } from 'react';
-import type { Setting } from '../../shared/settings/list.ts';
 import { RulesEditor } from './RulesEditor.tsx';
+import type { EditorProps } from './TableEditor.tsx';
 import { ThrottlesEditor } from './ThrottlesEditor.tsx';
-
-export interface EditorProps {
-  setting: Setting;
-  value: unknown;
-  /** What was given cannot be used, so `value` is only a stand-in. */
-  isUnreadable: boolean;
-  /** For the control, so that its row labels and describes it. */
-  control: { id: string; disabled: boolean; 'aria-describedby': string; 'aria-invalid': boolean };
-  /** Resolves to whether the value was saved. */
-  onSave(value: unknown): Promise<boolean>;
-  /** The user has given up a value that was refused. */
-  onRevert(): void;
-}
 
 function TextEditor({ setting, value, isUnreadable, control, onSave, onRevert }: EditorProps): ReactNode {
   const [draft, setDraft] = useState<string>();

@@ -74,8 +74,8 @@ export function CacheAnywayDialog({ row }: { row: TrafficRow }): ReactNode {
         )}
         {row.via === 'library' && (
           <Notice tone="info">
-            A program made this request. Its own <code>new Http()</code> reads no settings, so give it the
-            rule in its <code>rules</code> option.
+            A program made this request. Its own client follows the rule only if it was made with{' '}
+            <code>{'new Http({ settings: true })'}</code>.
           </Notice>
         )}
       </div>

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import type { EntryRow, EntryState } from '../../shared/contract/entries.ts';
 import { formatBytes, formatRelative, plural } from '../../shared/format.ts';
 import type { HeaderList } from '../../shared/headers.ts';
-import type { Statement } from '../../shared/reasons.ts';
+import type { CacheReason } from '../../shared/reasons.ts';
 import { exactTime } from './time.ts';
 import { splitUrl, visibleUrl } from './url.ts';
 
@@ -83,7 +83,7 @@ export function Url({ url, whole = false }: { url: string | null; whole?: boolea
   );
 }
 
-export function Reason({ statement }: { statement: Statement }): ReactNode {
+export function Reason({ statement }: { statement: CacheReason }): ReactNode {
   return (
     <p className="reason">
       {statement.text} {statement.rule !== 'Cachescope' && <span className="rule">{statement.rule}</span>}

@@ -1,15 +1,15 @@
 import { z } from 'zod';
-import { PROXY_TYPES, type Route } from '../proxy/info.ts';
+import { PROXY_TYPES } from '../proxy/info.ts';
 import { CACHE_MODES, type CacheMode } from '../reasons.ts';
 import { RULE_MODES, type Rule } from '../rules.ts';
 import type { BodyInfo, BodyMatches, SelectorMatches, TextPage } from './bodies.ts';
 import type { CacheInfo, Change, FoundCache, ListProgress, Progress, Pulse, Session } from './caches.ts';
 import type { EntryDetail, EntryPage, Overview, RedirectChain, Share } from './entries.ts';
 import type { Allowance, ConnectionReport } from './network.ts';
-import type { EnvironmentProxy, RoutedTest } from './proxies.ts';
+import type { EnvironmentProxy, RoutedTest, ShownRoute } from './proxies.ts';
 import type { RefreshReport, RequestResult } from './requests.ts';
-import type { ProfileList, SettingsReport } from './settings.ts';
-import type { Compaction, Space } from './space.ts';
+import type { ProfileInfo, ProfileList, SettingsReport } from './settings.ts';
+import type { Compaction, HealthReport, Space } from './space.ts';
 import { type LocalProxyInfo, TRAFFIC_LIMIT, type TrafficPage } from './traffic.ts';
 import { EXPORT_FORMAT_IDS, type TransferReport } from './transfer.ts';
 
@@ -77,6 +77,7 @@ const passwordSource = z.union([
 
 const proxyChoice = z.discriminatedUnion('from', [
   z.strictObject({ from: z.literal('direct') }),
+  z.strictObject({ from: z.literal('settings') }),
   z.strictObject({ from: z.literal('environment') }),
   z.strictObject({ from: z.literal('profile'), name: z.string() }),
   z.strictObject({ from: z.literal('fields'), proxy: proxyInfo, passwordOf: passwordSource.optional() }),
@@ -140,6 +141,14 @@ export const CALLS = {
   /** Also drops what was kept for `undo`. */
   compact: call<Compaction>()({ cache }),
 
+  /** These four work on a file that may not open. `examine` reads every entry, and changes none. */
+  examine: call<HealthReport>()({ cache }),
+  /** Tells damage from other causes of the `failure` of an earlier call. */
+  isDamaged: call<boolean>()({ cache, failure: z.string() }),
+  /** Copies the sound entries into a new cache, by default beside this one. */
+  salvage: call<{ count: number; path: string }>()({ cache, to: z.string().optional() }),
+  /** Puts an empty cache in the place of a damaged one, and gives the old file's new path. */
+  setAside: call<string | null>()({ cache }),
   /** Copies from the cache at the location `from`. When it is cancelled, it reports what it has copied. */
   importCache: call<TransferReport, Progress>()({ cache, from: z.string().min(1), selection }),
   /** When it is cancelled or fails, it leaves nothing at `path`. */
@@ -168,12 +177,15 @@ export const CALLS = {
   traffic: call<TrafficPage>()({ cache, afterId: natural, limit: natural.max(TRAFFIC_LIMIT) }),
   clearTraffic: call<null>()({ cache }),
   localProxy: call<LocalProxyInfo | null>()({}),
-  /** On loopback only. Port 0 takes any free port, and an `origin` makes it a reverse proxy. */
+  /** Port 0 takes any free port, and an `origin` makes it a reverse proxy. */
   startLocalProxy: call<LocalProxyInfo>()({
     cache,
     port: natural.max(65_535),
     origin: z.string().optional(),
     shared: z.boolean(),
+    /** Only the command line may name an address. */
+    host: z.string().optional(),
+    password: z.string().optional(),
   }),
   stopLocalProxy: call<null>()({}),
 
@@ -194,6 +206,8 @@ export const CALLS = {
   allowances: call<Allowance[]>()({ cache }),
 
   profiles: call<ProfileList>()({}),
+  /** Takes the name in any letter case. */
+  profile: call<ProfileInfo>()({ name: z.string() }),
   /** The input is a ProfileDraft. */
   saveProfile: call<ProfileList>()({
     name: z.string(),
@@ -210,10 +224,11 @@ export const CALLS = {
   testProxy: call<RoutedTest, RoutedTest>()({
     via: proxyChoice,
     target: z.string(),
-    timeoutMs: z.int().min(1).max(600_000),
+    timeoutMs: z.int().min(1).max(600_000).optional(),
+    caCerts: z.array(pem).optional(),
   }),
-  /** The route that the active settings give a URL, without the proxy's password. */
-  route: call<Route>()({ url: z.string() }),
+  /** The route that the active settings give a URL. */
+  route: call<ShownRoute>()({ url: z.string() }),
   environmentProxies: call<EnvironmentProxy[]>()({}),
   /** `format` is the id of one of SNIPPETS. */
   proxySnippet: call<string>()({

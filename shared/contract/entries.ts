@@ -1,5 +1,5 @@
 import type { HeaderList } from '../headers.ts';
-import type { Statement } from '../reasons.ts';
+import type { CacheReason } from '../reasons.ts';
 import type { BodyLanguage } from './bodies.ts';
 
 // Times are Unix milliseconds. `null` stands for what a cache's format does not record.
@@ -44,7 +44,7 @@ export interface Explanation {
   /** `max-age=60 ran out.` */
   because: string;
   /** What the policy decides for a request like the one that stored the entry. */
-  next: { action: 'serve' | 'revalidate' | 'fetch'; text: string; reason: Statement } | null;
+  next: { action: 'serve' | 'revalidate' | 'fetch'; text: string; reason: CacheReason } | null;
   /** The `terms` add up to `age`. The entry is fresh while `age` is under `lifetime`. */
   arithmetic: { terms: Term[]; age: Term; lifetime: Term } | null;
   timeline: {

@@ -1,9 +1,14 @@
 import type { ProxyInfo, Route } from '../proxy/info.ts';
 import type { ProxyTest } from '../proxy/test-result.ts';
 
-/** A test, and the route that it took. The route's proxy has no password. */
+/** A route without its proxy's password. */
+export interface ShownRoute extends Route {
+  hasPassword: boolean;
+}
+
+/** A test, and the route that it took. */
 export interface RoutedTest {
-  route: Route;
+  route: ShownRoute;
   test: ProxyTest;
 }
 

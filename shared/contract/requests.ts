@@ -1,6 +1,6 @@
 import type { Failure } from '../errors.ts';
 import type { HeaderList } from '../headers.ts';
-import type { CacheStatus, Statement } from '../reasons.ts';
+import type { CacheReason, CacheStatus } from '../reasons.ts';
 import type { BodyInfo, ResponseDiff } from './bodies.ts';
 
 /** One response on the way to the final one. Secret header values are masked. */
@@ -12,9 +12,9 @@ export interface Hop {
   headers: HeaderList;
   cache: CacheStatus;
   /** Why the cache answered, or why it asked the origin. */
-  reason: Statement;
+  reason: CacheReason;
   /** Why the origin's response was stored or not. `null` when none came. */
-  storage: Statement | null;
+  storage: CacheReason | null;
   /** What the client could not do, such as answer a challenge. */
   notes: string[];
   entryId: string | null;

@@ -48,3 +48,9 @@ export interface ProfileDraft {
   /** Where there is no keyring, save the password in a private file rather than for the session. */
   savePasswordInFile: boolean;
 }
+
+/** How the names of profiles are compared. */
+export function isSameName(one: string, other: string): boolean {
+  const plain = (name: string): string => name.trim().normalize().toLowerCase();
+  return plain(one) === plain(other);
+}

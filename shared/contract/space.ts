@@ -18,3 +18,18 @@ export interface Compaction {
   /** The size on disk afterwards. */
   diskBytes: number;
 }
+
+/** What the doctor found in a cache file. */
+export interface HealthReport {
+  path: string;
+  isHealthy: boolean;
+  /** What is wrong with the file's structure. */
+  integrity: string[];
+  /** Entries with readable headers and a whole body. */
+  sound: number;
+  unreadableHeads: number;
+  /** Entries whose body is missing, short or unreadable. */
+  brokenBodies: number;
+  /** Bodies that no entry uses. They only take up space. */
+  orphans: number;
+}

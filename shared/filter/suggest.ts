@@ -8,7 +8,7 @@ interface Suggestion {
 }
 
 /** Each suggestion replaces the text between `from` and `to`. */
-export interface Suggestions extends Span {
+interface Suggestions extends Span {
   suggestions: Suggestion[];
 }
 

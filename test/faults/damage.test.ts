@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import { Http } from '../../main/client/http.ts';
+import { Http } from '../../main/settings/http.ts';
 import { examine } from '../../main/store/sqlite/doctor/examine.ts';
 import { salvage } from '../../main/store/sqlite/doctor/salvage.ts';
 import { runCli, runCliJson } from '../support/cli.ts';

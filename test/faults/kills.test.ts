@@ -37,7 +37,7 @@ function checkMigration(path) {
 }
 
 async function checkEntries(path, committed) {
-  const store = SqliteStore.open(path);
+  const store = new SqliteStore(path).file;
   try {
     expect(committed.filter((name) => store.lookup(urlOf(name)).length !== 1)).toEqual([]);
     for (const id of JSON.parse(sql(path, 'SELECT json_group_array(id) FROM entries'))) {
@@ -54,7 +54,7 @@ async function checkEntries(path, committed) {
 function seeded() {
   const path = scratchFile();
   const committed = Array.from({ length: 50 }, (_, serial) => `kept/seed-${serial}`);
-  const store = SqliteStore.open(path);
+  const store = new SqliteStore(path).file;
   for (const name of committed) put(store, name);
   store.close();
   return { path, committed };

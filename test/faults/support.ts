@@ -5,7 +5,7 @@ import { readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
-import { Http } from '../../main/client/http.ts';
+import { Http } from '../../main/settings/http.ts';
 import { connect } from '../../main/store/sqlite/driver.ts';
 import { testOrigin } from '../support/client.ts';
 import { scratchFile } from '../support/scratch.ts';

@@ -2,9 +2,9 @@ import { chmodSync, readdirSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { Pipeline } from '../../main/client/pipeline.ts';
 import { createRequest } from '../../main/client/request.ts';
+import { CacheFile } from '../../main/store/sqlite/cache-file.ts';
+import { Connection } from '../../main/store/sqlite/connection.ts';
 import { openDatabase } from '../../main/store/sqlite/database.ts';
-import { Patience } from '../../main/store/sqlite/patience.ts';
-import { SqliteStore } from '../../main/store/sqlite/store.ts';
 import { testClient } from '../support/client.ts';
 import { filledCache, holdLock, pageAt, run, sql } from './support.ts';
 
@@ -13,8 +13,8 @@ test('on a full disk, requests succeed and say that they were not stored (C21 d)
   // The limit belongs to one connection, so the pipeline is given that connection.
   const db = openDatabase(cache, { create: false });
   db.pragma('max_page_count = 1');
-  const store = new SqliteStore(db);
-  const pipeline = new Pipeline({ store, scope: 'private' });
+  const store = new CacheFile(new Connection(db));
+  const pipeline = new Pipeline({ store });
   onTestFinished(() => pipeline.close().then(() => store.close()));
   const get = async (path) => {
     const response = await pipeline.send(createRequest(origin.url(path)));
@@ -69,12 +69,11 @@ test('under a held lock hits are served and misses say why, and storing resumes 
 test('saving hit counts also waits for a held lock only once', async () => {
   const { cache } = await filledCache(0);
   const db = openDatabase(cache, { create: false });
-  new Patience(db);
-  const store = new SqliteStore(db);
+  const store = new CacheFile(new Connection(db, { failsFast: true }));
   onTestFinished(() => store.close());
   const waitAfterSaving = () => {
     store.recordUse('hit', undefined, 0);
-    store.flush();
+    store.usage.flush();
     return db.pragma('busy_timeout', { simple: true });
   };
   const release = holdLock(cache);

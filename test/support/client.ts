@@ -1,5 +1,6 @@
 import { onTestFinished } from 'vitest';
-import { Http, type HttpOptions } from '../../main/client/http.ts';
+import type { HttpOptions } from '../../main/settings/http.ts';
+import { Http } from '../../main/settings/http.ts';
 import { manualClock } from './clock.ts';
 import { loopbackLookup, type Route, startOrigin } from './origin.ts';
 import { scratchFile } from './scratch.ts';

@@ -1,4 +1,4 @@
-import type { CachedResponse, CacheRequest } from '../../main/policy/model.ts';
+import type { CacheRequest, StoredResponse } from '../../main/policy/model.ts';
 import { httpDate, START_MS } from './clock.ts';
 
 const URL = 'http://a.example/r';
@@ -8,8 +8,8 @@ export const at = (seconds: number) => START_MS + seconds * 1000;
 /** A 200 that arrived at second 0, with a correct Date. */
 export function responseWith(
   headers: Record<string, string>,
-  changes: Partial<CachedResponse> = {},
-): CachedResponse {
+  changes: Partial<StoredResponse> = {},
+): StoredResponse {
   return {
     method: 'GET',
     url: URL,

@@ -1,4 +1,5 @@
 // Writes the fixture of the current format version. Once a version is released, its fixture never changes.
+
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -10,7 +11,7 @@ import { SAMPLES } from './samples.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'cachescope-'));
 const path = join(folder, 'cache.db');
-const store = SqliteStore.open(path);
+const store = new SqliteStore(path).file;
 for (const [entry, body] of SAMPLES) {
   const writer = store.write(entry);
   await writer.append(body);

@@ -1,7 +1,5 @@
 import { Argument } from 'commander';
-import { cachescopeHome } from '../../../main/home.ts';
-import type { Settings } from '../../../main/settings/settings.ts';
-import type { SettingState } from '../../../shared/contract/settings.ts';
+import type { SettingState, SettingsReport } from '../../../shared/contract/settings.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
 import { oneLine } from '../../../shared/printable.ts';
 import { findSetting, settingNamed } from '../../../shared/settings/read.ts';
@@ -9,6 +7,7 @@ import { defineCommand, type Invocation } from '../command.ts';
 import { checkOperands } from '../operands.ts';
 import { type Column, table } from '../table.ts';
 import { print, printJson, tell } from '../terminal.ts';
+import { withInspector } from '../with-cache.ts';
 
 const OPERANDS = { list: [], get: ['NAME'], set: ['NAME', 'VALUE'], unset: ['NAME'], path: [] };
 
@@ -31,8 +30,7 @@ const COLUMNS: Column<SettingState>[] = [
   },
 ];
 
-async function list(settings: Settings, json: boolean): Promise<void> {
-  const report = settings.report();
+async function list(report: SettingsReport, json: boolean): Promise<void> {
   if (report.problem !== null) throw new CachescopeError('INVALID_SETTING', report.problem);
   await (json ? printJson(report.settings) : print(table(COLUMNS, report.settings)));
   for (const warning of report.warnings) tell(warning);
@@ -40,8 +38,7 @@ async function list(settings: Settings, json: boolean): Promise<void> {
   if (problems.length > 0) throw new CachescopeError('INVALID_SETTING', problems.join('\n'));
 }
 
-function get(settings: Settings, name: string, json: boolean): Promise<void> {
-  const state = settings.state(name);
+function get(state: SettingState, json: boolean): Promise<void> {
   if (state.problem !== null) throw new CachescopeError('INVALID_SETTING', state.problem);
   const { value } = state;
   return json
@@ -49,10 +46,9 @@ function get(settings: Settings, name: string, json: boolean): Promise<void> {
     : print([oneLine(typeof value === 'string' ? value : JSON.stringify(value))]);
 }
 
-async function confirm(settings: Settings, name: string, json: boolean): Promise<void> {
-  const state = settings.state(name);
+async function confirm(state: SettingState, json: boolean): Promise<void> {
   if (state.origin === 'environment')
-    tell(`The file is saved, but ${settingNamed(name).variable} is set, and overrides it.`);
+    tell(`The file is saved, but ${settingNamed(state.name).variable} is set, and overrides it.`);
   else if (!json) tell(`${state.name} is now ${shown(state) || 'empty'}.`);
   if (json) await printJson(state);
 }
@@ -61,15 +57,16 @@ async function run({ args: [action = 'list', ...operands], options }: Invocation
   checkOperands('config', OPERANDS, action, operands);
   const [name = '', value] = operands;
   const { json = false } = options;
-  const { Configuration } = await import('../../../main/settings/configuration.ts');
-  const settings = new Configuration(cachescopeHome());
-
-  if (action === 'list') return list(settings, json);
-  if (action === 'get') return get(settings, name, json);
-  if (action === 'path') return json ? printJson({ path: settings.path }) : print([oneLine(settings.path)]);
-  if (action === 'set') settings.set(name, value);
-  else settings.unset(name);
-  if (findSetting(name) !== undefined) await confirm(settings, name, json);
+  const report = await withInspector(options, ({ call }) => {
+    if (action === 'set') return call('changeSetting', { name, value });
+    return action === 'unset' ? call('resetSetting', { name }) : call('settings', {});
+  });
+  if (action === 'list') return list(report, json);
+  if (action === 'path') return json ? printJson({ path: report.path }) : print([oneLine(report.path)]);
+  // `unset` also takes a name that is no setting, if the file has it.
+  const setting = action === 'get' ? settingNamed(name) : findSetting(name);
+  const state = report.settings.find((each) => each.name === setting?.name);
+  if (state !== undefined) await (action === 'get' ? get(state, json) : confirm(state, json));
 }
 
 export const config = defineCommand({

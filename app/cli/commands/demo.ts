@@ -1,5 +1,6 @@
 import { defineCommand } from '../command.ts';
-import { addOpenOptions, type OpenOptions } from './open.ts';
+import type { OpenOptions } from '../launch.ts';
+import { addOpenOptions } from './open.ts';
 
 export const demo = defineCommand<OpenOptions>({
   name: 'demo',

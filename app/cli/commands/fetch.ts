@@ -3,8 +3,6 @@ import { addAbortSignal } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { finished } from 'node:stream/promises';
 import { InvalidArgumentError, Option } from 'commander';
-import type { PipelineOptions } from '../../../main/client/pipeline.ts';
-import { defaultCachePath } from '../../../main/home.ts';
 import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import { type HeaderList, hasHeader, isToken } from '../../../shared/headers.ts';
 import { CACHE_MODES, type CacheMode } from '../../../shared/reasons.ts';
@@ -36,9 +34,6 @@ interface FetchOptions extends ClientFlags {
   verbose?: boolean;
   reveal?: boolean;
 }
-
-/** `Http` passes this on to its pipeline. It is no option of the library. */
-const VIA_CLI: Pick<PipelineOptions, 'via'> = { via: 'cli' };
 
 const MODES_HELP = Object.entries(CACHE_MODES).map(([mode, meaning]) => `  ${mode.padEnd(16)}${meaning}`);
 
@@ -81,13 +76,11 @@ async function run({ args: [address = ''], options, signal }: Invocation<FetchOp
   const body = await readData(options.data, signal);
   const method = options.request ?? (body === undefined ? 'GET' : 'POST');
 
-  const { Http } = await import('../../../main/client/http.ts');
-  const { configuredOptions } = await import('../../../main/settings/client-options.ts');
-  const http = new Http({
-    ...clientOptions(options, configuredOptions()),
-    cache: options.cache ?? defaultCachePath(),
-    ...VIA_CLI,
-  });
+  const { HttpClient } = await import('../../../main/client/http-client.ts');
+  const { withUserSettings } = await import('../../../main/settings/http.ts');
+  const http = new HttpClient(
+    withUserSettings({ ...clientOptions(options), cache: options.cache, via: 'cli' }),
+  );
   try {
     identify(http, url, options);
     const caching = { cacheMode, aggressive, maxAge, offline };

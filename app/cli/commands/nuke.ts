@@ -1,10 +1,10 @@
-import { CachescopeError } from '../../../shared/errors.ts';
+import { CachescopeError, DamagedCacheError } from '../../../shared/errors.ts';
 import { formatBytes } from '../../../shared/format.ts';
 import { oneLine } from '../../../shared/printable.ts';
 import { defineCommand, type GlobalOptions, UsageError } from '../command.ts';
 import { dryRun, entries } from '../dry-run.ts';
 import { print, printJson } from '../terminal.ts';
-import { withCache } from '../with-cache.ts';
+import { withCache, withInspector } from '../with-cache.ts';
 
 async function confirm(what: string, signal: AbortSignal): Promise<void> {
   if (!process.stdin.isTTY)
@@ -17,10 +17,9 @@ async function confirm(what: string, signal: AbortSignal): Promise<void> {
   if (!/^y(es)?$/i.test(answer.trim())) throw new CachescopeError('CANCELLED', 'Nothing was deleted.');
 }
 
-async function startAfresh(path: string, { json }: GlobalOptions): Promise<void> {
-  const { identityOf, setAside } = await import('../../../main/store/sqlite/doctor/set-aside.ts');
-  const aside = setAside(path, identityOf(path)) ?? null;
-  if (json) return printJson({ count: 0, freedBytes: 0, setAside: aside });
+async function startAfresh(path: string, options: GlobalOptions): Promise<void> {
+  const aside = await withInspector(options, ({ call }) => call('setAside', { cache: path }));
+  if (options.json) return printJson({ count: 0, freedBytes: 0, setAside: aside });
   const kept = aside === null ? [] : [`The old file is now ${oneLine(aside)}. Delete it to free its space.`];
   return print(['The cache was damaged, so an empty one has taken its place.', ...kept]);
 }
@@ -50,7 +49,6 @@ export const nuke = defineCommand<{ yes?: boolean; dryRun?: boolean }>({
       if (options.json) return printJson({ count, freedBytes });
       return print([`Deleted ${entries(count)}, and freed ${formatBytes(freedBytes)}.`]);
     } catch (error) {
-      const { DamagedCacheError } = await import('../../../main/store/sqlite/doctor/damage.ts');
       if (!(error instanceof DamagedCacheError)) throw error;
       if (!isConfirmed) await confirm(`the entries of the damaged cache ${error.path}`, signal);
       return startAfresh(error.path, options);

@@ -1,12 +1,7 @@
 import type { Command } from 'commander';
 import { defineCommand } from '../command.ts';
+import type { OpenOptions } from '../launch.ts';
 import { parsePort } from '../numbers.ts';
-
-export interface OpenOptions {
-  browser?: boolean;
-  port?: number;
-  open: boolean;
-}
 
 export function addOpenOptions(command: Command): void {
   command

@@ -1,18 +1,18 @@
 import { addAbortSignal } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { Argument, Option } from 'commander';
-import { cachescopeHome } from '../../../main/home.ts';
-import { isSameName } from '../../../main/settings/profile-records.ts';
-import type { Profiles } from '../../../main/settings/profiles.ts';
+import type { Inspect } from '../../../shared/contract/calls.ts';
 import type { PasswordPlace, ProfileInfo } from '../../../shared/contract/settings.ts';
+import { isSameName } from '../../../shared/contract/settings.ts';
 import { printable } from '../../../shared/printable.ts';
 import { formatProxy, parseProxy } from '../../../shared/proxy/parse.ts';
 import { SNIPPETS } from '../../../shared/proxy/snippets.ts';
-import { MASK } from '../../../shared/secrets.ts';
+import type { GlobalOptions } from '../command.ts';
 import { defineCommand, type Invocation, UsageError } from '../command.ts';
 import { checkOperands } from '../operands.ts';
 import { type Column, table } from '../table.ts';
 import { print, printJson, tell } from '../terminal.ts';
+import { withInspector } from '../with-cache.ts';
 
 interface ProfilesOptions {
   bypass?: string;
@@ -21,8 +21,6 @@ interface ProfilesOptions {
   as: string;
   reveal?: boolean;
 }
-
-type Call = Invocation<ProfilesOptions>;
 
 const OPERANDS = { list: [], add: ['NAME', 'PROXY'], use: ['NAME'], remove: ['NAME'], copy: ['NAME'] };
 
@@ -39,8 +37,8 @@ function describeActive(active: string): string {
   return active === 'direct' ? 'Requests use no proxy.' : `Requests use the profile “${active}”.`;
 }
 
-async function list(store: Profiles, json: boolean | undefined): Promise<void> {
-  const { profiles, active } = await store.list();
+async function list(call: Inspect, json: boolean | undefined): Promise<void> {
+  const { profiles, active } = await call('profiles', {});
   if (json) return printJson({ profiles, active });
   const columns: Column<ProfileInfo>[] = [
     { title: 'NAME', text: ({ name }) => (name === active ? `${name} *` : name) },
@@ -56,8 +54,8 @@ async function list(store: Profiles, json: boolean | undefined): Promise<void> {
 }
 
 async function add(
-  store: Profiles,
-  { args: [, name = '', given = ''], options, signal }: Call,
+  call: Inspect,
+  { args: [, name = '', given = ''], options, signal }: Invocation<ProfilesOptions>,
 ): Promise<void> {
   const proxy = parseProxy(given === '-' ? await text(addAbortSignal(signal, process.stdin)) : given);
   const { savePassword = false, replace, bypass } = options;
@@ -66,9 +64,9 @@ async function add(
       'The command line cannot reach the system keyring. Add --save-password to keep the password in a file that only you can read, or add the profile in the desktop app.',
     );
   }
-  const old = (await store.list()).profiles.find((profile) => isSameName(profile.name, name));
+  const old = (await call('profiles', {})).profiles.find((profile) => isSameName(profile.name, name));
   if (old && !replace) throw new UsageError(`There is already a profile named “${old.name}”. Add --replace.`);
-  await store.save({
+  await call('saveProfile', {
     name,
     replaces: old?.name,
     proxy,
@@ -77,29 +75,27 @@ async function add(
   });
 }
 
-async function copy(
-  store: Profiles,
-  name: string,
-  { as, reveal = false, json }: Call['options'],
-): Promise<void> {
-  const { proxy, bypass } = reveal ? await store.withPassword(name) : store.withMask(name);
-  const snippet = SNIPPETS.find(({ id }) => id === as)?.render(proxy, bypass, reveal) ?? '';
+async function copy(call: Inspect, name: string, options: ProfilesOptions & GlobalOptions): Promise<void> {
+  const { as: format, reveal = false, json } = options;
+  const { proxy, bypass, password } = await call('profile', { name });
+  const passwordOf = password === 'none' ? undefined : { profile: name };
+  const snippet = await call('proxySnippet', { proxy, passwordOf, bypass, format, reveal });
   await (json ? printJson({ snippet }) : print([printable(snippet)]));
-  if (proxy.password === MASK) tell('The password is masked. Add --reveal to include it.');
+  if (passwordOf && !reveal) tell('The password is masked. Add --reveal to include it.');
 }
 
-async function run(call: Call): Promise<void> {
-  const [action = 'list', ...operands] = call.args;
+async function run(invocation: Invocation<ProfilesOptions>): Promise<void> {
+  const { args, options } = invocation;
+  const [action = 'list', ...operands] = args;
   checkOperands('profiles', OPERANDS, action, operands);
   const [name = ''] = operands;
-  const { Configuration } = await import('../../../main/settings/configuration.ts');
-  const { profiles } = new Configuration(cachescopeHome());
-
-  if (action === 'copy') return copy(profiles, name, call.options);
-  if (action === 'add') await add(profiles, call);
-  if (action === 'use') profiles.activate(name);
-  if (action === 'remove') profiles.remove(name);
-  await list(profiles, call.options.json);
+  await withInspector(options, async ({ call }) => {
+    if (action === 'copy') return copy(call, name, options);
+    if (action === 'add') await add(call, invocation);
+    if (action === 'use') await call('activateProfile', { name });
+    if (action === 'remove') await call('removeProfile', { name });
+    await list(call, options.json);
+  });
 }
 
 export const profiles = defineCommand<ProfilesOptions>({

@@ -3,8 +3,9 @@ import { formatProxy } from '../../../shared/proxy/parse.ts';
 import { maskPassword } from '../../../shared/secrets.ts';
 import { parseHttpUrl } from '../../../shared/urls.ts';
 import { defineCommand } from '../command.ts';
-import { routeName } from '../proxy-output.ts';
+import { maskedProxy, routeName } from '../proxy-output.ts';
 import { print, printJson } from '../terminal.ts';
+import { withSettings } from '../with-cache.ts';
 
 export const route = defineCommand({
   name: 'route',
@@ -14,10 +15,12 @@ export const route = defineCommand({
   configure: (command) => command.argument('<url>', 'an http or https URL'),
   async run({ args: [address = ''], options }): Promise<void> {
     const url = parseHttpUrl(address);
-    const { configuredRouter } = await import('../../../main/settings/client-options.ts');
-    const { proxy, rule } = configuredRouter()(url);
-    await (options.json
-      ? printJson({ url: maskPassword(url.href), proxy: proxy && formatProxy(proxy), rule })
-      : print([routeName(proxy), oneLine(rule)]));
+    await withSettings(options, async (call) => {
+      const route = await call('route', { url: url.href });
+      const proxy = maskedProxy(route);
+      await (options.json
+        ? printJson({ url: maskPassword(url.href), proxy: proxy && formatProxy(proxy), rule: route.rule })
+        : print([routeName(proxy), oneLine(route.rule)]));
+    });
   },
 });

@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import { Option } from 'commander';
-import { defaultCachePath } from '../../../main/home.ts';
 import { DEFAULT_PROXY_PORT } from '../../../shared/contract/traffic.ts';
 import { localSnippets } from '../../../shared/proxy/local-snippets.ts';
 import { maskUrl } from '../../../shared/secrets.ts';
 import { defineCommand, type Invocation } from '../command.ts';
 import { parsePort } from '../numbers.ts';
 import { print, printJson, tell } from '../terminal.ts';
+import { locationOf, withSettings } from '../with-cache.ts';
 
 interface ServeOptions {
   port: number;
@@ -28,18 +28,22 @@ function adviceLines(url: string, { origin, password }: ServeOptions): string[] 
   return [role, ...examples, '', ...login, 'Press Ctrl+C to stop.'];
 }
 
-async function run({ options, signal }: Invocation<ServeOptions>): Promise<void> {
-  const { startLocalProxy } = await import('../../../main/proxy/local/server.ts');
-  const { configurationOf } = await import('../../../main/settings/client-options.ts');
-  const location = options.cache ?? defaultCachePath();
-  const { url, port, close } = await startLocalProxy({ ...options, location, settings: configurationOf() });
-  try {
+function run({ options, signal }: Invocation<ServeOptions>): Promise<void> {
+  const { origin, shared = false, host, password } = options;
+  return withSettings(options, async (call) => {
+    const cache = locationOf(options);
+    const { url, port } = await call('startLocalProxy', {
+      cache,
+      port: options.port,
+      origin,
+      shared,
+      host,
+      password,
+    });
     await (options.json ? printJson({ url, port }) : print([`Listening on ${url}`]));
     if (!options.json) tell(adviceLines(url, options).join('\n'));
     if (!signal.aborted) await once(signal, 'abort');
-  } finally {
-    await close();
-  }
+  });
 }
 
 export const serve = defineCommand<ServeOptions>({

@@ -1,14 +1,15 @@
-import type { Configuration } from '../../../main/settings/configuration.ts';
-import { CachescopeError, messageOf } from '../../../shared/errors.ts';
+import { readPem } from '../../../main/client/transport/pem.ts';
+import type { Inspect, ProxyChoice } from '../../../shared/contract/calls.ts';
+import type { RoutedTest } from '../../../shared/contract/proxies.ts';
+import { CachescopeError, codeOf, messageOf } from '../../../shared/errors.ts';
 import { plural } from '../../../shared/format.ts';
 import { oneLine } from '../../../shared/printable.ts';
-import type { ProxyInfo, Route } from '../../../shared/proxy/info.ts';
-import type { ProxyTest } from '../../../shared/proxy/test-result.ts';
 import { maskUrl } from '../../../shared/secrets.ts';
 import { parseHttpUrl } from '../../../shared/urls.ts';
 import { collect, parseSeconds, readProxy } from '../client-options.ts';
 import { defineCommand, type Invocation, UsageError } from '../command.ts';
 import {
+  maskedProxy,
   type ProfileOutcome,
   profileLines,
   resultLines,
@@ -17,6 +18,7 @@ import {
   testJson,
 } from '../proxy-output.ts';
 import { print, printJson, showStatus, styled } from '../terminal.ts';
+import { withSettings } from '../with-cache.ts';
 
 interface TestOptions {
   target: string;
@@ -28,71 +30,70 @@ interface TestOptions {
   verbose?: boolean;
 }
 
-type Tester = (proxy: ProxyInfo | null, onProgress?: (soFar: ProxyTest) => void) => Promise<ProxyTest>;
-
 interface Context {
-  configuration: Configuration;
-  target: URL;
-  test: Tester;
+  call: Inspect;
+  test(via: ProxyChoice, onProgress?: (soFar: RoutedTest) => void): Promise<RoutedTest>;
   options: Invocation<TestOptions>['options'];
 }
 
-async function prepare({ options, signal }: Invocation<TestOptions>): Promise<Context> {
-  const target = parseHttpUrl(options.target);
-  const { configurationOf } = await import('../../../main/settings/client-options.ts');
-  const { testProxy } = await import('../../../main/proxy/tester/test-proxy.ts');
-  const configuration = configurationOf();
-  const connection = {
-    timeoutMs: options.timeout && Math.ceil(options.timeout * 1000),
-    caCerts: options.cacert,
-    extraCaCerts: configuration.connection().extraCaCerts,
-    signal,
-  };
-  const test: Tester = (proxy, onProgress) => testProxy(proxy, target.href, { ...connection, onProgress });
-  return { configuration, target, test, options };
+/** What to test, and why, unless the settings choose it and so tell why. */
+interface Subject {
+  via: ProxyChoice;
+  rule?: string;
 }
 
-async function chooseRoute(
-  given: string | undefined,
-  { configuration, target, options }: Context,
-): Promise<Route> {
-  if (given !== undefined) return { proxy: readProxy(given), rule: 'This proxy was given.' };
-  if (options.profile === undefined) return configuration.route(target);
-  const { name, proxy } = await configuration.profiles.withPassword(options.profile);
-  return { proxy, rule: `The profile “${name}” was given.` };
+async function chooseSubject(given: string | undefined, { call, options }: Context): Promise<Subject> {
+  if (given !== undefined)
+    return { via: { from: 'fields', proxy: readProxy(given) }, rule: 'This proxy was given.' };
+  if (options.profile === undefined) return { via: { from: 'settings' } };
+  const { name } = await call('profile', { name: options.profile });
+  return { via: { from: 'profile', name }, rule: `The profile “${name}” was given.` };
 }
 
 /** Runs one test, and shows it as it goes unless JSON is wanted. */
-async function watch({ proxy, rule }: Route, { test, target, options }: Context): Promise<ProxyTest> {
-  if (options.json) return test(proxy);
-  await print([oneLine(`${routeName(proxy)} → ${maskUrl(target.href)}`), styled('dim', oneLine(rule)), '']);
-  const printSteps = stepPrinter();
-  const result = await test(proxy, printSteps).finally(() => showStatus(''));
-  printSteps(result);
-  await print(resultLines(proxy, result, options.verbose ?? false));
+async function watch({ via, rule }: Subject, { test, options }: Context): Promise<RoutedTest> {
+  if (options.json) return test(via);
+  let printSteps: ReturnType<typeof stepPrinter> | undefined;
+  const show = ({ route, test: soFar }: RoutedTest): void => {
+    if (printSteps === undefined) {
+      const title = `${routeName(maskedProxy(route))} → ${maskUrl(parseHttpUrl(options.target).href)}`;
+      process.stdout.write(`${oneLine(title)}\n${styled('dim', oneLine(rule ?? route.rule))}\n\n`);
+      printSteps = stepPrinter();
+    }
+    printSteps(soFar);
+  };
+  const result = await test(via, show).finally(() => showStatus(''));
+  show(result);
+  await print(resultLines(maskedProxy(result.route), result.test, options.verbose ?? false));
   return result;
 }
 
-async function testRoute(route: Route, context: Context): Promise<void> {
+async function testSubject(subject: Subject, context: Context): Promise<void> {
   const { json, compare } = context.options;
-  const result = await watch(route, context);
-  const compares = compare && route.proxy !== null;
+  const result = await watch(subject, context);
+  const compares = compare && result.route.proxy !== null;
   if (compares && !json) await print(['']);
-  const direct = compares ? await watch({ proxy: null, rule: 'For comparison.' }, context) : undefined;
-  if (json) await printJson({ ...testJson(route.proxy, result), rule: route.rule, direct });
-  if (!result.ok) throw new CachescopeError('CONNECTION_FAILED', 'The test failed.');
+  const direct = compares
+    ? await watch({ via: { from: 'direct' }, rule: 'For comparison.' }, context)
+    : undefined;
+  if (json)
+    await printJson({ ...testJson(result), rule: subject.rule ?? result.route.rule, direct: direct?.test });
+  if (!result.test.ok) throw new CachescopeError('CONNECTION_FAILED', 'The test failed.');
 }
 
 /** A password that is out of reach fails its own profile, and leaves the others to be tested. */
-async function testProfile(name: string, { configuration, test }: Context): Promise<ProfileOutcome> {
-  const profile = await configuration.profiles.withPassword(name).catch(messageOf);
-  if (typeof profile === 'string') return { name, ok: false, problem: profile };
-  const result = await test(profile.proxy);
-  return { name, ...testJson(profile.proxy, result), problem: result.diagnosis?.problem ?? null };
+async function testProfile(name: string, { test }: Context): Promise<ProfileOutcome> {
+  try {
+    const result = await test({ from: 'profile', name });
+    return { name, ...testJson(result), problem: result.test.diagnosis?.problem ?? null };
+  } catch (error) {
+    if (codeOf(error) !== 'PASSWORD_OUT_OF_REACH') throw error;
+    return { name, ok: false, problem: messageOf(error) };
+  }
 }
 
 async function testProfiles(context: Context): Promise<void> {
-  const { profiles } = await context.configuration.profiles.list();
+  const { profiles } = await context.call('profiles', {});
   if (profiles.length === 0)
     throw new CachescopeError(
       'NOT_FOUND',
@@ -110,15 +111,23 @@ async function testProfiles(context: Context): Promise<void> {
     );
 }
 
-async function run(invocation: Invocation<TestOptions>): Promise<void> {
-  const [given] = invocation.args;
-  const { profile, all, compare, verbose } = invocation.options;
+async function run({ args: [given], options, signal }: Invocation<TestOptions>): Promise<void> {
+  const { profile, all, compare, verbose, timeout, cacert } = options;
   if ([given, profile, all].filter((choice) => choice !== undefined).length > 1)
     throw new UsageError('Give only one of a proxy, --profile and --all.');
   if (all && (compare || verbose))
     throw new UsageError('--compare and --verbose are for one proxy, not for --all.');
-  const context = await prepare(invocation);
-  await (all ? testProfiles(context) : testRoute(await chooseRoute(given, context), context));
+  const input = {
+    target: parseHttpUrl(options.target).href,
+    timeoutMs: timeout && Math.ceil(timeout * 1000),
+    caCerts: cacert?.map((path) => readPem(path, 'CA certificate')),
+  };
+  await withSettings(options, async (call) => {
+    const test: Context['test'] = (via, onProgress) =>
+      call('testProxy', { ...input, via }, { signal, onProgress });
+    const context = { call, test, options };
+    await (all ? testProfiles(context) : testSubject(await chooseSubject(given, context), context));
+  });
 }
 
 export const testProxy = defineCommand<TestOptions>({

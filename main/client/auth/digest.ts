@@ -3,10 +3,10 @@ import { tokenList } from '../../../shared/headers.ts';
 import { UnimplementedDigestAuthOption } from '../../../shared/http-errors.ts';
 import { type AuthParameters, formatParameters } from './challenges.ts';
 import {
+  type AuthorizationFields,
   type Credentials,
   hashFields,
   type Login,
-  type Proof,
   randomNonce,
   type SignedRequest,
   utf8Bytes,
@@ -61,7 +61,7 @@ export class DigestLogin implements Login {
     this.scope = challenge.get('domain')?.match(/[^ \t]+/g) ?? ['/'];
   }
 
-  authorize(request: SignedRequest): Proof {
+  authorize(request: SignedRequest): AuthorizationFields {
     const qop = this.#qop;
     const nc = (++this.#nonceCount).toString(16).padStart(8, '0');
     const counted = qop === undefined ? [] : [nc, this.#cnonce, qop];

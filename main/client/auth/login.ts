@@ -16,7 +16,7 @@ export interface SignedRequest {
   body?: Buffer | undefined;
 }
 
-export interface Proof {
+export interface AuthorizationFields {
   /** The value for Authorization or Proxy-Authorization. */
   authorization: string;
   extraHeaders?: HeaderList;
@@ -31,7 +31,7 @@ export interface Login {
   readonly needsBody?: boolean;
   /** The URI references under which the server says that it holds. */
   readonly scope?: readonly string[];
-  authorize(request: SignedRequest): Proof;
+  authorize(request: SignedRequest): AuthorizationFields;
   /** Takes in the Authentication-Info of an accepted request. */
   update?(info: AuthParameters): void;
 }

@@ -50,7 +50,7 @@ export function basicLogin({ name, password }: Credentials): Login {
 }
 
 /** WSSE UsernameToken as the Atom API defines it: the nonce is sent as it is hashed, not in Base64. */
-export function wsseLogin(credentials: Credentials): Login {
+function wsseLogin(credentials: Credentials): Login {
   return {
     scheme: 'WSSE',
     authorize: () => ({

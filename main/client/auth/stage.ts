@@ -1,54 +1,56 @@
 import { Readable } from 'node:stream';
 import { getHeader, hasHeader, headerValues, withHeader } from '../../../shared/headers.ts';
 import { discard, drain } from '../body.ts';
-import type { PipelineRequest } from '../request.ts';
-import type { CacheResponse, Send } from '../response.ts';
+import type { PipelineRequest, ResponseWithOutcome, Send } from '../messages.ts';
 import { parseParameters } from './challenges.ts';
-import type { Keyring, Session } from './keyring.ts';
+import type { CredentialStore, ProtectionSpace } from './credential-store.ts';
 import type { Credentials, Login } from './login.ts';
 import { chooseLogin, readChallenges } from './schemes.ts';
 
 /** Answers a 401 with the keyring's credentials. It stands outside the cache, which keeps accounts apart. */
-export function authStage(keyring: Keyring, next: Send<CacheResponse>): Send<CacheResponse> {
+export function authStage(
+  credentialStore: CredentialStore,
+  next: Send<ResponseWithOutcome>,
+): Send<ResponseWithOutcome> {
   return (request) =>
-    keyring.isEmpty || hasHeader(request.headers, 'authorization')
+    credentialStore.isEmpty || hasHeader(request.headers, 'authorization')
       ? next(request)
-      : new Negotiation(keyring, next, request).run();
+      : new Negotiation(credentialStore, next, request).run();
 }
 
 /** The tries of one request: each set of credentials once, and once more if its nonce was stale. */
 class Negotiation {
-  readonly #keyring: Keyring;
-  readonly #next: Send<CacheResponse>;
+  readonly #credentialStore: CredentialStore;
+  readonly #next: Send<ResponseWithOutcome>;
   readonly #allowed: readonly Credentials[];
   readonly #tried = new Set<Credentials>();
   readonly #renewed = new Set<Credentials>();
   readonly #request: PipelineRequest;
 
-  constructor(keyring: Keyring, next: Send<CacheResponse>, request: PipelineRequest) {
-    this.#keyring = keyring;
+  constructor(credentialStore: CredentialStore, next: Send<ResponseWithOutcome>, request: PipelineRequest) {
+    this.#credentialStore = credentialStore;
     this.#next = next;
     this.#request = request;
-    this.#allowed = keyring.credentialsFor(request.url, request.isRedirected);
+    this.#allowed = credentialStore.credentialsFor(request.url, request.auth.isRedirected);
   }
 
-  async run(): Promise<CacheResponse> {
+  async run(): Promise<ResponseWithOutcome> {
     const { url, body } = this.#request;
     const isStreamed = body instanceof Readable;
-    let session = this.#keyring.sessionFor(url, this.#allowed);
-    if (isStreamed && session?.login.needsBody) session = undefined;
+    let space = this.#credentialStore.spaceFor(url, this.#allowed);
+    if (isStreamed && space?.login.needsBody) space = undefined;
 
     for (let isChallenged = false; ; isChallenged = true) {
-      const response = await this.#send(session);
+      const response = await this.#send(space);
       if (response.status !== 401) {
-        if (session && isChallenged) this.#keyring.remember(url, session);
-        if (session) passOnInfo(response, session.login);
+        if (space && isChallenged) this.#credentialStore.remember(url, space);
+        if (space) passOnInfo(response, space.login);
         return response;
       }
-      session = this.#answer(response, session);
-      if (session === undefined) return response;
+      space = this.#answer(response, space);
+      if (space === undefined) return response;
       if (isStreamed) {
-        this.#keyring.remember(url, session);
+        this.#credentialStore.remember(url, space);
         this.#request.note(
           'The server asks for a login, but a streamed body cannot be sent twice. Send the request again, or give the body as bytes.',
         );
@@ -58,17 +60,18 @@ class Negotiation {
     }
   }
 
-  #send(session: Session | undefined): Promise<CacheResponse> {
-    const credentials = session?.credentials ?? this.#allowed[0];
-    return this.#next({
-      ...(session ? authorized(this.#request, session.login) : this.#request),
-      login: credentials && JSON.stringify([credentials.name, credentials.password]),
-      isLoggedIn: session !== undefined,
-    });
+  #send(space: ProtectionSpace | undefined): Promise<ResponseWithOutcome> {
+    const credentials = space?.credentials ?? this.#allowed[0];
+    const request = space ? authorized(this.#request, space.login) : this.#request;
+    const login = credentials && {
+      secret: JSON.stringify([credentials.name, credentials.password]),
+      isSent: space !== undefined,
+    };
+    return this.#next({ ...request, cache: { ...request.cache, login } });
   }
 
   /** What to try after a 401. If there is nothing, a note says why. */
-  #answer(response: CacheResponse, refused: Session | undefined): Session | undefined {
+  #answer(response: ResponseWithOutcome, refused: ProtectionSpace | undefined): ProtectionSpace | undefined {
     const { challenges, isMalformed } = readChallenges(headerValues(response.headers, 'www-authenticate'));
     const { url, note } = this.#request;
     try {
@@ -89,7 +92,7 @@ class Negotiation {
   }
 
   /** Counts a try, if these credentials have one left. One that was sent unasked has not used theirs up. */
-  #claimTry({ credentials, login }: Session, refused: Session | undefined): boolean {
+  #claimTry({ credentials, login }: ProtectionSpace, refused: ProtectionSpace | undefined): boolean {
     const wasRefused = credentials === refused?.credentials;
     const isFirst = !this.#tried.has(credentials);
     this.#tried.add(credentials);
@@ -113,7 +116,7 @@ function authorized(request: PipelineRequest, login: Login): PipelineRequest {
   return { ...request, headers: [...all, ['Authorization', authorization]] };
 }
 
-function passOnInfo({ headers, outcome }: CacheResponse, login: Login): void {
+function passOnInfo({ headers, outcome }: ResponseWithOutcome, login: Login): void {
   const line = getHeader(headers, 'authentication-info');
   // A stored response names a nonce that has long been used.
   const info =
@@ -128,7 +131,7 @@ function unsupported(schemes: readonly string[]): string {
   return `The server offers only unsupported ways to log in (${schemes.slice(0, 5).join(', ')}). Send an Authorization header of your own.`;
 }
 
-function noCredentials({ url, isRedirected }: PipelineRequest): string {
+function noCredentials({ url, auth: { isRedirected } }: PipelineRequest): string {
   const cause = isRedirected ? ', to which a redirect led' : '';
   return `No credentials name ${url.host}${cause}. To log in there, add some with that domain.`;
 }

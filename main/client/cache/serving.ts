@@ -5,7 +5,7 @@ import { heldRange, isSameRange, wantedRange } from '../../policy/ranges.ts';
 import type { Body, Entry, Store } from '../../store/store.ts';
 import { discard, EMPTY_BODY, mapStream } from '../body.ts';
 import { contentCodings } from '../decoding.ts';
-import type { WireResponse } from '../response.ts';
+import type { NetworkResponse } from '../messages.ts';
 
 /** `entry` as `asked` wants it: whole, in part, or as a 304. Gives `undefined` if its body has gone. */
 export async function responseFrom(
@@ -13,7 +13,7 @@ export async function responseFrom(
   entry: Entry,
   headers: HeaderList,
   asked: CacheRequest,
-): Promise<WireResponse | undefined> {
+): Promise<NetworkResponse | undefined> {
   const { status, statusText, httpVersion } = entry;
   if (clientHas(asked.headers, entry)) {
     return {
@@ -32,7 +32,7 @@ export async function responseFrom(
     : whole;
 }
 
-function partOf(whole: WireResponse, entry: Entry, requestHeaders: HeaderList): WireResponse {
+function partOf(whole: NetworkResponse, entry: Entry, requestHeaders: HeaderList): NetworkResponse {
   // A part of a compressed body cannot be decoded, and a server may always send the whole (RFC 9110 §14.2).
   if (entry.status === 200 && contentCodings(entry.headers).length > 0) return whole;
   const held =

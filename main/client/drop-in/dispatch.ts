@@ -4,18 +4,22 @@ import { buffer } from 'node:stream/consumers';
 import type { Dispatcher } from 'undici';
 import { CachescopeError } from '../../../shared/errors.ts';
 import { firstHeader, type Header, type HeaderList } from '../../../shared/headers.ts';
+import type { HttpClient } from '../http-client.ts';
 import type { StreamedResponse } from '../http-response.ts';
 import type { RequestOptions } from '../request.ts';
-import { Delivery } from './delivery.ts';
+import { HandlerAdapter } from './handler-adapter.ts';
+
+/** What the drop-ins need of a client. */
+export type StreamingClient = Pick<HttpClient, 'stream'>;
 
 export interface Target {
-  stream(url: string, options: Translated): Promise<StreamedResponse>;
+  stream(url: string, options: DispatchedOptions): Promise<StreamedResponse>;
 }
 
 /** undici's `dispatch`, answered by `target`. */
 export function dispatchTo(target: Target): Dispatcher['dispatch'] {
   return (options, handler) => {
-    void new Delivery(handler).run(async (signal) =>
+    void new HandlerAdapter(handler).run(async (signal) =>
       target.stream(toUrl(options), { ...(await toRequestOptions(options)), signal }),
     );
     return true;
@@ -25,11 +29,11 @@ export function dispatchTo(target: Target): Dispatcher['dispatch'] {
 /** fetch makes a stream of every body. A short one is gathered, so that it can be sent again after a 401. */
 const MAX_GATHERED_BYTES = 1024 * 1024;
 
-export interface Translated extends RequestOptions {
+interface DispatchedOptions extends RequestOptions {
   headers: Iterable<readonly string[]>;
 }
 
-export function toUrl({ origin, path, query }: Dispatcher.DispatchOptions): string {
+function toUrl({ origin, path, query }: Dispatcher.DispatchOptions): string {
   if (origin === undefined || !path.startsWith('/')) {
     throw new CachescopeError('INVALID_URL', 'A request needs an origin, and a path that starts with "/".');
   }
@@ -38,7 +42,7 @@ export function toUrl({ origin, path, query }: Dispatcher.DispatchOptions): stri
 }
 
 /** The caller follows redirects, decodes bodies and chooses headers, as it would with any dispatcher. */
-export async function toRequestOptions(options: Dispatcher.DispatchOptions): Promise<Translated> {
+async function toRequestOptions(options: Dispatcher.DispatchOptions): Promise<DispatchedOptions> {
   const headers = toHeaderList(options.headers ?? []);
   const timeoutMs = Math.max(options.headersTimeout ?? 0, options.bodyTimeout ?? 0);
   return {

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as Undici from 'undici';
-import { type Client, defaultClient } from './default-client.ts';
+import type { StreamingClient } from './dispatch.ts';
+
 import { dispatchTo } from './dispatch.ts';
 
 const cachingDispatchers = new WeakSet<object>();
@@ -9,11 +10,7 @@ export function isCaching(dispatcher: object): boolean {
   return cachingDispatchers.has(dispatcher);
 }
 
-/**
- * An undici dispatcher that answers through `http`, or else through the default cache.
- * Upgrades, such as WebSockets, connect directly. Closing the dispatcher leaves `http` open.
- */
-export function createDispatcher(http: Client = defaultClient): Undici.Dispatcher {
+export function dispatcherThrough(http: StreamingClient): Undici.Dispatcher {
   // Loaded here, so that importing the library stays quick.
   const { Agent }: typeof Undici = createRequire(import.meta.url)('undici');
   const agent = new Agent();

@@ -1,16 +1,13 @@
 import { CachescopeError } from '../../../shared/errors.ts';
-import { type Client, defaultClient } from './default-client.ts';
+import type { StreamingClient } from './dispatch.ts';
+
 import { dispatchTo, type Target } from './dispatch.ts';
 import { isCaching } from './dispatcher.ts';
 
 /** Taken at import, so that a cached fetch which replaces the global one never calls itself. */
 const platformFetch = globalThis.fetch;
 
-/**
- * A `fetch` that answers through `http`, or else through the default cache. It is the platform's own
- * fetch with the network replaced, so bodies, redirects, signals and errors follow the standard.
- */
-export function createFetch(http: Client = defaultClient): typeof fetch {
+export function fetchThrough(http: StreamingClient): typeof fetch {
   return async (input, init) => {
     const request = new Request(input, init);
     const { cache, referrer, referrerPolicy } = request;
@@ -30,7 +27,7 @@ function signalOf(input: string | URL | Request, init: RequestInit | undefined):
 }
 
 /** A dispatcher given to fetch, as for a proxy, still makes the connection. */
-function over(http: Client, dispatcher: RequestInit['dispatcher']): Target {
+function over(http: StreamingClient, dispatcher: RequestInit['dispatcher']): Target {
   if (dispatcher === undefined || isCaching(dispatcher)) return http;
   return { stream: (url, options) => http.stream(url, Object.assign({ dispatcher }, options)) };
 }

@@ -1,15 +1,15 @@
 import type { Allowance, QuotaLeft } from '../../../shared/contract/network.ts';
 import { QUOTAS, type Throttle, throttleFor } from '../../../shared/throttles.ts';
-import type { Ledger } from '../../store/throttle-log.ts';
+import type { ThrottleLog } from '../../store/throttle-log.ts';
 
 /** For each throttle with a quota or a pause, what is left to the hosts that it has counted. */
 export async function allowances(
-  ledger: Ledger,
+  throttleLog: ThrottleLog,
   throttles: readonly Throttle[],
   nowMs: number,
 ): Promise<Allowance[]> {
   if (throttles.length === 0) return [];
-  const counted = (await ledger.hosts()).flatMap((host) => {
+  const counted = (await throttleLog.hosts()).flatMap((host) => {
     const url = URL.parse(`http://${host}`);
     const match = url && throttleFor(throttles, url);
     return match?.host === host ? [match] : [];
@@ -17,7 +17,7 @@ export async function allowances(
   const all = throttles.flatMap((throttle) => {
     const hosts = counted.filter((match) => match.throttle === throttle).map(({ host }) => host);
     return (hosts.length > 0 ? hosts : [throttle.host]).map((host) =>
-      allowance(ledger, host, throttle, nowMs),
+      allowance(throttleLog, host, throttle, nowMs),
     );
   });
   return (await Promise.all(all)).filter(
@@ -26,7 +26,7 @@ export async function allowances(
 }
 
 async function allowance(
-  ledger: Ledger,
+  throttleLog: ThrottleLog,
   host: string,
   throttle: Throttle,
   nowMs: number,
@@ -35,7 +35,7 @@ async function allowance(
   for (const { name, windowMs } of QUOTAS) {
     const limit = throttle[name];
     if (limit === undefined) continue;
-    const { count, oldestMs } = await ledger.spentAfter(host, nowMs - windowMs, limit);
+    const { count, oldestMs } = await throttleLog.sentAfter(host, nowMs - windowMs, limit);
     quotas.push({
       name,
       limit,
@@ -43,6 +43,6 @@ async function allowance(
       refillsAt: oldestMs === null ? null : oldestMs + windowMs,
     });
   }
-  const untilMs = (await ledger.pausedUntil(host)) ?? nowMs;
+  const untilMs = (await throttleLog.pausedUntil(host)) ?? nowMs;
   return { host, quotas, pausedUntil: untilMs > nowMs ? untilMs : null };
 }

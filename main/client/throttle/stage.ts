@@ -5,32 +5,31 @@ import { QuotaExceeded } from '../../../shared/http-errors.ts';
 import { THROTTLE_TABLE } from '../../../shared/settings/tables.ts';
 import { DEFAULT_MAX_WAIT_SECONDS, QUOTAS, type Throttle, throttleFor } from '../../../shared/throttles.ts';
 import { parseHttpDate } from '../../policy/http-date.ts';
-import type { Awaitable } from '../../store/store.ts';
+import type { Awaitable } from '../../store/throttle-log.ts';
 import {
-  type Ledger,
+  type Delay,
   type Limits,
-  MemoryLedger,
-  type Obstacle,
+  MemoryThrottleLog,
   REMEMBERED_MS,
+  type ThrottleLog,
 } from '../../store/throttle-log.ts';
 import { discard } from '../body.ts';
-import type { PipelineRequest } from '../request.ts';
+import type { NetworkResponse, PipelineRequest, Send } from '../messages.ts';
 import { isRepeatable } from '../request-body.ts';
-import type { Send, WireResponse } from '../response.ts';
-import { Fallback, Queues } from './turns.ts';
+import { HostQueues, LocalSpacing } from './turns.ts';
 
 export type Sleep = (ms: number, signal: AbortSignal | undefined) => Promise<void>;
 
-interface ThrottleOptions {
+interface ThrottleStageOptions {
   /** Without one, requests are counted in memory. */
-  ledger: Ledger | undefined;
+  throttleLog: () => ThrottleLog | undefined;
   throttles: () => readonly Throttle[];
   now: () => number;
   sleep: Sleep;
 }
 
 /** What one request must keep to. */
-interface Terms extends Limits {
+interface HostLimits extends Limits {
   host: string;
   maxWaitMs: number;
 }
@@ -39,59 +38,69 @@ interface Terms extends Limits {
  * Holds each request back until its host may have it. A request is counted at the moment that it
  * goes, and not before, so one that is aborted or killed while it waits has used nothing.
  */
-export function throttleStage(options: ThrottleOptions, next: Send<WireResponse>): Send<WireResponse> {
-  const { ledger = new MemoryLedger(), now, sleep } = options;
+export function throttleStage(
+  options: ThrottleStageOptions,
+  next: Send<NetworkResponse>,
+): Send<NetworkResponse> {
+  const { now, sleep } = options;
+  const inMemory = new MemoryThrottleLog();
+  const throttleLog = (): ThrottleLog => options.throttleLog() ?? inMemory;
   const throttles = checked(options.throttles);
-  const queues = new Queues();
-  const fallback = new Fallback();
+  const queues = new HostQueues();
+  const localSpacing = new LocalSpacing();
 
   /** A quota that cannot be counted fails closed. Mere spacing can be kept by this process alone. */
-  async function take(terms: Terms, request: PipelineRequest): Promise<Obstacle | undefined> {
-    const obstacle = await consult(() => ledger.take(terms.host, terms, now)).catch((error: unknown) => {
-      if (QUOTAS.some(({ name }) => terms[name] !== undefined)) throw error;
-      request.note(
-        'It was spaced by this process alone, because the throttle cannot keep its count in the cache.',
-      );
-      return fallback.obstacle(terms.host, terms, now());
-    });
-    if (obstacle === undefined) fallback.count(terms.host, now());
-    return obstacle;
+  async function take(limits: HostLimits, request: PipelineRequest): Promise<Delay | undefined> {
+    const delay = await consult(() => throttleLog().take(limits.host, limits, now)).catch(
+      (error: unknown) => {
+        if (QUOTAS.some(({ name }) => limits[name] !== undefined)) throw error;
+        request.note(
+          'It was spaced by this process alone, because the throttle cannot keep its count in the cache.',
+        );
+        return localSpacing.delay(limits.host, limits, now());
+      },
+    );
+    if (delay === undefined) localSpacing.count(limits.host, now());
+    return delay;
   }
 
-  async function admit(terms: Terms, request: PipelineRequest): Promise<void> {
+  async function admit(limits: HostLimits, request: PipelineRequest): Promise<void> {
     for (;;) {
       request.signal?.throwIfAborted();
-      const obstacle = await take(terms, request);
-      if (obstacle === undefined) return;
-      const waitMs = Math.max(0, obstacle.untilMs - now());
-      if (obstacle.cause !== 'spacing' && waitMs > terms.maxWaitMs) throw refusal(terms, obstacle, waitMs);
-      request.note(`It waited its turn, because ${describe(terms, obstacle)}.`);
+      const delay = await take(limits, request);
+      if (delay === undefined) return;
+      const waitMs = Math.max(0, delay.untilMs - now());
+      if (delay.cause !== 'spacing' && waitMs > limits.maxWaitMs) throw refusal(limits, delay, waitMs);
+      request.note(`It waited its turn, because ${describe(limits, delay)}.`);
       await sleep(waitMs, request.signal);
     }
   }
 
-  async function sendPolitely(terms: Terms, request: PipelineRequest): Promise<WireResponse> {
+  async function sendPolitely(limits: HostLimits, request: PipelineRequest): Promise<NetworkResponse> {
     for (let tries = 1; ; tries++) {
-      await queues.run(terms.host, request.signal, () => admit(terms, request));
+      await queues.run(limits.host, request.signal, () => admit(limits, request));
       const response = await next(request);
       const pauseMs = retryAfterMs(response, now());
       if (pauseMs === undefined) return response;
-      fallback.pause(terms.host, now() + pauseMs);
-      await consult(() => ledger.pause(terms.host, now() + pauseMs)).catch((error: unknown) =>
+      localSpacing.pause(limits.host, now() + pauseMs);
+      await consult(() => throttleLog().pause(limits.host, now() + pauseMs)).catch((error: unknown) =>
         request.note(messageOf(error)),
       );
-      if (tries >= request.retries || !mayRepeat(request, response)) return response;
+      if (tries >= request.network.retries || !mayRepeat(request, response)) return response;
       discard(response.body);
     }
   }
 
   return async (request) => {
-    const terms = termsFor(request, throttles());
-    return terms === undefined ? next(request) : sendPolitely(terms, request);
+    const limits = limitsFor(request, throttles());
+    return limits === undefined ? next(request) : sendPolitely(limits, request);
   };
 }
 
-function termsFor({ url, minimumSpacing }: PipelineRequest, list: readonly Throttle[]): Terms | undefined {
+function limitsFor(
+  { url, network: { minimumSpacing } }: PipelineRequest,
+  list: readonly Throttle[],
+): HostLimits | undefined {
   if (list.length === 0 && !minimumSpacing) return undefined;
   const { throttle, host } = throttleFor(list, url);
   if (throttle === undefined && !minimumSpacing) return undefined;
@@ -105,7 +114,7 @@ function termsFor({ url, minimumSpacing }: PipelineRequest, list: readonly Throt
 }
 
 /** A 429 says that nothing was done. After a 503, something may have been. */
-function mayRepeat({ method, body }: PipelineRequest, { status }: WireResponse): boolean {
+function mayRepeat({ method, body }: PipelineRequest, { status }: NetworkResponse): boolean {
   return isRepeatable(body) && (status === 429 || method === 'GET' || method === 'HEAD');
 }
 
@@ -138,17 +147,17 @@ async function consult<Result>(ask: () => Awaitable<Result>): Promise<Result> {
   }
 }
 
-function describe(terms: Terms, { cause }: Obstacle): string {
-  if (cause === 'spacing') return `requests to ${terms.host} are kept ${terms.spacingMs / 1000} s apart`;
-  if (cause === 'pause') return `${terms.host} asked for a pause with Retry-After`;
-  return `the quota of ${plural(terms[cause.name] ?? 0, 'request')} ${cause.phrase} to ${terms.host} is spent`;
+function describe(limits: HostLimits, { cause }: Delay): string {
+  if (cause === 'spacing') return `requests to ${limits.host} are kept ${limits.spacingMs / 1000} s apart`;
+  if (cause === 'pause') return `${limits.host} asked for a pause with Retry-After`;
+  return `the quota of ${plural(limits[cause.name] ?? 0, 'request')} ${cause.phrase} to ${limits.host} is spent`;
 }
 
-function refusal(terms: Terms, obstacle: Obstacle, waitMs: number): QuotaExceeded {
-  const retryAt = new Date(obstacle.untilMs);
+function refusal(limits: HostLimits, delay: Delay, waitMs: number): QuotaExceeded {
+  const retryAt = new Date(delay.untilMs);
   return new QuotaExceeded(
-    `The request is held back, because ${describe(terms, obstacle)}. Try again in ${formatDuration(waitMs)}, at ${retryAt.toISOString()}, or raise the throttle’s maxWait from ${terms.maxWaitMs / 1000} s.`,
-    terms.host,
+    `The request is held back, because ${describe(limits, delay)}. Try again in ${formatDuration(waitMs)}, at ${retryAt.toISOString()}, or raise the throttle’s maxWait from ${limits.maxWaitMs / 1000} s.`,
+    limits.host,
     retryAt,
   );
 }
@@ -157,7 +166,7 @@ function refusal(terms: Terms, obstacle: Obstacle, waitMs: number): QuotaExceede
 const MAX_PAUSE_MS = 86_400_000;
 
 /** How long a 429 or a 503 asks its client to stay away (RFC 9110 §10.2.3). */
-export function retryAfterMs({ status, headers }: WireResponse, nowMs: number): number | undefined {
+function retryAfterMs({ status, headers }: NetworkResponse, nowMs: number): number | undefined {
   const text = status === 429 || status === 503 ? firstHeader(headers, 'retry-after')?.trim() : undefined;
   if (text === undefined) return undefined;
   if (/^\d+(?:\.\d+)?$/.test(text)) return Math.min(Math.ceil(Number(text) * 1000), MAX_PAUSE_MS);

@@ -1,7 +1,7 @@
-import { type Limits, type Obstacle, obstacleIn } from '../../store/throttle-log.ts';
+import { type Delay, type Limits, longestDelay } from '../../store/throttle-log.ts';
 
 /** Runs the jobs of each key one at a time, in the order in which they came. */
-export class Queues {
+export class HostQueues {
   readonly #tails = new Map<string, Promise<unknown>>();
 
   /** A job that is aborted while it stands in line is rejected at once, and never runs. */
@@ -23,15 +23,15 @@ export class Queues {
 }
 
 /** What this process alone knows of each host. It keeps the spacing while the shared ledger is out of reach. */
-export class Fallback {
+export class LocalSpacing {
   readonly #lastSentMs = new Map<string, number>();
   readonly #pausedUntilMs = new Map<string, number>();
 
-  obstacle(host: string, { spacingMs }: Limits, nowMs: number): Obstacle | undefined {
+  delay(host: string, { spacingMs }: Limits, nowMs: number): Delay | undefined {
     const lastSentMs = Math.min(this.#lastSentMs.get(host) ?? -Infinity, nowMs);
     this.#lastSentMs.set(host, lastSentMs);
     const history = { pausedUntilMs: this.#pausedUntilMs.get(host), sentAt: (): number => lastSentMs };
-    return obstacleIn(history, { spacingMs }, nowMs);
+    return longestDelay(history, { spacingMs }, nowMs);
   }
 
   count(host: string, nowMs: number): void {

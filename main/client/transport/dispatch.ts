@@ -1,6 +1,6 @@
 import type { Dispatcher } from 'undici';
 import { flatten } from '../../../shared/headers.ts';
-import type { PipelineRequest } from '../request.ts';
+import type { PipelineRequest } from '../messages.ts';
 import { type Received, Receiver } from './receiver.ts';
 import { uploadOf } from './upload.ts';
 

@@ -2,16 +2,15 @@ import { STATUS_CODES } from 'node:http';
 import { Readable } from 'node:stream';
 import type { Dispatcher } from 'undici';
 import { firstHeader, type Header, type HeaderList } from '../../../shared/headers.ts';
-import { MAX_TIMER_MS } from '../behaviour.ts';
-import type { PipelineRequest } from '../request.ts';
-import type { WireResponse } from '../response.ts';
+import type { NetworkResponse, PipelineRequest } from '../messages.ts';
+import { MAX_TIMER_MS } from '../request-defaults.ts';
 import { networkFailure, pastDeadline, timedOut } from './failures.ts';
 
 const MAX_INTERIM_RESPONSES = 100;
 const MAX_EARLY_CHUNKS = 16;
 
 type Controller = Dispatcher.DispatchController;
-export type Received = Omit<WireResponse, 'httpVersion'>;
+export type Received = Omit<NetworkResponse, 'httpVersion'>;
 type HeaderRecord = Record<string, string | string[] | undefined>;
 
 /** Turns undici's callbacks for one request into a response with a body stream, and keeps the request's time. */
@@ -38,8 +37,9 @@ export class Receiver implements Dispatcher.DispatchHandler {
     this.#request = request;
     this.#resolve = resolve;
     this.#reject = reject;
-    this.#silence = setTimeout(this.#onSilence, request.timeoutMs);
-    if (request.deadlineMs <= MAX_TIMER_MS) this.#deadline = setTimeout(this.#onDeadline, request.deadlineMs);
+    this.#silence = setTimeout(this.#onSilence, request.network.timeoutMs);
+    if (request.network.deadlineMs <= MAX_TIMER_MS)
+      this.#deadline = setTimeout(this.#onDeadline, request.network.deadlineMs);
     request.signal?.addEventListener('abort', this.#onAbort);
   }
 
@@ -58,7 +58,7 @@ export class Receiver implements Dispatcher.DispatchHandler {
     const headers = orderedHeaders(controller.rawHeaders ?? parsed);
     if (status < 200) {
       if (++this.#interimCount <= MAX_INTERIM_RESPONSES)
-        this.#request.onInterim?.(status, statusText, headers);
+        this.#request.network.onInterim?.(status, statusText, headers);
       else
         this.#fail(
           networkFailure(
@@ -133,10 +133,13 @@ export class Receiver implements Dispatcher.DispatchHandler {
   readonly #onSilence = (): void => {
     // A paused response waits for our reader, not for the server.
     if (!this.#controller?.paused)
-      this.#fail(timedOut(this.#request.url, this.#request.timeoutMs, this.#controller !== undefined));
+      this.#fail(
+        timedOut(this.#request.url, this.#request.network.timeoutMs, this.#controller !== undefined),
+      );
   };
 
-  readonly #onDeadline = (): void => this.#fail(pastDeadline(this.#request.url, this.#request.deadlineMs));
+  readonly #onDeadline = (): void =>
+    this.#fail(pastDeadline(this.#request.url, this.#request.network.deadlineMs));
 
   readonly #onAbort = (): void => this.#fail(this.#request.signal?.reason);
 

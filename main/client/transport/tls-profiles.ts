@@ -3,7 +3,7 @@ import type { ClientCertificate } from './certificates.ts';
 import type { Authorities, ConnectOptions } from './options.ts';
 import type { TlsProfile } from './sockets.ts';
 
-export interface TlsOptions extends ConnectOptions {
+export interface TlsOptions extends Omit<ConnectOptions, 'fallbackToDirect' | 'extraCaCerts'> {
   authorities: Authorities;
   certificate?: ClientCertificate | undefined;
 }

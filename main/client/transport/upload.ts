@@ -1,6 +1,6 @@
 import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import { type HeaderList, withHeader } from '../../../shared/headers.ts';
-import type { PipelineRequest } from '../request.ts';
+import type { PipelineRequest } from '../messages.ts';
 
 const PIECE_BYTES = 64 * 1024;
 

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { Pipeline } from '../../client/pipeline.ts';
 import { createRequest } from '../../client/request.ts';
-import { openDatabase } from '../../store/sqlite/database.ts';
+import { nuke } from '../../store/sqlite/space.ts';
 import { SqliteStore } from '../../store/sqlite/store.ts';
 import { RESOURCES } from './resources.ts';
 
@@ -44,11 +44,9 @@ export async function startDemo(home: string): Promise<Demo> {
 }
 
 async function fill(location: string, port: number, clock: DemoClock): Promise<void> {
-  const db = openDatabase(location, { create: true });
+  const store = new SqliteStore(location);
   // An earlier demo's entries name a port on which nothing listens now.
-  db.exec('DELETE FROM entries; DELETE FROM traffic');
-  db.exec('UPDATE usage SET hits = 0, revalidations = 0, misses = 0, bytes_saved = 0');
-  const store = new SqliteStore(db);
+  nuke(store.file.sql.db);
   const pipeline = new Pipeline({ store, now: clock.now });
   const visits = RESOURCES.flatMap((resource) =>
     resource.visits.map((minutesAgo) => ({ ...resource, minutesAgo })),
@@ -75,7 +73,7 @@ async function fill(location: string, port: number, clock: DemoClock): Promise<v
 const ENCODERS: Record<string, (body: Buffer) => Buffer> = { gzip: gzipSync, br: brotliCompressSync };
 
 /** Answers a request to the demo's sites as if the time were `nowMs`. */
-export function serveResource(request: IncomingMessage, response: ServerResponse, nowMs: number): void {
+function serveResource(request: IncomingMessage, response: ServerResponse, nowMs: number): void {
   const site = request.headers.host?.split('.', 1)[0];
   const resource = RESOURCES.find((candidate) => candidate.site === site && candidate.path === request.url);
   response.setHeader('Date', new Date(nowMs).toUTCString());

@@ -5,7 +5,7 @@ import { stateReason } from '../../../shared/reasons.ts';
 import { isUnqualified, listDirectives } from '../../policy/cache-control.ts';
 import type { Freshness } from '../../policy/freshness.ts';
 import { parseHttpDate } from '../../policy/http-date.ts';
-import type { CachedResponse } from '../../policy/model.ts';
+import type { StoredResponse } from '../../policy/model.ts';
 import { GRACE_DIRECTIVES, staleForbiddenBy } from '../../policy/staleness.ts';
 import { isRedirect } from '../../policy/statuses.ts';
 import { decideStorage } from '../../policy/storability.ts';
@@ -13,7 +13,7 @@ import { conditionsFor } from '../../policy/validation.ts';
 import { varyNames } from '../../policy/variants.ts';
 
 type Advice = Explanation['advice'][number];
-type Check = (response: CachedResponse, freshness: Freshness) => Advice | false;
+type Check = (response: StoredResponse, freshness: Freshness) => Advice | false;
 
 const CLOCK_TOLERANCE_MS = 60_000;
 
@@ -126,15 +126,15 @@ const CLOCK_CHECK: Check = ({ headers, responseTimeMs }, { initialAge }) => {
 };
 
 /** Where the headers contradict each other, or defeat what they seem to intend. */
-export function adviceOn(response: CachedResponse, freshness: Freshness, isTimed: boolean): Advice[] {
+export function adviceOn(response: StoredResponse, freshness: Freshness, isTimed: boolean): Advice[] {
   return [...CHECKS, ...(isTimed ? [CLOCK_CHECK] : [])].flatMap((check) => check(response, freshness) || []);
 }
 
 /** Says that an entry is kept against its headers, and what the HTTP rules would have made of it. */
-export function adviceOnKept(response: CachedResponse): Advice[] {
-  if (response.kept?.kind === 'computed') return [];
+export function adviceOnForced(response: StoredResponse): Advice[] {
+  if (response.forced?.kind === 'computed') return [];
   const byHeaders = stateReason(
-    decideStorage({ ...response, kept: undefined, expiryOverrideMs: null }).reason,
+    decideStorage({ ...response, forced: undefined, expiryOverrideMs: null }).reason,
   );
   return [
     warning('Kept against its headers. It is never served to a request that follows the HTTP rules.'),

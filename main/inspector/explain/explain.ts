@@ -6,13 +6,13 @@ import { deltaMs } from '../../policy/cache-control.ts';
 import { type Decision, decide } from '../../policy/decide.ts';
 import { ageMs, type Freshness, freshnessOf, isFresh } from '../../policy/freshness.ts';
 import { parseHttpDate } from '../../policy/http-date.ts';
-import type { CachedResponse, Kept } from '../../policy/model.ts';
+import type { ForcedLifetime, StoredResponse } from '../../policy/model.ts';
 import { requestLike } from '../../policy/replay.ts';
 import { GRACE_DIRECTIVES, graceEndMs } from '../../policy/staleness.ts';
 import { NO_TIME_MS } from '../../store/catalog/query.ts';
-import { adviceOn, adviceOnKept } from './advice.ts';
+import { adviceOn, adviceOnForced } from './advice.ts';
 
-const KEPT_AS: Record<Kept['kind'], string> = {
+const FORCED_AS: Record<ForcedLifetime['kind'], string> = {
   aggressive: 'Aggressive caching kept it, whatever its headers say,',
   post: 'This reply to a POST was kept, whatever its headers say,',
   redirect: 'This redirect gives no lifetime, and was remembered',
@@ -20,7 +20,7 @@ const KEPT_AS: Record<Kept['kind'], string> = {
 };
 
 /** Puts into words what the policy makes of `response`. It holds no rule of its own. */
-export function explain(response: CachedResponse, nowMs: number, { isTimed = true } = {}): Explanation {
+export function explain(response: StoredResponse, nowMs: number, { isTimed = true } = {}): Explanation {
   const freshness = freshnessOf(response);
   const fresh = isFresh(freshness, nowMs);
   const { lifetime, generatedAtMs, expiresAtMs } = freshness;
@@ -32,7 +32,7 @@ export function explain(response: CachedResponse, nowMs: number, { isTimed = tru
     state: fresh ? 'fresh' : 'stale',
     verdict: verdictOn(response, freshness, nowMs),
     because: causeOf(response, freshness, fresh),
-    next: describeNext(decide(requestLike(response), [response], nowMs), response.kept),
+    next: describeNext(decide(requestLike(response), [response], nowMs), response.forced),
     arithmetic: {
       terms: ageTerms(response, freshness, nowMs),
       age: { label: 'Age now', ms: ageMs(freshness, nowMs) },
@@ -45,7 +45,7 @@ export function explain(response: CachedResponse, nowMs: number, { isTimed = tru
       grace,
       now: nowMs,
     },
-    advice: response.kept ? adviceOnKept(response) : adviceOn(response, freshness, isTimed),
+    advice: response.forced ? adviceOnForced(response) : adviceOn(response, freshness, isTimed),
   };
   return response.responseTimeMs === NO_TIME_MS ? withoutAge(explanation) : explanation;
 }
@@ -56,13 +56,13 @@ function withoutAge(explanation: Explanation): Explanation {
   return { ...explanation, verdict, because, arithmetic: null, timeline: null };
 }
 
-function verdictOn(response: CachedResponse, freshness: Freshness, nowMs: number): string {
+function verdictOn(response: StoredResponse, freshness: Freshness, nowMs: number): string {
   const span = formatDuration(freshness.expiresAtMs - nowMs);
   if (isFresh(freshness, nowMs)) return `Fresh for another ${span}.`;
   return wasNeverFresh(response, freshness) ? 'Stale from the start.' : `Stale for ${span}.`;
 }
 
-function wasNeverFresh(response: CachedResponse, freshness: Freshness): boolean {
+function wasNeverFresh(response: StoredResponse, freshness: Freshness): boolean {
   return freshness.lifetime.source !== 'override' && freshness.expiresAtMs <= response.responseTimeMs;
 }
 
@@ -85,7 +85,7 @@ function lifetimeName({ lifetime, directives }: Freshness): string {
   }
 }
 
-function causeOf(response: CachedResponse, freshness: Freshness, fresh: boolean): string {
+function causeOf(response: StoredResponse, freshness: Freshness, fresh: boolean): string {
   const span = formatDuration(freshness.lifetime.ms);
   switch (freshness.lifetime.source) {
     case 'override':
@@ -93,7 +93,7 @@ function causeOf(response: CachedResponse, freshness: Freshness, fresh: boolean)
         ? 'Its expiry was set by hand, which overrules the headers.'
         : 'It was expired by hand, or because the origin refused its ETag in an If-Match.';
     case 'kept':
-      return `${KEPT_AS[response.kept?.kind ?? 'aggressive']} for ${span}${fresh ? '' : ', which ran out'}.`;
+      return `${FORCED_AS[response.forced?.kind ?? 'aggressive']} for ${span}${fresh ? '' : ', which ran out'}.`;
     case 'no-cache':
       return 'The response says no-cache: it may be stored, but each use must be checked with the origin.';
     case 'none':
@@ -107,7 +107,7 @@ function causeOf(response: CachedResponse, freshness: Freshness, fresh: boolean)
   }
 }
 
-function explicitCause(response: CachedResponse, freshness: Freshness, fresh: boolean): string {
+function explicitCause(response: StoredResponse, freshness: Freshness, fresh: boolean): string {
   const { lifetime, directives, generatedAtMs } = freshness;
   const name = lifetimeName(freshness);
   const span = formatDuration(lifetime.ms);
@@ -128,7 +128,7 @@ function explicitCause(response: CachedResponse, freshness: Freshness, fresh: bo
   return fresh ? `${name} gives it ${span}.` : `${name} gave it ${span}, which ran out.`;
 }
 
-function ageTerms(response: CachedResponse, freshness: Freshness, nowMs: number): Term[] {
+function ageTerms(response: StoredResponse, freshness: Freshness, nowMs: number): Term[] {
   const { apparentMs, headerMs, delayMs } = freshness.initialAge;
   const onArrival: Term[] =
     apparentMs > headerMs + delayMs
@@ -140,9 +140,12 @@ function ageTerms(response: CachedResponse, freshness: Freshness, nowMs: number)
   return [...onArrival, { label: 'Time in this cache', ms: nowMs - response.responseTimeMs }];
 }
 
-function describeNext(decision: Decision<CachedResponse>, kept: Kept | undefined): Explanation['next'] {
+function describeNext(
+  decision: Decision<StoredResponse>,
+  forced: ForcedLifetime | undefined,
+): Explanation['next'] {
   const reason = stateReason(decision.reason);
-  const next = kept ? 'The next request of the same kind' : 'The next request';
+  const next = forced ? 'The next request of the same kind' : 'The next request';
   switch (decision.action) {
     case 'serve':
       return {
@@ -159,7 +162,7 @@ function describeNext(decision: Decision<CachedResponse>, kept: Kept | undefined
       return {
         action: 'fetch',
         reason,
-        text: `${next} ${kept?.kind === 'computed' ? 'computes' : 'downloads'} it again in full.`,
+        text: `${next} ${forced?.kind === 'computed' ? 'computes' : 'downloads'} it again in full.`,
       };
   }
 }

@@ -9,10 +9,10 @@ const NO_WORKING = { next: null, arithmetic: null, timeline: null };
 
 /** What the HTTP rules make of another tool's entry, which that tool need not follow. */
 export function explainForeign(entry: SourceEntry, tool: string, nowMs: number): Explanation {
-  const { toolExpiry, judged, hasBody } = entry;
+  const { toolExpiry, forPolicy, hasBody } = entry;
   const explanation = byRules(entry, nowMs);
   const notes = [
-    ...(judged ? [`This is what the HTTP rules say. ${tool} may keep to rules of its own.`] : []),
+    ...(forPolicy ? [`This is what the HTTP rules say. ${tool} may keep to rules of its own.`] : []),
     ...(hasBody || entry.row.redirectsTo ? [] : ['The body was not kept.']),
   ];
   const hasToolExpired =
@@ -31,13 +31,13 @@ export function explainForeign(entry: SourceEntry, tool: string, nowMs: number):
   };
 }
 
-function byRules({ judged }: SourceEntry, nowMs: number): Explanation {
-  if (judged === undefined) {
+function byRules({ forPolicy }: SourceEntry, nowMs: number): Explanation {
+  if (forPolicy === undefined) {
     const because = 'This format does not record the headers and the time that the HTTP rules go by.';
     return { state: 'unknown', verdict: 'No verdict by the HTTP rules.', because, ...NO_WORKING, advice: [] };
   }
-  const { action, reason } = decideStorage(judged);
-  if (action === 'store') return explain(judged, nowMs, { isTimed: false });
+  const { action, reason } = decideStorage(forPolicy);
+  if (action === 'store') return explain(forPolicy, nowMs, { isTimed: false });
   return {
     state: 'stale',
     verdict: 'An HTTP cache would not keep it.',

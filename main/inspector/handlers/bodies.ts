@@ -38,13 +38,13 @@ export async function describeBody(
   stored: { url: string | null; size: number | null; codings: string[] },
 ): Promise<BodyInfo> {
   return {
-    ...content.nature,
+    ...content.sniffed,
     size: content.bytes.length,
     storedSize: stored.size ?? content.bytes.length,
     codings: stored.codings,
     charset: content.charset,
     canPretty: (await content.pretty()) !== undefined,
-    fileName: fileNameFor(stored.url, content.nature),
+    fileName: fileNameFor(stored.url, content.sniffed),
   };
 }
 

@@ -2,7 +2,7 @@ import type { EntryRow, Explanation, Variant } from '../../../shared/contract/en
 import { getHeader, type HeaderList, hasHeader } from '../../../shared/headers.ts';
 import { CREDENTIAL_HEADERS, isSecretHeader, MASK, maskHeaders } from '../../../shared/secrets.ts';
 import { viewPost } from '../../content/stored-post.ts';
-import type { CachedResponse } from '../../policy/model.ts';
+import type { StoredResponse } from '../../policy/model.ts';
 import { varyNames } from '../../policy/variants.ts';
 import { allMatching, urlIs } from '../../sources/queries.ts';
 import type { CacheSource, SourceEntry } from '../../sources/source.ts';
@@ -29,7 +29,7 @@ export const detailHandlers: Handlers<'entry'> = {
       requestHeaders: show(requestHeaders),
       post: sent?.post ?? null,
       hasSecrets: sent?.hasSecrets || [...headers, ...requestHeaders].some(([name]) => isSecretHeader(name)),
-      isPinned: open.source.housekeeping?.isPinned(row.id) ?? false,
+      isPinned: open.source.maintenance?.isPinned(row.id) ?? false,
       explanation: explainEntry(entry, open.source, workspace.options.now()),
       variants: await variantsOf(entry, open.source, reveal),
       curl:
@@ -68,7 +68,7 @@ async function variantsOf(entry: SourceEntry, source: CacheSource, reveal: boole
 }
 
 /** Credentials keep responses apart even where Vary does not name them. */
-function selectors({ headers, requestHeaders }: CachedResponse, reveal: boolean): Variant['selectedBy'] {
+function selectors({ headers, requestHeaders }: StoredResponse, reveal: boolean): Variant['selectedBy'] {
   const credentials = CREDENTIAL_HEADERS.filter((name) => hasHeader(requestHeaders, name));
   return [...new Set([...varyNames(headers), ...credentials])].map((name) => {
     const value = getHeader(requestHeaders, name) ?? null;

@@ -5,8 +5,8 @@ import type { CacheSource } from '../../sources/source.ts';
 import type { Handlers } from './handler.ts';
 
 export const listHandlers: Handlers<'list' | 'listIds' | 'measure' | 'hosts' | 'overview' | 'redirects'> = {
-  list: (workspace, { cache, filter, ...page }, work) =>
-    workspace.cache(cache).source.list({ ...page, filter: parseFilter(filter) }, work),
+  list: (workspace, { cache, filter, ...page }, job) =>
+    workspace.cache(cache).source.list({ ...page, filter: parseFilter(filter) }, job),
   listIds: (workspace, { cache, filter, ...page }, { signal }) =>
     workspace.cache(cache).source.listIds({ ...page, filter: parseFilter(filter) }, { signal }),
   measure: (workspace, { cache, selection }, { signal }) =>
@@ -39,7 +39,7 @@ export type Route = Pick<RedirectChain, 'hops' | 'loop'>;
 const MAX_HOPS = 50;
 
 /** Links hops into routes, loops first. Every hop is in at least one. Of a URL's variants, the first is followed. */
-export function linkHops(hops: readonly RedirectHop[]): Route[] {
+function linkHops(hops: readonly RedirectHop[]): Route[] {
   const hopFrom = new Map(hops.toReversed().map((hop) => [hop.from, hop]));
   const targets = new Set<string | null>(hops.map(({ to }) => to));
   const linked = new Set<RedirectHop>();

@@ -1,5 +1,5 @@
 import type { PasswordSource, ProxyChoice } from '../../../shared/contract/calls.ts';
-import type { EnvironmentProxy } from '../../../shared/contract/proxies.ts';
+import type { EnvironmentProxy, ShownRoute } from '../../../shared/contract/proxies.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
 import type { ProxyInfo, Route } from '../../../shared/proxy/info.ts';
 import { toProxyInfo } from '../../../shared/proxy/parse.ts';
@@ -16,8 +16,8 @@ function withoutPassword({ password: _, ...proxy }: ProxyInfo): ProxyInfo {
   return proxy;
 }
 
-function forShow({ proxy, rule }: Route): Route {
-  return { proxy: proxy && withoutPassword(proxy), rule };
+function forShow({ proxy, rule }: Route): ShownRoute {
+  return { proxy: proxy && withoutPassword(proxy), rule, hasPassword: Boolean(proxy?.password) };
 }
 
 /** The route of a host that no_proxy does not list. */
@@ -39,11 +39,13 @@ async function complete(
   return toProxyInfo({ ...fields, password: proxy?.password });
 }
 
-/** Only the environment has a rule to tell: the others are the caller's own choice. */
+/** Only the settings and the environment have a rule to tell: the others are the caller's own choice. */
 async function routeOf(settings: Configuration, via: ProxyChoice, url: URL): Promise<Route> {
   switch (via.from) {
     case 'direct':
       return { proxy: null, rule: '' };
+    case 'settings':
+      return (await settings.router())(url);
     case 'environment':
       return routerFor(undefined, '', settings.env)(url);
     case 'profile':
@@ -54,13 +56,14 @@ async function routeOf(settings: Configuration, via: ProxyChoice, url: URL): Pro
 }
 
 export const proxyHandlers: Handlers<'testProxy' | 'route' | 'environmentProxies' | 'proxySnippet'> = {
-  async testProxy({ settings }, { via, target, timeoutMs }, { signal, onProgress }) {
+  async testProxy({ settings }, { via, target, timeoutMs, caCerts }, { signal, onProgress }) {
     const url = parseHttpUrl(target);
     const chosen = await routeOf(settings, via, url);
     const route = forShow(chosen);
     const { testProxy } = await import('../../proxy/tester/test-proxy.ts');
     const test = await testProxy(chosen.proxy, url.href, {
-      extraCaCerts: settings.connection().extraCaCerts,
+      extraCaCerts: settings.extraCaCerts(),
+      caCerts,
       timeoutMs,
       signal,
       onProgress: (soFar) => onProgress?.({ route, test: soFar }),

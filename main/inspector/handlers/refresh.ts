@@ -5,14 +5,14 @@ import { CachescopeError, toFailure } from '../../../shared/errors.ts';
 import { firstHeader } from '../../../shared/headers.ts';
 import { stateReason } from '../../../shared/reasons.ts';
 import { discard } from '../../client/body.ts';
-import { replayRequest } from '../../client/cache/cache-request.ts';
-import { createRequest, type PipelineRequest } from '../../client/request.ts';
-import type { PipelineResponse } from '../../client/response.ts';
+import type { PipelineRequest, PipelineResponse } from '../../client/messages.ts';
+import type { Pipeline } from '../../client/pipeline.ts';
+import { replayRequest } from '../../client/replay.ts';
 import { Content } from '../../content/content.ts';
 import { diffBodies, diffHeaders } from '../../content/diff.ts';
 import { isFailedAttempt } from '../../policy/statuses.ts';
 import { headersToStore } from '../../policy/storability.ts';
-import { Pacer } from '../../progress.ts';
+import { TimeSlicer } from '../../progress.ts';
 import { allMatching, filterFor } from '../../sources/queries.ts';
 import type { SourceEntry } from '../../sources/source.ts';
 import { summarise } from '../../store/summary.ts';
@@ -31,13 +31,13 @@ export const refreshHandlers: Handlers<'refresh'> = {
     const failures: RefreshResult[] = [];
     const others: RefreshResult[] = [];
     // Entries that are refused take no network turn, so a run of them would otherwise hold the thread.
-    const pacer = new Pacer({}, ids.length);
+    const slicer = new TimeSlicer({}, ids.length);
     const queue = ids.values();
     let done = 0;
 
     async function takeTurns(): Promise<void> {
       for (const id of queue) {
-        await pacer.step(done);
+        await slicer.step(done);
         if (signal?.aborted) return;
         const result = await refreshEntry(open, id, options);
         if (result.outcome === 'failed' && signal?.aborted) return;
@@ -63,11 +63,7 @@ interface RefreshOptions {
 type Verdict = Pick<RefreshResult, 'outcome' | 'summary'>;
 
 /** Asks the origin about one entry. A failure is a result like any other, so that the rest go on. */
-export async function refreshEntry(
-  cache: OpenCache,
-  id: string,
-  options: RefreshOptions,
-): Promise<RefreshResult> {
+async function refreshEntry(cache: OpenCache, id: string, options: RefreshOptions): Promise<RefreshResult> {
   const entry = await cache.source.entry(id);
   if (entry === undefined) {
     return { id, url: null, outcome: 'gone', summary: 'It was deleted before its turn came.', diff: null };
@@ -89,10 +85,10 @@ async function askOrigin(
   entry: SourceEntry,
   { how, withDiff, signal }: RefreshOptions,
 ): Promise<Verdict & Pick<RefreshResult, 'diff'>> {
-  const request = { ...requestFor(entry, how), signal };
+  const pipeline = cache.pipeline();
+  const request = { ...requestFor(pipeline, entry, how), signal };
   // Read first: the new response takes its place. An old body that cannot be read counts as changed.
   const before = await cache.content(entry).catch(() => undefined);
-  const pipeline = cache.pipeline();
   const response = await pipeline.send(request);
   const isKept = async (): Promise<boolean> => (await cache.source.entry(entry.row.id)) !== undefined;
 
@@ -108,11 +104,16 @@ async function askOrigin(
   return { ...verdict, diff: withDiff ? await diff(entry, before, response, after) : null };
 }
 
-function requestFor({ row, response }: SourceEntry, how: RefreshOptions['how']): PipelineRequest {
-  if (response !== undefined) return replayRequest(response, how === 'revalidate' ? 'no-cache' : 'reload');
+function requestFor(
+  pipeline: Pipeline,
+  { row, response }: SourceEntry,
+  how: RefreshOptions['how'],
+): PipelineRequest {
+  if (response !== undefined)
+    return replayRequest(pipeline, response, how === 'revalidate' ? 'no-cache' : 'reload');
   if (row.url === null) throw new CachescopeError('NOT_SUPPORTED', 'The cache does not record its URL.');
   // Of a damaged entry, only the URL is left.
-  return createRequest(row.url, { cacheMode: 'reload', followRedirects: false });
+  return pipeline.prepare(row.url, { cacheMode: 'reload', followRedirects: false });
 }
 
 function afterRevalidation(isKept: boolean): Verdict {

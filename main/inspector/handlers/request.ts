@@ -5,9 +5,8 @@ import { firstHeader } from '../../../shared/headers.ts';
 import { stateReason } from '../../../shared/reasons.ts';
 import { maskHeaders } from '../../../shared/secrets.ts';
 import { contentCodings } from '../../client/decoding.ts';
+import type { PipelineResponse } from '../../client/messages.ts';
 import type { Pipeline } from '../../client/pipeline.ts';
-import { createRequest } from '../../client/request.ts';
-import type { PipelineResponse } from '../../client/response.ts';
 import { Content } from '../../content/content.ts';
 import { describeBody } from './bodies.ts';
 import type { Handlers } from './handler.ts';
@@ -16,7 +15,7 @@ const PREVIEW_CHARS = 200_000;
 
 export const requestHandlers: Handlers<'request'> = {
   async request(workspace, { cache, url, mode, options = {}, ...message }, { signal }) {
-    const { credentials, certificate, caCerts, verifyTls, http2, ...behaviour } = options;
+    const { credentials, certificate, caCerts, verifyTls, http2, ...perRequest } = options;
     // Its own pipeline, so that neither a password nor an unverified connection outlives the request.
     const pipeline = workspace.cache(cache).separatePipeline({ caCerts, verifyTls, http2 });
     const responses: PipelineResponse[] = [];
@@ -24,15 +23,7 @@ export const requestHandlers: Handlers<'request'> = {
     let body: RequestResult['body'] = null;
     let failure: Failure | null = null;
     try {
-      const timeoutMs = behaviour.timeoutMs ?? workspace.settings.connection().timeoutMs;
-      const request = createRequest(url, {
-        ...message,
-        ...behaviour,
-        timeoutMs,
-        cacheMode: mode,
-        signal,
-        onHop,
-      });
+      const request = pipeline.prepare(url, { ...message, ...perRequest, cacheMode: mode, signal, onHop });
       identify(pipeline, request.url, { credentials, certificate });
       const response = await pipeline.send(request);
       body = await preview(response, await pipeline.read(response));
@@ -47,7 +38,7 @@ export const requestHandlers: Handlers<'request'> = {
 };
 
 function identify(pipeline: Pipeline, url: URL, { credentials, certificate }: SendOptions): void {
-  if (credentials) pipeline.keyring.add(credentials.name, credentials.password);
+  if (credentials) pipeline.credentials.add(credentials.name, credentials.password);
   if (certificate)
     pipeline.certificates.add(certificate.key, certificate.cert, url.hostname, certificate.passphrase);
 }

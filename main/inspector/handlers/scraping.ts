@@ -10,8 +10,8 @@ export const scrapingHandlers: Handlers<'connection' | 'allowances' | 'addRule'>
 
   async allowances(workspace, { cache }) {
     const { settings, options } = workspace;
-    const ledger = workspace.cache(cache).source.store?.ledger;
-    return ledger ? allowances(ledger, settings.getOrDefault('THROTTLES'), options.now()) : [];
+    const throttleLog = workspace.cache(cache).source.store?.throttleLog;
+    return throttleLog ? allowances(throttleLog, settings.getOrDefault('THROTTLES'), options.now()) : [];
   },
 
   async addRule({ settings }, rule) {

@@ -4,11 +4,9 @@ import type { Handlers } from './handler.ts';
 
 /** Other programs go by the file, and must not go on evicting at the old cap until the window next stores. */
 function saveLimits(workspace: Workspace): void {
-  for (const { id } of workspace.session().caches) {
-    const { store, housekeeping } = workspace.cache(id).source;
+  for (const { source } of workspace.caches) {
     try {
-      workspace.settings.limit(store);
-      housekeeping?.saveLimits();
+      source.maintenance?.saveLimits();
     } catch {
       // The setting is saved even so, and reaches a locked file with the next response that is stored.
     }
@@ -20,6 +18,7 @@ export const settingsHandlers: Handlers<
   | 'changeSetting'
   | 'resetSetting'
   | 'profiles'
+  | 'profile'
   | 'saveProfile'
   | 'removeProfile'
   | 'activateProfile'
@@ -40,6 +39,7 @@ export const settingsHandlers: Handlers<
 
   profiles: ({ settings }) => settings.profiles.list(),
 
+  profile: ({ settings }, { name }) => settings.profiles.info(name),
   async saveProfile({ settings: { profiles } }, draft) {
     await profiles.save(draft);
     return profiles.list();

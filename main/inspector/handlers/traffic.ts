@@ -1,3 +1,4 @@
+import { CachescopeError } from '../../../shared/errors.ts';
 import type { Handlers } from './handler.ts';
 
 export const trafficHandlers: Handlers<
@@ -15,7 +16,12 @@ export const trafficHandlers: Handlers<
   localProxy: async (workspace) => workspace.proxy.info,
 
   async startLocalProxy(workspace, { cache, ...options }) {
-    workspace.cache(cache).ableTo('fetch');
+    if (options.host !== undefined && workspace.options.via !== 'cli')
+      throw new CachescopeError(
+        'INVALID_INPUT',
+        'The window’s proxy listens on 127.0.0.1. For another address, use "cachescope serve".',
+      );
+    if (workspace.isOpen(cache)) workspace.cache(cache).ableTo('fetch');
     return workspace.proxy.start({ ...options, cache });
   },
 

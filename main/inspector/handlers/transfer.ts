@@ -2,14 +2,13 @@ import { existsSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { CachescopeError } from '../../../shared/errors.ts';
 import { filterFor } from '../../sources/queries.ts';
-import { batchOf } from '../../transfer/each-entry.ts';
+import { transferSetOf } from '../../transfer/each-entry.ts';
 import { exportEntries } from '../../transfer/export.ts';
 import { importEntries } from '../../transfer/import.ts';
-import { idOf } from '../locations.ts';
 import type { Handlers } from './handler.ts';
 
 export const transferHandlers: Handlers<'importCache' | 'exportEntries'> = {
-  async importCache(workspace, { cache, from, selection }, work) {
+  async importCache(workspace, { cache, from, selection }, job) {
     checkDiffers(cache, from);
     const { store, format } = workspace.cache(cache).source;
     if (store === undefined) {
@@ -18,24 +17,25 @@ export const transferHandlers: Handlers<'importCache' | 'exportEntries'> = {
         `Nothing can be imported into a cache of the format ${format}. Choose a Cachescope cache.`,
       );
     }
-    workspace.settings.limit(store);
-    const wasOpen = workspace.session().caches.some(({ id }) => id === idOf(from));
+    const wasOpen = workspace.isOpen(from);
     const { source } = workspace.cache(from);
     try {
-      const batch = await batchOf(source, filterFor(selection), work, { withRedirects: true });
-      return await importEntries(batch, store, workspace.settings.getOrDefault('RULES'));
+      const transfer = await transferSetOf(source, filterFor(selection), job, { withRedirects: true });
+      return await importEntries(transfer, store, workspace.settings.getOrDefault('RULES'));
     } finally {
       if (!wasOpen) await workspace.closeCache(from);
     }
   },
 
-  async exportEntries(workspace, { cache, selection, format, path, reveal, overwrite }, work) {
+  async exportEntries(workspace, { cache, selection, format, path, reveal, overwrite }, job) {
     checkDiffers(cache, path);
     const { settings, options } = workspace;
     const withRedirects = format === 'cache' || format === 'fixtures';
-    const batch = await batchOf(workspace.cache(cache).source, filterFor(selection), work, { withRedirects });
+    const transfer = await transferSetOf(workspace.cache(cache).source, filterFor(selection), job, {
+      withRedirects,
+    });
     return exportEntries(
-      batch,
+      transfer,
       { format, path: resolve(path), overwrite },
       {
         reveal,

@@ -1,5 +1,5 @@
 import type { ReasonCode } from '../../../shared/reasons.ts';
-import type { CacheResponse } from '../../client/response.ts';
+import type { ResponseWithOutcome } from '../../client/messages.ts';
 import { freshnessOf } from '../../policy/freshness.ts';
 import type { Scope } from '../../policy/model.ts';
 
@@ -32,14 +32,14 @@ const ORIGIN_FAILURES: readonly ReasonCode[] = [
 ];
 
 /** This cache's member of Cache-Status (RFC 9211). `detail` is the code of the reason that decided. */
-export function cacheStatus(response: CacheResponse, scope: Scope, nowMs: number): string {
+export function cacheStatus(response: ResponseWithOutcome, scope: Scope, nowMs: number): string {
   const { entry, storage, settled, reason } = response.outcome;
   const ttl = entry ? `; ttl=${Math.floor((freshnessOf(entry, scope).expiresAtMs - nowMs) / 1000)}` : '';
   const detail = settled ? reason : (storage ?? reason);
   return `${CACHE_NAME}${journey(response)}${ttl}; detail=${detail.code}`;
 }
 
-function journey({ status, outcome }: CacheResponse): string {
+function journey({ status, outcome }: ResponseWithOutcome): string {
   const { code } = outcome.reason;
   if (code === 'only-if-cached') return '';
   if (ORIGIN_FAILURES.includes(code)) return '; fwd=stale';

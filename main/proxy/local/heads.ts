@@ -6,7 +6,7 @@ import {
   withHeader,
   withoutHeaders,
 } from '../../../shared/headers.ts';
-import type { CacheResponse } from '../../client/response.ts';
+import type { ResponseWithOutcome } from '../../client/messages.ts';
 import type { ResponseHead } from '../../client/transport/proxy/http-head.ts';
 import { endToEndHeaders } from '../../policy/storability.ts';
 import { cacheStatus } from './cache-status.ts';
@@ -23,12 +23,16 @@ export function reasonPhrase(statusText: string): string {
   return /[^\t\x20-\x7e\x80-\xff]/.test(statusText) ? '' : statusText;
 }
 
-export function passedOn(headers: HeaderList, httpVersion: string, { gate }: ProxyContext): Header[] {
-  return [...endToEndHeaders(headers), ['Via', `${httpVersion} ${gate.pseudonym}`]];
+export function passedOn(headers: HeaderList, httpVersion: string, { access }: ProxyContext): Header[] {
+  return [...endToEndHeaders(headers), ['Via', `${httpVersion} ${access.pseudonym}`]];
 }
 
 /** The headers that the client gets with a response of the pipeline. */
-export function clientHeaders(response: CacheResponse, hasBody: boolean, context: ProxyContext): HeaderList {
+export function clientHeaders(
+  response: ResponseWithOutcome,
+  hasBody: boolean,
+  context: ProxyContext,
+): HeaderList {
   const nowMs = context.now();
   const headers = passedOn(response.headers, response.httpVersion, context);
   if (!hasHeader(headers, 'date')) {
@@ -43,7 +47,7 @@ export function clientHeaders(response: CacheResponse, hasBody: boolean, context
   );
 }
 
-function framed(headers: HeaderList, { status, body }: CacheResponse, hasBody: boolean): HeaderList {
+function framed(headers: HeaderList, { status, body }: ResponseWithOutcome, hasBody: boolean): HeaderList {
   if (status === 204) return withoutHeaders(headers, ['content-length']);
   const declared = firstHeader(headers, 'content-length');
   const length = hasBody && Buffer.isBuffer(body) ? String(body.length) : declared;

@@ -5,7 +5,7 @@ import type { ResponseHead } from '../../client/transport/proxy/http-head.ts';
 import { CACHE_NAME } from './cache-status.ts';
 
 /** A request that the proxy will not carry, with the status that says so. */
-export class Refusal extends CachescopeError {
+export class RequestRefused extends CachescopeError {
   readonly status: number;
   readonly headers: HeaderList;
 
@@ -38,7 +38,7 @@ export function plainText(message: string): { headers: HeaderList; body: Buffer 
 /** The proxy's own response to a request that it could not carry. */
 export function errorResponse(error: unknown): ResponseHead & { body: Buffer } {
   const code = codeOf(error) ?? 'INTERNAL';
-  const isRefusal = error instanceof Refusal;
+  const isRefusal = error instanceof RequestRefused;
   const status = isRefusal ? error.status : (STATUS_BY_CODE[code] ?? 502);
   const text = plainText(messageOf(error));
   const headers: HeaderList = [

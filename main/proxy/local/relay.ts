@@ -6,12 +6,11 @@ import { finished } from 'node:stream/promises';
 import { firstHeader, flatten, type HeaderList, withHeader } from '../../../shared/headers.ts';
 import { stateReason } from '../../../shared/reasons.ts';
 import { discard, drain, EMPTY_BODY, readAll } from '../../client/body.ts';
-import { createRequest } from '../../client/request.ts';
-import type { PipelineResponse } from '../../client/response.ts';
+import type { PipelineResponse } from '../../client/messages.ts';
 import type { Body } from '../../store/store.ts';
 import type { ProxyContext } from './context.ts';
 import { clientHeaders, headBytes, passedOn, reasonPhrase } from './heads.ts';
-import { errorResponse, plainText, Refusal } from './refusal.ts';
+import { errorResponse, plainText, RequestRefused } from './refusal.ts';
 
 /** A request body up to this size is held whole, so that it can be sent again, or be part of a cache key. */
 const MAX_HELD_BYTES = 256 * 1024;
@@ -19,7 +18,7 @@ const MAX_HELD_BYTES = 256 * 1024;
 const departures = new WeakMap<Socket, AbortSignal>();
 
 /** Aborts when the client leaves. One serves a whole connection, which spares each hit the making of it. */
-export function departureOf(socket: Socket): AbortSignal {
+export function disconnectSignal(socket: Socket): AbortSignal {
   const known = departures.get(socket);
   if (known !== undefined) return known;
   const controller = new AbortController();
@@ -38,8 +37,8 @@ export async function relay(
   const { method = 'GET', url: target = '', socket } = request;
   let answer: PipelineResponse | undefined;
   try {
-    const signal = departureOf(socket);
-    let headers: HeaderList | undefined = context.gate.admit(request);
+    const signal = disconnectSignal(socket);
+    let headers: HeaderList | undefined = context.access.admit(request);
     if (method === 'OPTIONS' || method === 'TRACE') headers = countHop(method, target, headers);
     if (headers === undefined) return void response.writeHead(204).end();
 
@@ -51,7 +50,7 @@ export async function relay(
       response.socket?.write(headBytes({ status, statusText, headers: passedOn(interim, '1.1', context) }));
     };
     const options = { method, headers, body, defaultHeaders: false, signal, onInterim };
-    answer = explained(await context.pipeline.send(createRequest(url, options, context.behaviour)));
+    answer = explained(await context.pipeline.send(context.pipeline.prepare(url, options)));
 
     const { status, statusText } = answer;
     const hasBody = method !== 'HEAD' && status !== 204 && status !== 304;
@@ -69,7 +68,8 @@ export async function relay(
 function countHop(method: string, target: string, headers: HeaderList): HeaderList | undefined {
   const left = Number.parseInt(firstHeader(headers, 'max-forwards') ?? '', 10);
   if (method === 'OPTIONS' && (left === 0 || target === '*')) return undefined;
-  if (left === 0) throw new Refusal(501, 'This proxy does not answer TRACE itself. Raise Max-Forwards.');
+  if (left === 0)
+    throw new RequestRefused(501, 'This proxy does not answer TRACE itself. Raise Max-Forwards.');
   return left > 0 ? withHeader(headers, 'Max-Forwards', String(Math.min(left, 2 ** 31) - 1)) : headers;
 }
 

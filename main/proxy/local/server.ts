@@ -4,15 +4,15 @@ import type { AddressInfo, LookupFunction, Socket } from 'node:net';
 import { dirname } from 'node:path';
 import { CachescopeError, codeOf, messageOf } from '../../../shared/errors.ts';
 import { hostAndPort } from '../../../shared/proxy/info.ts';
-import { behaviourOf } from '../../client/behaviour.ts';
+import { Pipeline } from '../../client/pipeline.ts';
 import type { Configuration } from '../../settings/configuration.ts';
-import { ConfiguredPipeline } from '../../settings/configured-pipeline.ts';
+import { followSettings } from '../../settings/http.ts';
 import { openStore } from '../../store/open.ts';
+import { AccessControl, isLoopback } from './access.ts';
 import type { ProxyContext } from './context.ts';
-import { Gate, isLoopback } from './gate.ts';
 import { inspectorPorts } from './inspector-ports.ts';
 import { relay } from './relay.ts';
-import { type Locate, locateForward, locatorFor } from './targets.ts';
+import { resolveForward, reverseResolver, type TargetResolver } from './targets.ts';
 import { declineUpgrade, isWebSocket, tunnel } from './tunnels.ts';
 
 interface LocalProxyOptions {
@@ -65,7 +65,7 @@ export async function startLocalProxy(options: LocalProxyOptions): Promise<Local
       `Other computers could use a proxy on "${host}", and read its cache. Give it a password, or listen on 127.0.0.1.`,
     );
   }
-  const locate = origin === undefined ? locateForward : locatorFor(origin);
+  const locate = origin === undefined ? resolveForward : reverseResolver(origin);
   const server = createServer(SERVER_OPTIONS);
   const address = await listen(server, host, options.port);
   try {
@@ -89,7 +89,7 @@ async function listen(server: Server, host: string, port: number): Promise<Addre
   }
 }
 
-function openContext(options: LocalProxyOptions, address: AddressInfo, locate: Locate): ProxyContext {
+function openContext(options: LocalProxyOptions, address: AddressInfo, locate: TargetResolver): ProxyContext {
   const { settings, password, lookup, now = Date.now } = options;
   const scope = options.shared ? 'shared' : 'private';
   const isReverse = options.origin !== undefined;
@@ -97,21 +97,23 @@ function openContext(options: LocalProxyOptions, address: AddressInfo, locate: L
     ...inspectorPorts(dirname(settings.path)),
     ...(options.forbiddenPorts?.() ?? []),
   ];
-  const gate = new Gate({ address, isReverse, password, forbiddenPorts });
-  const { timeoutMs } = settings.connection();
-  const behaviour = behaviourOf({ timeoutMs, followRedirects: false, optimisticConcurrencyMethods: [] });
-  const store = openStore(options.location);
+  const access = new AccessControl({ address, isReverse, password, forbiddenPorts });
+  const store = openStore(options.location, () => settings.limits());
   try {
-    const pipeline = new ConfiguredPipeline(settings, {
-      store,
-      scope,
-      now,
-      lookup,
-      via: 'proxy',
-      staleWhenUnreachable: true,
-      refusePeer: gate.refusePeer,
-    });
-    return { pipeline, store, settings, behaviour, gate, locate, isReverse, scope, now };
+    const pipeline = new Pipeline(
+      followSettings(settings, {
+        store,
+        shared: options.shared,
+        now,
+        lookup,
+        via: 'proxy',
+        followRedirects: false,
+        optimisticConcurrencyMethods: [],
+        staleWhenUnreachable: true,
+        refusePeer: access.refusePeer,
+      }),
+    );
+    return { pipeline, store, access, locate, isReverse, scope, now };
   } catch (error) {
     void store.close();
     throw error;

@@ -1,21 +1,21 @@
 import { CachescopeError } from '../../../shared/errors.ts';
 import { parseHttpUrl } from '../../../shared/urls.ts';
-import { Refusal } from './refusal.ts';
+import { RequestRefused } from './refusal.ts';
 
 /** Turns the target of a request line (RFC 9112 §3.2) into the URL to fetch, or throws a Refusal. */
-export type Locate = (target: string) => string;
+export type TargetResolver = (target: string) => string;
 
 const ABSOLUTE_FORM = /^https?:\/\//i;
 
-export function locateForward(target: string): string {
+export function resolveForward(target: string): string {
   if (ABSOLUTE_FORM.test(target)) return target;
-  throw new Refusal(
+  throw new RequestRefused(
     400,
     'This is a forward proxy for http and https URLs. Name it as your program’s proxy, or give it an origin to stand for.',
   );
 }
 
-export function locatorFor(origin: string): Locate {
+export function reverseResolver(origin: string): TargetResolver {
   const url = parseHttpUrl(origin);
   if (url.href.includes('?')) {
     throw new CachescopeError('INVALID_INPUT', 'An origin cannot have a query. Remove the part from "?" on.');
@@ -31,7 +31,7 @@ export function locatorFor(origin: string): Locate {
     }
     const href = URL.parse(target)?.href;
     if (href?.startsWith(`${root}${prefix}/`)) return base + href.slice(root.length + prefix.length);
-    throw new Refusal(403, `This proxy stands for ${root}${prefix} alone. Ask it for a path.`);
+    throw new RequestRefused(403, `This proxy stands for ${root}${prefix} alone. Ask it for a path.`);
   };
 }
 
@@ -39,5 +39,5 @@ export function locatorFor(origin: string): Locate {
 export function tunnelUrl(target: string): URL {
   const url = /^[^/\\?#@]+:\d+$/.test(target) ? URL.parse(`https://${target}`) : null;
   if (url !== null && url.port !== '0') return url;
-  throw new Refusal(400, 'CONNECT takes a host and a port, such as example.org:443.');
+  throw new RequestRefused(400, 'CONNECT takes a host and a port, such as example.org:443.');
 }

@@ -4,14 +4,14 @@ import { pipeline } from 'node:stream/promises';
 import { messageOf } from '../../../shared/errors.ts';
 import { flatten, type HeaderList, tokenList, withoutHeaders } from '../../../shared/headers.ts';
 import { hostAndPort } from '../../../shared/proxy/info.ts';
-import { createRequest, type PipelineRequest } from '../../client/request.ts';
+import type { PipelineRequest } from '../../client/messages.ts';
 import { networkFailure, timedOut } from '../../client/transport/failures.ts';
 import { endpointOf } from '../../client/transport/proxy/proxy-failed.ts';
+import { headersOf } from './access.ts';
 import type { ProxyContext } from './context.ts';
-import { headersOf } from './gate.ts';
 import { headBytes, passedOn } from './heads.ts';
-import { errorResponse, Refusal } from './refusal.ts';
-import { departureOf } from './relay.ts';
+import { errorResponse, RequestRefused } from './refusal.ts';
+import { disconnectSignal } from './relay.ts';
 import { tunnelUrl } from './targets.ts';
 
 const CLOSE: HeaderList = [['Connection', 'close']];
@@ -75,11 +75,11 @@ async function logged(
 
 /** Connects the client with the request's host, and gives the status that the client was sent. */
 async function join(context: ProxyContext, request: PipelineRequest, client: Socket): Promise<number> {
-  context.gate.checkTunnelPort(endpointOf(request.url).port);
-  await context.settings.profiles.unlockActive();
+  context.access.checkTunnelPort(endpointOf(request.url).port);
+
   const far = await context.pipeline.tunnel(request);
   if (request.method !== 'CONNECT')
-    return passHandshake(await shakeHands(request, far), client, far, context);
+    return passHandshake(await webSocketHandshake(request, far), client, far, context);
   client.write(headBytes({ status: 200, statusText: 'Connection Established', headers: [] }));
   splice(client, far);
   return 200;
@@ -87,17 +87,21 @@ async function join(context: ProxyContext, request: PipelineRequest, client: Soc
 
 function tunnelRequest(context: ProxyContext, incoming: IncomingMessage): PipelineRequest {
   const { method, url: target = '', socket } = incoming;
-  const headers = context.gate.admit(incoming);
+  const headers = context.access.admit(incoming);
   if (method === 'CONNECT' && context.isReverse) {
-    throw new Refusal(403, 'This proxy stands for one origin, and opens no tunnels. Ask it for a path.');
+    throw new RequestRefused(
+      403,
+      'This proxy stands for one origin, and opens no tunnels. Ask it for a path.',
+    );
   }
   const url = method === 'CONNECT' ? tunnelUrl(target) : context.locate(target.replace(/^ws/i, 'http'));
-  const options = { method, headers, defaultHeaders: false, signal: departureOf(socket) };
-  return createRequest(url, options, context.behaviour);
+  const options = { method, headers, defaultHeaders: false, signal: disconnectSignal(socket) };
+  return context.pipeline.prepare(url, options);
 }
 
-function shakeHands(request: PipelineRequest, far: Socket): Promise<IncomingMessage> {
-  const { url, signal, timeoutMs } = request;
+function webSocketHandshake(request: PipelineRequest, far: Socket): Promise<IncomingMessage> {
+  const { url, signal } = request;
+  const { timeoutMs } = request.network;
   return new Promise((resolve, reject) => {
     const outgoing = httpRequest({
       createConnection: () => far,

@@ -21,7 +21,7 @@ function announcesProxy([name, value]: HeaderList[number]): boolean {
 }
 
 /** Builds a test's result from the trace of its connection, and reports it after each step. */
-export class Recorder implements Trace {
+export class TestRecorder implements Trace {
   readonly #test: ProxyTest = {
     ok: false,
     steps: [],

@@ -3,8 +3,9 @@ import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ProxyInfo, ProxyType } from '../../../shared/proxy/info.ts';
 import type { Diagnosis, ProxyTest } from '../../../shared/proxy/test-result.ts';
-import { atLeast } from '../../client/behaviour.ts';
-import { createRequest, type PipelineRequest } from '../../client/request.ts';
+import type { PipelineRequest } from '../../client/messages.ts';
+import { createRequest } from '../../client/request.ts';
+import { atLeast } from '../../client/request-defaults.ts';
 import { type ConnectOptions, loadAuthorities } from '../../client/transport/options.ts';
 import {
   exchangeHeads,
@@ -26,7 +27,7 @@ import {
 import { TlsProfiles } from '../../client/transport/tls-profiles.ts';
 import { diagnoseError, diagnoseSilence, diagnoseWrongType } from './diagnose.ts';
 import { spokenType } from './probe.ts';
-import { Recorder } from './recorder.ts';
+import { TestRecorder } from './recorder.ts';
 
 const DEFAULT_TIMEOUT_MS = 10_000;
 const MAX_TIMEOUT_MS = 10 * 60 * 1000;
@@ -34,7 +35,7 @@ const MAX_TIMEOUT_MS = 10 * 60 * 1000;
 /** How long a port may be silent before other protocols are tried on it, and how long those get. */
 const PROBE_MS = 1000;
 
-export interface TestOptions extends ConnectOptions {
+interface TestOptions extends ConnectOptions {
   /** The test ends within this time, whatever the proxy does. */
   timeoutMs?: number;
   signal?: AbortSignal;
@@ -58,7 +59,7 @@ class TestRun {
   readonly #options: TestOptions;
   readonly #timeoutMs: number;
   readonly #tls: TlsProfiles;
-  readonly #recorder: Recorder;
+  readonly #recorder: TestRecorder;
   /** Aborted when the test ends for any reason, which destroys its sockets. */
   readonly #over = new AbortController();
   #probing: Promise<ProxyType | undefined> | undefined;
@@ -75,7 +76,7 @@ class TestRun {
       MAX_TIMEOUT_MS,
     );
     this.#tls = new TlsProfiles({ ...options, authorities: loadAuthorities(options), http2: false });
-    this.#recorder = new Recorder(options.onProgress);
+    this.#recorder = new TestRecorder(options.onProgress);
     setMaxListeners(0, this.#over.signal);
   }
 

@@ -15,7 +15,7 @@ import { tablesOf } from './sqlite-file.ts';
 import { readSqliteHeader } from './sqlite-header.ts';
 
 /** The first that recognises a path reads it. */
-export const FORMATS: readonly Format[] = [
+const FORMATS: readonly Format[] = [
   tendril,
   requestsCache,
   cacache,

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { CachescopeError, codeOf } from '../../../shared/errors.ts';
 import { formatBytes } from '../../../shared/format.ts';
+import { writeWholeSync } from '../../files.ts';
 import type { Body } from '../../store/store.ts';
 
 /** A larger body is streamed. */
@@ -98,10 +99,7 @@ export class Folder {
 
   /** Replaces a file in one step, and keeps its mode. */
   replace(name: string, content: Uint8Array | string): void {
-    const path = this.#confined(name, false);
-    const temporary = `${path}.${process.pid}.tmp`;
-    fs.writeFileSync(temporary, content, { flag: 'wx', mode: this.stat(name)?.mode ?? 0o600 });
-    fs.renameSync(temporary, path);
+    writeWholeSync(this.#confined(name, false), content, this.stat(name)?.mode);
   }
 
   #open(name: string): { fd: number; stats: fs.Stats } {

@@ -6,15 +6,15 @@ import { contentCodings } from '../../client/decoding.ts';
 import type { Body } from '../../store/store.ts';
 import type { SourceEntry } from '../source.ts';
 import type { ForeignCache, ForeignRecord } from './format.ts';
-import { judgeable } from './judging.ts';
+import { asStoredResponse } from './record-policy.ts';
 
 export function foreignEntry(row: EntryRow, record: ForeignRecord, cache: ForeignCache): SourceEntry {
   const { status, statusText, httpVersion, headers, requestHeaders, bodyForm, toolExpiry } = record;
-  const judged = judgeable(record);
+  const forPolicy = asStoredResponse(record);
   return {
     row: { ...row, problem: record.problem ?? null },
-    response: judged?.url ? judged : undefined,
-    judged,
+    response: forPolicy?.url ? forPolicy : undefined,
+    forPolicy,
     known: { status, statusText, httpVersion, headers, requestHeaders },
     codings: bodyForm === 'received' ? contentCodings(headers ?? []) : [],
     contentType:

@@ -1,5 +1,6 @@
 import type { HeaderList } from '../../../shared/headers.ts';
-import type { Awaitable, Body } from '../../store/store.ts';
+import type { Body } from '../../store/store.ts';
+import type { Awaitable } from '../../store/throttle-log.ts';
 
 /** One entry of another tool's cache, without its body. What the format does not record is left out, never guessed. */
 export interface ForeignRecord {

@@ -5,7 +5,7 @@ import { Catalog } from '../../store/catalog/catalog.ts';
 import { INDEX_SCHEMA, LOOKUP_INDEXES } from '../../store/catalog/index-schema.ts';
 import { connect, type Database } from '../../store/sqlite/driver.ts';
 import type { ForeignRecord } from './format.ts';
-import { expiryOf, targetOf } from './judging.ts';
+import { expiryOf, targetOf } from './record-policy.ts';
 
 const INSERT = `
   INSERT OR IGNORE INTO entries (id, response_id, url, url_hash, host, method, status, content_type, media_type,

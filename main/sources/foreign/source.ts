@@ -2,7 +2,7 @@ import type { CacheInfo, Change, Pulse } from '../../../shared/contract/caches.t
 import type { EntryPage, Overview, RedirectHop, Share } from '../../../shared/contract/entries.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
 import type { Filter } from '../../../shared/filter/model.ts';
-import type { Work } from '../../progress.ts';
+import type { Job } from '../../progress.ts';
 import { inBatches } from '../../progress.ts';
 import type { Amount, Query } from '../../store/catalog/query.ts';
 import { toRowIds } from '../../store/catalog/where.ts';
@@ -80,26 +80,26 @@ export class ForeignSource implements CacheSource {
     return this.#pulse;
   }
 
-  async list(query: Query, work: Work): Promise<EntryPage> {
-    await this.#ready(query.filter, work);
+  async list(query: Query, job: Job): Promise<EntryPage> {
+    await this.#ready(query.filter, job);
     const { entries } = this.#index;
-    const { rows, total } = await entries.catalog.list(query, work);
+    const { rows, total } = await entries.catalog.list(query, job);
     const problemOf = (id: string): string | null => entries.get(Number(id))?.record.problem ?? null;
     return { rows: rows.map((row) => ({ ...row, problem: problemOf(row.id) })), total };
   }
 
-  async listIds(query: Query, work: Work): Promise<string[]> {
-    await this.#ready(query.filter, work);
+  async listIds(query: Query, job: Job): Promise<string[]> {
+    await this.#ready(query.filter, job);
     const pages = await Promise.all(
-      this.#index.searchedBy(query.filter).map(({ catalog }) => catalog.page(query, work)),
+      this.#index.searchedBy(query.filter).map(({ catalog }) => catalog.page(query, job)),
     );
     return pages.flatMap(({ ids }) => ids.map(String));
   }
 
-  async measure(filter: Filter, work: Work): Promise<Amount> {
-    await this.#ready(filter, work);
+  async measure(filter: Filter, job: Job): Promise<Amount> {
+    await this.#ready(filter, job);
     const amounts = await Promise.all(
-      this.#index.searchedBy(filter).map(({ catalog }) => catalog.measure(filter, work)),
+      this.#index.searchedBy(filter).map(({ catalog }) => catalog.measure(filter, job)),
     );
     return amounts.reduce((a, b) => ({ count: a.count + b.count, bytes: a.bytes + b.bytes }));
   }
@@ -132,15 +132,15 @@ export class ForeignSource implements CacheSource {
     return row && indexed && cache && foreignEntry(row, indexed.record, cache);
   }
 
-  async expire(filter: Filter, atMs = this.#options.now(), work: Work = {}): Promise<Change> {
-    return this.#change([this.#index.entries], filter, work, async ({ cache, records, index, ids }) => {
+  async expire(filter: Filter, atMs = this.#options.now(), job: Job = {}): Promise<Change> {
+    return this.#change([this.#index.entries], filter, job, async ({ cache, records, index, ids }) => {
       await cache.expire?.(records, atMs);
       for (const id of ids) index.change(id, { toolExpiry: atMs });
     });
   }
 
-  remove(filter: Filter, work: Work): Promise<Change> {
-    return this.#remove(this.#index.searchedBy(filter), filter, work);
+  remove(filter: Filter, job: Job): Promise<Change> {
+    return this.#remove(this.#index.searchedBy(filter), filter, job);
   }
 
   async undo(): Promise<number> {
@@ -162,15 +162,15 @@ export class ForeignSource implements CacheSource {
 
   async #ready(
     filter = EVERYTHING,
-    { signal }: Work = {},
+    { signal }: Job = {},
     isWhole = !this.#options.isProgressive,
   ): Promise<void> {
     if (isWhole) await this.#index.whole(signal);
     this.#index.learnUrlsFrom(filter);
   }
 
-  async #remove(indexes: readonly RecordIndex[], filter: Filter, work: Work): Promise<Change> {
-    const change = await this.#change(indexes, filter, work, async ({ cache, records, index, ids }) => {
+  async #remove(indexes: readonly RecordIndex[], filter: Filter, job: Job): Promise<Change> {
+    const change = await this.#change(indexes, filter, job, async ({ cache, records, index, ids }) => {
       await cache.remove?.(records);
       index.remove(ids);
     });
@@ -181,13 +181,13 @@ export class ForeignSource implements CacheSource {
   async #change(
     indexes: readonly RecordIndex[],
     filter: Filter,
-    work: Work,
+    job: Job,
     apply: (part: Part) => Promise<void>,
   ): Promise<Change> {
-    await this.#ready(filter, work, true);
+    await this.#ready(filter, job, true);
     let count = 0;
     for (const index of indexes) {
-      for await (const ids of inBatches(await index.catalog.matching(filter, work), CHANGE_BATCH, work)) {
+      for await (const ids of inBatches(await index.catalog.matching(filter, job), CHANGE_BATCH, job)) {
         for (const part of this.#partsOf(index, ids)) await apply(part);
         count += ids.length;
       }

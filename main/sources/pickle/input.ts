@@ -23,7 +23,7 @@ export function unreadable(cause: string): CachescopeError {
 }
 
 /** Reads the arguments of opcodes. A length is checked against the input before anything is made of it. */
-export class Input {
+export class PickleReader {
   readonly #bytes: Buffer;
   #position = 0;
 

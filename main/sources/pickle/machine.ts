@@ -5,7 +5,7 @@ const MAX_DEPTH = 1000;
 const MAX_MEMO_ENTRIES = 2_000_000;
 
 /** The stack and the memo that opcodes work on. */
-export class Machine {
+export class PickleStack {
   #stack: PickleValue[] = [];
   /** The stacks that open marks have set aside. */
   readonly #outer: PickleValue[][] = [];

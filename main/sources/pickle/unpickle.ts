@@ -1,6 +1,6 @@
 import { formatBytes } from '../../../shared/format.ts';
-import { Input, unreadable } from './input.ts';
-import { Machine } from './machine.ts';
+import { PickleReader, unreadable } from './input.ts';
+import { PickleStack } from './machine.ts';
 import { PickleObject, type PickleValue, textOf } from './values.ts';
 
 export const MAX_PICKLE_BYTES = 256 * 1024 * 1024;
@@ -9,7 +9,7 @@ const MAX_NAME_LENGTH = 1000;
 const HIGHEST_PROTOCOL = 5;
 const STOP = 0x2e;
 
-type Step<Result> = (input: Input, machine: Machine) => Result;
+type Step<Result> = (input: PickleReader, machine: PickleStack) => Result;
 
 /** The opcodes that push a value, with their names in Python's `pickletools`. */
 const VALUES: Record<string, Step<PickleValue>> = {
@@ -91,7 +91,7 @@ const ACTIONS: Record<string, Step<unknown>> = {
 export function unpickle(bytes: Uint8Array): PickleValue {
   if (bytes.length > MAX_PICKLE_BYTES)
     throw unreadable(`it is larger than the limit of ${formatBytes(MAX_PICKLE_BYTES)}`);
-  const [input, machine] = [new Input(bytes), new Machine()];
+  const [input, machine] = [new PickleReader(bytes), new PickleStack()];
   for (let count = 0; count < MAX_OPCODES; count++) {
     const code = input.unsigned(1);
     if (code === STOP) return machine.pop();
@@ -108,7 +108,7 @@ function checkProtocol(protocol: number): void {
   if (protocol > HIGHEST_PROTOCOL) throw unreadable(`protocol ${protocol} is not supported`);
 }
 
-function pushDict(machine: Machine): void {
+function pushDict(machine: PickleStack): void {
   const keysAndValues = machine.popToMark();
   machine.push(new Map());
   machine.assign(keysAndValues);

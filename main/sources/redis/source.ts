@@ -5,7 +5,7 @@ import type { EntryPage, Overview, RedirectHop, Share } from '../../../shared/co
 import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import type { Filter } from '../../../shared/filter/model.ts';
 import { freshnessOf } from '../../policy/freshness.ts';
-import type { Work } from '../../progress.ts';
+import type { Job } from '../../progress.ts';
 import { inBatches } from '../../progress.ts';
 import type { Amount, Query } from '../../store/catalog/query.ts';
 import { toRowIds } from '../../store/catalog/where.ts';
@@ -16,7 +16,7 @@ import { EntryScanner } from '../scanner.ts';
 import type { CacheSource, IndexingOptions, SourceEntry } from '../source.ts';
 import { ownEntry } from '../source-entry.ts';
 import { EntryIndex } from './entry-index.ts';
-import { Mirror } from './mirror.ts';
+import { IndexSync } from './index-sync.ts';
 
 const CHANGE_BATCH = 500;
 /** A window waits this long for a scan, and then shows the rows that there are. */
@@ -31,14 +31,14 @@ export class RedisSource implements CacheSource {
   readonly store: RedisStore;
   readonly #options: IndexingOptions;
   readonly #index: EntryIndex;
-  readonly #mirror: Mirror;
+  readonly #indexSync: IndexSync;
 
   constructor(url: string, options: IndexingOptions) {
     const { now, maxDecodedBytes } = options;
-    this.store = new RedisStore(parseRedisUrl(url), { warns: false });
+    this.store = new RedisStore(parseRedisUrl(url), { warns: false, limits: options.limits });
     this.#options = options;
     this.#index = new EntryIndex(now, new EntryScanner((id) => this.entry(id), maxDecodedBytes));
-    this.#mirror = new Mirror(this.store, this.#index);
+    this.#indexSync = new IndexSync(this.store, this.#index);
   }
 
   async pulse(): Promise<Pulse> {
@@ -51,24 +51,24 @@ export class RedisSource implements CacheSource {
     }
     const { catalog } = this.#index;
     const amount = catalog.totals.ofEveryRow();
-    const indexing = this.#mirror.filling ? { done: amount.count } : null;
+    const indexing = this.#indexSync.filling ? { done: amount.count } : null;
     const revision = [catalog.revision(), indexing === null, problem === null].join();
     return { revision, ...amount, indexing, problem };
   }
 
-  async list(query: Query, work: Work): Promise<EntryPage> {
-    await this.#ready(work);
-    return this.#index.catalog.list(query, work);
+  async list(query: Query, job: Job): Promise<EntryPage> {
+    await this.#ready(job);
+    return this.#index.catalog.list(query, job);
   }
 
-  async listIds(query: Query, work: Work): Promise<string[]> {
-    await this.#ready(work);
-    return (await this.#index.catalog.page(query, work)).ids.map(String);
+  async listIds(query: Query, job: Job): Promise<string[]> {
+    await this.#ready(job);
+    return (await this.#index.catalog.page(query, job)).ids.map(String);
   }
 
-  async measure(filter: Filter, work: Work): Promise<Amount> {
-    await this.#ready(work, true);
-    return this.#index.catalog.measure(filter, work);
+  async measure(filter: Filter, job: Job): Promise<Amount> {
+    await this.#ready(job, true);
+    return this.#index.catalog.measure(filter, job);
   }
 
   async hosts(): Promise<Share[]> {
@@ -78,7 +78,7 @@ export class RedisSource implements CacheSource {
 
   async overview(): Promise<Overview> {
     await this.#ready();
-    const usage = await this.store.journal.usage();
+    const usage = await this.store.activity.usage();
     return { ...this.#index.catalog.totals.overview(this.#options.now()), diskBytes: null, usage };
   }
 
@@ -94,17 +94,17 @@ export class RedisSource implements CacheSource {
     return row && stored && ownEntry(row, stored, () => this.#readBody(stored));
   }
 
-  expire(filter: Filter, atMs: number | undefined, work: Work): Promise<Change> {
+  expire(filter: Filter, atMs: number | undefined, job: Job): Promise<Change> {
     const nowMs = this.#options.now();
-    return this.#change(filter, work, async (entry) => {
+    return this.#change(filter, job, async (entry) => {
       // Expiring now never lengthens a life.
       if (atMs === undefined && freshnessOf(entry).expiresAtMs <= nowMs) return;
       await this.store.update({ ...entry, expiryOverrideMs: atMs ?? nowMs });
     });
   }
 
-  remove(filter: Filter, work: Work): Promise<Change> {
-    return this.#change(filter, work, (entry) => this.store.remove(entry));
+  remove(filter: Filter, job: Job): Promise<Change> {
+    return this.#change(filter, job, (entry) => this.store.remove(entry));
   }
 
   async undo(): Promise<number> {
@@ -120,15 +120,15 @@ export class RedisSource implements CacheSource {
   }
 
   async close(): Promise<void> {
-    await this.#mirror.close();
+    await this.#indexSync.close();
     await this.store.close();
     this.#index.close();
   }
 
-  async #ready({ signal }: Work = {}, isWhole = !this.#options.isProgressive): Promise<void> {
-    await this.#mirror.catchUp();
+  async #ready({ signal }: Job = {}, isWhole = !this.#options.isProgressive): Promise<void> {
+    await this.#indexSync.catchUp();
     signal?.throwIfAborted();
-    const { filling } = this.#mirror;
+    const { filling } = this.#indexSync;
     if (filling === undefined) return;
     const limits = [...(signal ? [once(signal, 'abort')] : []), ...(isWhole ? [] : [delay(PATIENCE_MS)])];
     await Promise.race([filling, ...limits]);
@@ -138,7 +138,7 @@ export class RedisSource implements CacheSource {
   async #read(ids: readonly number[]): Promise<Entry[]> {
     const digests = new Set(ids.flatMap((id) => this.#index.digestOf(id) ?? []));
     const wanted = new Set(ids.map(String));
-    return (await this.#mirror.reload([...digests])).filter(({ id }) => wanted.has(id));
+    return (await this.#indexSync.reload([...digests])).filter(({ id }) => wanted.has(id));
   }
 
   async #readBody(entry: Entry): Promise<Buffer> {
@@ -150,11 +150,11 @@ export class RedisSource implements CacheSource {
     );
   }
 
-  async #change(filter: Filter, work: Work, apply: (entry: Entry) => Promise<void>): Promise<Change> {
-    await this.#ready(work, true);
-    const ids = await this.#index.catalog.matching(filter, work);
+  async #change(filter: Filter, job: Job, apply: (entry: Entry) => Promise<void>): Promise<Change> {
+    await this.#ready(job, true);
+    const ids = await this.#index.catalog.matching(filter, job);
     let count = 0;
-    for await (const batch of inBatches(ids, CHANGE_BATCH, work)) {
+    for await (const batch of inBatches(ids, CHANGE_BATCH, job)) {
       const entries = await this.#read(batch);
       await Promise.all(entries.map(apply));
       count += entries.length;

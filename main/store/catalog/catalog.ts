@@ -4,7 +4,7 @@ import type { Progress } from '../../../shared/contract/caches.ts';
 import type { Sort } from '../../../shared/contract/calls.ts';
 import type { EntryPage, EntryRow, RedirectHop } from '../../../shared/contract/entries.ts';
 import type { Filter, RowTerm, ScanTerm } from '../../../shared/filter/model.ts';
-import type { Work } from '../../progress.ts';
+import type { Job } from '../../progress.ts';
 import type { Database } from '../sqlite/driver.ts';
 import { isSearch, Matcher, type Matches } from './matcher.ts';
 import type { Amount, Query } from './query.ts';
@@ -46,7 +46,7 @@ interface IdPage {
 }
 
 /** Work that can show the start of its list, in order, before the rest is known. */
-export type ListWork = Work & { onStart?(ids: readonly number[]): void };
+type ListOptions = Job & { onStart?(ids: readonly number[]): void };
 
 /** An entry that has met the terms which SQL can decide. */
 export interface Candidate {
@@ -62,7 +62,7 @@ export interface Scanner {
   scan(
     candidates: { count: number; batches: Iterable<Candidate[]> },
     terms: readonly ScanTerm[],
-    work: ListWork,
+    job: ListOptions,
   ): Promise<number[]>;
 }
 
@@ -112,7 +112,7 @@ export class Catalog {
   }
 
   /** While a slow filter runs, its progress carries the page as far as it is known. */
-  async list(query: Query, { signal, onProgress }: Work): Promise<EntryPage> {
+  async list(query: Query, { signal, onProgress }: Job): Promise<EntryPage> {
     const withRows = ({ ids, total }: IdPage): EntryPage => ({
       rows: this.#rows.all({ nowMs: this.#now(), ids: JSON.stringify(ids) }),
       total,
@@ -132,31 +132,31 @@ export class Catalog {
     return withRows(await this.page(query, { signal, onProgress: report, onStart }));
   }
 
-  async page({ filter, ...run }: Query, work: ListWork): Promise<IdPage> {
+  async page({ filter, ...run }: Query, job: ListOptions): Promise<IdPage> {
     const nowMs = this.#now();
     const found = this.#recall(filter, nowMs);
-    if (filter.scanTerms.length === 0) return this.#sorted(filter.rowTerms, nowMs, run, found, work);
+    if (filter.scanTerms.length === 0) return this.#sorted(filter.rowTerms, nowMs, run, found, job);
 
     if (found.scanned?.sort.by !== run.sort.by || found.scanned.sort.descending !== run.sort.descending) {
       const whole = { sort: run.sort, offset: 0, limit: Number.MAX_SAFE_INTEGER };
-      const { ids } = await this.#sorted(filter.rowTerms, nowMs, whole, found, { signal: work.signal });
-      found.scanned = { sort: run.sort, ids: await this.#scan(ids, filter.scanTerms, work) };
+      const { ids } = await this.#sorted(filter.rowTerms, nowMs, whole, found, { signal: job.signal });
+      found.scanned = { sort: run.sort, ids: await this.#scan(ids, filter.scanTerms, job) };
     }
     return pageOf(found.scanned.ids, run);
   }
 
   /** The ids of all matches, from the lowest. */
-  async matching({ rowTerms, scanTerms }: Filter, work: Work): Promise<number[]> {
-    const found = await this.#matcher.search(rowTerms, this.#now(), { signal: work.signal });
+  async matching({ rowTerms, scanTerms }: Filter, job: Job): Promise<number[]> {
+    const found = await this.#matcher.search(rowTerms, this.#now(), { signal: job.signal });
     const ids = Array.from(Float64Array.from(found).sort());
-    return scanTerms.length === 0 ? ids : this.#scan(ids, scanTerms, work);
+    return scanTerms.length === 0 ? ids : this.#scan(ids, scanTerms, job);
   }
 
-  async measure(filter: Filter, work: Work): Promise<Amount> {
+  async measure(filter: Filter, job: Job): Promise<Amount> {
     const isScanned = filter.scanTerms.length > 0;
     if (!isScanned && filter.rowTerms.length === 0) return this.totals.whole();
     return this.totals.of(
-      isScanned ? hasIds(await this.matching(filter, work)) : whereClause(filter.rowTerms, this.#now()),
+      isScanned ? hasIds(await this.matching(filter, job)) : whereClause(filter.rowTerms, this.#now()),
     );
   }
 
@@ -169,11 +169,11 @@ export class Catalog {
       .all({ nowMs: this.#now() });
   }
 
-  async #sorted(terms: RowTerm[], nowMs: number, run: Run, found: Found, work: ListWork): Promise<IdPage> {
+  async #sorted(terms: RowTerm[], nowMs: number, run: Run, found: Found, job: ListOptions): Promise<IdPage> {
     const where = whereClause(terms, nowMs);
     if (found.matches === undefined && terms.some(isSearch)) {
-      if (this.#isIndexed) work.onStart?.(this.#sorter.nearStart(where, { ...run, offset: 0 }, PREVIEW_ROWS));
-      const ids = await this.#matcher.search(terms, nowMs, work);
+      if (this.#isIndexed) job.onStart?.(this.#sorter.nearStart(where, { ...run, offset: 0 }, PREVIEW_ROWS));
+      const ids = await this.#matcher.search(terms, nowMs, job);
       Object.assign(found, { count: ids.length, matches: { ids, inverted: false } });
     }
     found.count ??= this.#matcher.count(terms, nowMs);
@@ -192,7 +192,7 @@ export class Catalog {
     return { ids, total };
   }
 
-  #scan(ids: readonly number[], terms: readonly ScanTerm[], work: ListWork): Promise<number[]> {
+  #scan(ids: readonly number[], terms: readonly ScanTerm[], job: ListOptions): Promise<number[]> {
     const select = this.#db.prepare<[string], Candidate>(
       `SELECT entries.id, url, coalesce(response_id, 0) + coalesce(stored_at, 0) AS stamp
        FROM json_each(?) AS wanted CROSS JOIN entries ON entries.id = wanted.value`,
@@ -201,7 +201,7 @@ export class Catalog {
       for (let start = 0; start < ids.length; start += SCAN_BATCH_ROWS)
         yield select.all(JSON.stringify(ids.slice(start, start + SCAN_BATCH_ROWS)));
     }
-    return this.#scanner.scan({ count: ids.length, batches: batches() }, terms, work);
+    return this.#scanner.scan({ count: ids.length, batches: batches() }, terms, job);
   }
 
   #recall(filter: Filter, nowMs: number): Found {

@@ -1,6 +1,6 @@
 import type { RowTerm } from '../../../shared/filter/model.ts';
-import type { Work } from '../../progress.ts';
-import { Pacer } from '../../progress.ts';
+import type { Job } from '../../progress.ts';
+import { TimeSlicer } from '../../progress.ts';
 import type { Database } from '../sqlite/driver.ts';
 import { type Clause, whereClause } from './where.ts';
 
@@ -55,13 +55,13 @@ export class Matcher {
   }
 
   /** Works in slices where it has to read many URLs, so that it can be watched and cancelled. */
-  async search(terms: readonly RowTerm[], nowMs: number, work: Work): Promise<number[]> {
+  async search(terms: readonly RowTerm[], nowMs: number, job: Job): Promise<number[]> {
     const where = whereClause(terms, nowMs);
     const narrowing = terms.filter((term) => !isSearch(term));
     if (!terms.some(isSearch) || this.count(narrowing, nowMs) <= SLICE_ROWS) return this.#ids(where);
 
     const total = this.count([], nowMs);
-    const pacer = new Pacer(work, total);
+    const slicer = new TimeSlicer(job, total);
     const found: number[] = [];
     let done = 0;
     // The index of URLs is a fraction of the table's size.
@@ -72,7 +72,7 @@ export class Matcher {
       });
       for (const id of ids) found.push(id);
       done = Math.min(done + SLICE_ROWS, total);
-      await pacer.step(done);
+      await slicer.step(done);
     }
     return found;
   }

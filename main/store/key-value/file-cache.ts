@@ -1,8 +1,8 @@
-import { randomUUID } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
-import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { CachescopeError, codeOf, messageOf } from '../../../shared/errors.ts';
+import { writeWhole } from '../../files.ts';
 import type { KeyValueCache } from './cache.ts';
 import { isSafeKey, safeKey } from './cache.ts';
 
@@ -46,16 +46,10 @@ export class FileCache implements KeyValueCache {
   /** A reader sees the old value or the new one, never a part. */
   async set(key: string, value: string): Promise<void> {
     const path = this.#pathOf(key);
-    const draft = join(this.#folder, `.${randomUUID()}.tmp`);
+
     // Deleting the folder is how people clear this cache, even while it is in use.
     await mkdir(this.#folder, PRIVATE_FOLDER);
-    try {
-      await writeFile(draft, value, { mode: 0o600, flag: 'wx' });
-      await rename(draft, path);
-    } catch (error) {
-      await rm(draft, { force: true });
-      throw error;
-    }
+    await writeWhole(path, (draft) => writeFile(draft, value, { mode: 0o600, flag: 'wx' }));
   }
 
   async delete(key: string): Promise<void> {

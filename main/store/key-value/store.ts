@@ -103,13 +103,13 @@ const MAX_VARIANTS = 32;
 const MAX_LIST_LENGTH = 900_000;
 
 /** The entries under `key`, oldest first. */
-export async function loadVariants(cache: KeyValueCache, key: string): Promise<Entry[]> {
+async function loadVariants(cache: KeyValueCache, key: string): Promise<Entry[]> {
   const records: EntryRecord[] = JSON.parse((await readValue(cache, safeKey(key))) ?? '[]');
   return records.flatMap((record) => fromRecord(key, record) ?? []);
 }
 
 /** Saves the newest of `entries` that fit, and gives those. */
-export async function saveVariants(cache: KeyValueCache, key: string, entries: Entry[]): Promise<Entry[]> {
+async function saveVariants(cache: KeyValueCache, key: string, entries: Entry[]): Promise<Entry[]> {
   const kept = entries.slice(-MAX_VARIANTS);
   while (kept.length > 1 && encode(kept).length > MAX_LIST_LENGTH) kept.shift();
   if (kept.length === 0) await cache.delete(safeKey(key));
@@ -143,7 +143,7 @@ export async function saveBody(cache: KeyValueCache, entry: Entry, body: Buffer)
 }
 
 /** Reads every piece first, so that an evicted one is a miss rather than a response cut short. */
-export async function loadBody(cache: KeyValueCache, entry: Entry): Promise<Buffer | undefined> {
+async function loadBody(cache: KeyValueCache, entry: Entry): Promise<Buffer | undefined> {
   const body = Buffer.alloc(entry.size);
   for (const { key, start } of piecesOf(entry)) {
     const piece = await readValue(cache, key);
@@ -154,6 +154,6 @@ export async function loadBody(cache: KeyValueCache, entry: Entry): Promise<Buff
 }
 
 /** Never fails: by now no entry refers to the body. */
-export async function deleteBody(cache: KeyValueCache, entry: Entry): Promise<void> {
+async function deleteBody(cache: KeyValueCache, entry: Entry): Promise<void> {
   await Promise.allSettled(piecesOf(entry).map(async ({ key }) => cache.delete(key)));
 }

@@ -34,7 +34,7 @@ export async function dial(address: RedisAddress, knownNodes: readonly Endpoint[
   const options = await optionsFor(address);
   if (knownNodes.length === 0) {
     const node = new Redis({ ...options, host, port, db, enableOfflineQueue: false, retryStrategy: null });
-    letGo(node);
+    unrefSocket(node);
     const greeting = await connect(node, () => node.call('hello'));
     if (!(Array.isArray(greeting) && greeting.includes('cluster'))) return node;
     node.disconnect();
@@ -51,7 +51,7 @@ export async function dial(address: RedisAddress, knownNodes: readonly Endpoint[
     // Certificates name hosts, not the addresses that they resolve to.
     dnsLookup: (name, found) => found(null, name),
   });
-  cluster.on('+node', letGo);
+  cluster.on('+node', unrefSocket);
   await connect(cluster, async () => {});
   return cluster;
 }
@@ -78,7 +78,7 @@ async function tlsFor({ host, caFile }: RedisAddress): Promise<ConnectionOptions
   };
 }
 
-function letGo(node: Redis): void {
+function unrefSocket(node: Redis): void {
   node.on('connect', () => node.stream.unref());
 }
 

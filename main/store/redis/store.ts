@@ -2,13 +2,13 @@ import { randomBytes } from 'node:crypto';
 import type { CacheStatus } from '../../../shared/reasons.ts';
 import type { Entry, EntryWriter, NewEntry, Store, StoreLimits } from '../store.ts';
 import { wholeWriter } from '../whole-writer.ts';
+import { ActivityLog } from './activity.ts';
 import type { RedisAddress } from './address.ts';
 import { Connection } from './connection.ts';
 import { mastersOf } from './dial.ts';
 import { Entries } from './entries.ts';
-import { Journal } from './journal.ts';
 import { digestOf, entryIdOf, Keys } from './keys.ts';
-import { RedisLedger } from './throttle-log.ts';
+import { RedisThrottleLog } from './throttle-log.ts';
 
 /** A body travels in one command, and Redis serves nobody else while it copies it. */
 const MAX_BODY_BYTES = 32_000_000;
@@ -16,19 +16,24 @@ const KEYS_PER_SCAN = 500;
 
 /** A cache on one Redis or Valkey server, or on a cluster. While that is down, every call fails quickly. */
 export class RedisStore implements Store {
-  readonly ledger: RedisLedger;
+  readonly throttleLog: RedisThrottleLog;
   readonly entries: Entries;
-  readonly journal: Journal;
+  readonly activity: ActivityLog;
   readonly #connection: Connection;
   readonly #keys: Keys;
-  #limits: () => StoreLimits = () => ({});
+  /** The size of the whole is left to the server's own `maxmemory`. */
+  readonly #limits: () => StoreLimits;
 
-  constructor(address: RedisAddress, { warns }: { warns: boolean }) {
+  constructor(
+    address: RedisAddress,
+    { warns, limits = () => ({}) }: { warns: boolean; limits?: () => StoreLimits },
+  ) {
+    this.#limits = limits;
     this.#connection = new Connection(address, { warns });
     this.#keys = new Keys(address.prefix);
-    this.ledger = new RedisLedger(this.#connection, this.#keys);
+    this.throttleLog = new RedisThrottleLog(this.#connection, this.#keys);
     this.entries = new Entries(this.#connection, this.#keys);
-    this.journal = new Journal(this.#connection, this.#keys, this.entries);
+    this.activity = new ActivityLog(this.#connection, this.#keys, this.entries);
   }
 
   async lookup(key: string): Promise<Entry[]> {
@@ -45,20 +50,15 @@ export class RedisStore implements Store {
   }
 
   async update(entry: Entry): Promise<void> {
-    if (await this.entries.update(entry)) this.journal.recordChange(entry);
+    if (await this.entries.update(entry)) this.activity.recordChange(entry);
   }
 
   async remove(entry: Entry): Promise<void> {
-    if (await this.entries.remove(entry)) this.journal.recordChange(entry);
+    if (await this.entries.remove(entry)) this.activity.recordChange(entry);
   }
 
   recordUse(status: CacheStatus, entry: Entry | undefined): void {
-    this.journal.recordUse(status, entry);
-  }
-
-  /** The size of the whole is left to the server's own `maxmemory`. */
-  followLimits(limits: () => StoreLimits): void {
-    this.#limits = limits;
+    this.activity.recordUse(status, entry);
   }
 
   /** The digests of all the URLs on every master, a few at a time. One may come twice. */
@@ -78,17 +78,17 @@ export class RedisStore implements Store {
 
   /** Removes every entry, and leaves what the throttles have counted. */
   async clear(): Promise<void> {
-    await this.journal.flush();
+    await this.activity.flush();
     for await (const digests of this.scan()) {
       await this.#connection.run((client) =>
         Promise.all(digests.map((digest) => client.unlink(this.#keys.entries(digest)))),
       );
     }
-    await this.journal.reset();
+    await this.activity.reset();
   }
 
   async close(): Promise<void> {
-    await this.journal.flush();
+    await this.activity.flush();
     await this.#connection.close();
   }
 
@@ -96,7 +96,7 @@ export class RedisStore implements Store {
     const id = entryIdOf(fresh.key, fresh.variant);
     const entry = { ...fresh, id, bodyId: randomBytes(8).toString('hex'), size: body.length };
     await this.entries.save(entry, body);
-    this.journal.recordChange(entry);
+    this.activity.recordChange(entry);
     return entry;
   }
 }

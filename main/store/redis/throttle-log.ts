@@ -1,12 +1,12 @@
 import { QUOTAS } from '../../../shared/throttles.ts';
 import {
   CLOCK_SLACK_MS,
-  type Ledger,
+  type Delay,
   type Limits,
-  type Obstacle,
-  obstacleIn,
+  longestDelay,
   REMEMBERED_MS,
-  type Spending,
+  type SentCount,
+  type ThrottleLog,
 } from '../throttle-log.ts';
 import type { Connection } from './connection.ts';
 import { listIn, script } from './connection.ts';
@@ -43,7 +43,7 @@ const TAKE = script(`
   redis.call('ZREMRANGEBYSCORE', pauses, '-inf', forgotten)`);
 
 /** One count for every client of a Redis cache. */
-export class RedisLedger implements Ledger {
+export class RedisThrottleLog implements ThrottleLog {
   readonly #connection: Connection;
   readonly #keys: Keys;
 
@@ -52,7 +52,7 @@ export class RedisLedger implements Ledger {
     this.#keys = keys;
   }
 
-  take(host: string, limits: Limits, now: () => number): Promise<Obstacle | undefined> {
+  take(host: string, limits: Limits, now: () => number): Promise<Delay | undefined> {
     const rules = rulesOf(limits);
     const keys = [this.#keys.sends(host), this.#keys.pauses, this.#keys.throttledHosts];
     return this.#connection.run(async (client) => {
@@ -60,7 +60,7 @@ export class RedisLedger implements Ledger {
       const reply = await TAKE(client, keys, [host, nowMs, ...rules.flat()]);
       const [pausedUntilMs, ...times] = listIn(reply).map(toTime);
       const sentAt = (nth: number): number | undefined => times[rules.findIndex(([each]) => each === nth)];
-      return obstacleIn({ pausedUntilMs, sentAt }, limits, nowMs);
+      return longestDelay({ pausedUntilMs, sentAt }, limits, nowMs);
     });
   }
 
@@ -72,7 +72,7 @@ export class RedisLedger implements Ledger {
     return toTime(await this.#connection.run((client) => client.zscore(this.#keys.pauses, host)));
   }
 
-  async spentAfter(host: string, afterMs: number, atMost: number): Promise<Spending> {
+  async sentAfter(host: string, afterMs: number, atMost: number): Promise<SentCount> {
     const latest = await this.#connection.run((client) => client.lrange(this.#keys.sends(host), -atMost, -1));
     const sent = latest.map(Number).filter((atMs) => atMs > afterMs);
     return { count: sent.length, oldestMs: sent[0] ?? null };

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import type { Change } from '../../../shared/contract/caches.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
-import type { Work } from '../../progress.ts';
+import type { Job } from '../../progress.ts';
 import type { Database } from './driver.ts';
 
 const BATCH_ROWS = 250;
@@ -45,17 +45,17 @@ export class Changes {
     this.#columns = db.prepare<[], string>("SELECT name FROM pragma_table_info('entries')").pluck().all();
   }
 
-  expire(ids: readonly number[], atMs: number | undefined, work: Work): Promise<Change> {
+  expire(ids: readonly number[], atMs: number | undefined, job: Job): Promise<Change> {
     const saved = `${jsonPairs(['id', 'stored_at', 'expires_at', 'expiry_override'])}, 'new_override', ${NEW_OVERRIDE}`;
     const sql = `UPDATE entries SET expiry_override = ${NEW_OVERRIDE}, expires_at = coalesce(:atMs, min(expires_at, :nowMs))`;
-    return this.#change(ids, { kind: 'expire', saved, sql, atMs }, work);
+    return this.#change(ids, { kind: 'expire', saved, sql, atMs }, job);
   }
 
-  remove(ids: readonly number[], work: Work): Promise<Change> {
+  remove(ids: readonly number[], job: Job): Promise<Change> {
     return this.#change(
       ids,
       { kind: 'delete', saved: jsonPairs(this.#columns), sql: 'DELETE FROM entries' },
-      work,
+      job,
     );
   }
 
@@ -89,7 +89,7 @@ export class Changes {
   async #change(
     ids: readonly number[],
     { kind, saved, sql, atMs }: { kind: 'expire' | 'delete'; saved: string; sql: string; atMs?: number },
-    work: Work,
+    job: Job,
   ): Promise<Change> {
     const token = randomUUID();
     const values = { token, kind, atMs: atMs ?? null, nowMs: this.#now() };
@@ -99,7 +99,7 @@ export class Changes {
     );
     const apply = this.#db.prepare(`${sql} WHERE id ${IN_BATCH}`);
 
-    const count = await this.#inBatches(ids, work, (batch) => {
+    const count = await this.#inBatches(ids, job, (batch) => {
       record.run({ ...values, batch });
       this.#tokens.add(token);
       return apply.run({ ...values, batch }).changes;
@@ -110,7 +110,7 @@ export class Changes {
   }
 
   /** Sums what `apply` returns for each batch, given as JSON. Cancelling stops it between transactions. */
-  async #inBatches(ids: readonly number[], work: Work, apply: (batch: string) => number): Promise<number> {
+  async #inBatches(ids: readonly number[], job: Job, apply: (batch: string) => number): Promise<number> {
     let done = 0;
     let count = 0;
     const applySome = this.#db.transaction(() => {
@@ -119,11 +119,11 @@ export class Changes {
         const batch = ids.slice(done, done + BATCH_ROWS);
         count += apply(JSON.stringify(batch));
         done += batch.length;
-        work.onProgress?.({ done, total: ids.length });
-      } while (done < ids.length && performance.now() < endMs && !work.signal?.aborted);
+        job.onProgress?.({ done, total: ids.length });
+      } while (done < ids.length && performance.now() < endMs && !job.signal?.aborted);
     }).immediate;
 
-    while (done < ids.length && !work.signal?.aborted) {
+    while (done < ids.length && !job.signal?.aborted) {
       this.#withJournalInMemory(applySome);
       if (done < ids.length) await setTimeout(PAUSE_MS);
     }

@@ -1,8 +1,9 @@
 import { accessSync, constants, existsSync, mkdirSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { CachescopeError, codeOf, messageOf } from '../../../shared/errors.ts';
+import { CachescopeError, codeOf, DamagedCacheError, messageOf } from '../../../shared/errors.ts';
+import { sleepSync } from '../../files.ts';
 import { openCopy } from './doctor/copy.ts';
-import { DamagedCacheError, isDamage, wasACache } from './doctor/damage.ts';
+import { isDamage, wasACache } from './doctor/damage.ts';
 import { connect, type Database } from './driver.ts';
 import { APPLICATION_ID, MIGRATIONS } from './schema.ts';
 
@@ -125,13 +126,9 @@ function useWriteAheadLog(db: Database): void {
       return;
     } catch (error) {
       if (codeOf(error) !== 'SQLITE_BUSY' || waitedMs >= BUSY_TIMEOUT_MS) throw error;
-      block(pauseMs);
+      sleepSync(pauseMs);
     }
   }
-}
-
-export function block(ms: number): void {
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }
 
 function unreadable(path: string, cause: unknown): CachescopeError {

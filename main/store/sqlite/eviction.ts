@@ -1,5 +1,5 @@
 import type { Capacity } from './capacity.ts';
-import type { Database } from './driver.ts';
+import type { Connection } from './connection.ts';
 
 /** A batch holds the write lock, so it ends at either of these. */
 const BATCH_ROWS = 200;
@@ -17,13 +17,13 @@ const SELECT_LEAST_USED = `
 
 /** Brings a cache back under its cap, by deleting the least recently used of the entries that are not pinned. */
 export class Evictor {
-  readonly #db: Database;
+  readonly #sql: Connection;
   readonly #capacity: Capacity;
   readonly #saveHits: () => void;
   #nextBatch: NodeJS.Timeout | undefined;
 
-  constructor(db: Database, capacity: Capacity, saveHits: () => void) {
-    this.#db = db;
+  constructor(sql: Connection, capacity: Capacity, saveHits: () => void) {
+    this.#sql = sql;
     this.#capacity = capacity;
     this.#saveHits = saveHits;
   }
@@ -33,7 +33,7 @@ export class Evictor {
     this.stop();
     this.#saveHits();
     try {
-      const hasMore = this.#db.transaction(() => this.#evictBatch(storedId, nowMs)).immediate();
+      const hasMore = this.#sql.write(() => this.#evictBatch(storedId, nowMs));
       if (hasMore) this.#nextBatch = setTimeout(() => this.makeRoom(storedId, nowMs), PAUSE_MS).unref();
     } catch {
       // The entry is stored even so, and the next write tries again.
@@ -50,21 +50,21 @@ export class Evictor {
     if (maxCacheBytes === null || bytes <= maxCacheBytes) return false;
     const { ids, freedBytes } = this.#choose(storedId, bytes - maxCacheBytes * (1 - SPARE_SHARE));
     if (ids.length === 0) return false;
-    this.#db
-      .prepare('DELETE FROM entries WHERE id IN (SELECT value FROM json_each(?))')
-      .run(JSON.stringify(ids));
-    this.#db
-      .prepare('UPDATE evictions SET count = count + ?, bytes = bytes + ?, last_at = ?')
-      .run(ids.length, freedBytes, nowMs);
+    this.#sql.run('DELETE FROM entries WHERE id IN (SELECT value FROM json_each(?))', JSON.stringify(ids));
+    this.#sql.run(
+      'UPDATE evictions SET count = count + ?, bytes = bytes + ?, last_at = ?',
+      ids.length,
+      freedBytes,
+      nowMs,
+    );
     return bytes - freedBytes > maxCacheBytes;
   }
 
   #choose(storedId: number, wantedBytes: number): { ids: number[]; freedBytes: number } {
-    this.#db.exec(CREATE_INDEX);
-    const leastUsed = this.#db.prepare<[number], { id: number; size: number }>(SELECT_LEAST_USED);
+    this.#sql.db.exec(CREATE_INDEX);
     const ids: number[] = [];
     let freedBytes = 0;
-    for (const { id, size } of leastUsed.iterate(storedId)) {
+    for (const { id, size } of this.#sql.rows<{ id: number; size: number }>(SELECT_LEAST_USED, storedId)) {
       ids.push(id);
       freedBytes += size;
       if (freedBytes >= Math.min(wantedBytes, BATCH_BYTES)) break;

@@ -1,7 +1,5 @@
-import type { Statement } from 'better-sqlite3';
-import type { Body, Entry, EntryWriter, NewEntry, Store } from '../store.ts';
-import type { Database } from './driver.ts';
-import type { SqliteStore } from './store.ts';
+import type { Body, Entry, EntryWriter, NewEntry } from '../store.ts';
+import type { CacheFile } from './cache-file.ts';
 
 const MAX_BYTES = 64 * 1024 * 1024;
 const MAX_BODY_BYTES = 512 * 1024;
@@ -9,36 +7,26 @@ const MAX_BODY_BYTES = 512 * 1024;
 /** About what an entry's parsed headers take. */
 const ENTRY_BYTES = 2048;
 
-interface Held {
+interface HotEntries {
   entries: readonly Entry[];
   bodies: Map<Entry, Buffer>;
   bytes: number;
 }
 
-/** `store`, with what was last read from it kept in memory for as long as no process changes an entry. */
-export function withHotCache(store: SqliteStore, db: Database): Store {
-  return new HotStore(store, db);
-}
+export type EntryAccess = Pick<CacheFile, 'readBody' | 'write' | 'update' | 'remove'> & {
+  lookup(key: string): readonly Entry[];
+};
 
-class HotStore implements Store {
-  readonly ledger: Store['ledger'];
-  readonly recordUse: Store['recordUse'];
-  readonly logTraffic: Store['logTraffic'];
-  readonly #store: SqliteStore;
-  readonly #dataVersion: Statement<[], number>;
-  readonly #edits: Statement<[], number>;
+/** Keeps what was last read from a file in memory, for as long as no process changes an entry. */
+export class HotCache implements EntryAccess {
+  readonly #store: CacheFile;
   /** In the order of reading, which is the order of forgetting. */
-  readonly #held = new Map<string, Held>();
+  readonly #held = new Map<string, HotEntries>();
   #bytes = 0;
   #seen: { dataVersion?: number; edits?: number } = {};
 
-  constructor(store: SqliteStore, db: Database) {
+  constructor(store: CacheFile) {
     this.#store = store;
-    this.ledger = store.ledger;
-    this.recordUse = store.recordUse.bind(store);
-    this.logTraffic = store.logTraffic.bind(store);
-    this.#dataVersion = db.prepare<[], number>('PRAGMA data_version').pluck();
-    this.#edits = db.prepare<[], number>('SELECT count FROM edits').pluck();
   }
 
   lookup(key: string): readonly Entry[] {
@@ -90,23 +78,18 @@ class HotStore implements Store {
     this.#store.remove(entry);
   }
 
-  close(): void {
-    this.#forget();
-    this.#store.close();
-  }
-
   /** Asked on every hit, so that another process's delete is seen at once. Its hit counts alone cost nothing. */
   #isCurrent(): boolean {
-    const dataVersion = this.#dataVersion.get();
+    const dataVersion = this.#store.sql.value<number>('PRAGMA data_version');
     if (dataVersion === this.#seen.dataVersion) return true;
-    const edits = this.#edits.get();
+    const edits = this.#store.sql.value<number>('SELECT count FROM edits');
     const isCurrent = edits === this.#seen.edits;
     if (!isCurrent) this.#forget();
     this.#seen = { dataVersion, edits };
     return isCurrent;
   }
 
-  #grow(grown: Held, bytes: number): void {
+  #grow(grown: HotEntries, bytes: number): void {
     grown.bytes += bytes;
     this.#bytes += bytes;
     for (const [key, oldest] of this.#held) {

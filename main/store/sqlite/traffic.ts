@@ -1,4 +1,3 @@
-import type { Statement } from 'better-sqlite3';
 import {
   TRAFFIC_LIMIT,
   type TrafficPage,
@@ -6,7 +5,7 @@ import {
   type TrafficRow,
 } from '../../../shared/contract/traffic.ts';
 import { maskUrl } from '../../../shared/secrets.ts';
-import type { Database } from './driver.ts';
+import type { Connection } from './connection.ts';
 
 /** Past this many requests between two saves, the older ones are only counted. */
 const BATCH_ROWS = 400;
@@ -31,37 +30,30 @@ export class TrafficRing {
   }
 }
 
-/** The log of requests, which every user of the cache file adds to. */
-export class TrafficTable {
-  readonly #insert: Statement<[string]>;
-  readonly #dropUpTo: Statement<[number]>;
-  readonly #after: Statement<[number, number], { id: number; record: string }>;
-  readonly #oldest: Statement<[], number | null>;
+const DROP_UP_TO = 'DELETE FROM traffic WHERE id <= ?';
 
-  constructor(db: Database) {
-    this.#insert = db.prepare('INSERT INTO traffic (record) VALUES (?)');
-    this.#dropUpTo = db.prepare('DELETE FROM traffic WHERE id <= ?');
-    this.#after = db.prepare(
-      'SELECT id, record FROM traffic WHERE id > ? AND json_valid(record) ORDER BY id DESC LIMIT ?',
+/** Adds to the log of requests, which every user of the cache file shares. */
+export function appendTraffic(sql: Connection, ring: TrafficRing): void {
+  let lastId = 0;
+  for (const row of ring.rows())
+    lastId = Number(
+      sql.run('INSERT INTO traffic (record) VALUES (?)', JSON.stringify(row, fitToKeep)).lastInsertRowid,
     );
-    this.#oldest = db.prepare<[], number | null>('SELECT min(id) FROM traffic').pluck();
-  }
+  if (lastId > TRAFFIC_LIMIT) sql.run(DROP_UP_TO, lastId - TRAFFIC_LIMIT);
+}
 
-  append(ring: TrafficRing): void {
-    let lastId = 0;
-    for (const row of ring.rows())
-      lastId = Number(this.#insert.run(JSON.stringify(row, fitToKeep)).lastInsertRowid);
-    if (lastId > TRAFFIC_LIMIT) this.#dropUpTo.run(lastId - TRAFFIC_LIMIT);
-  }
+export function readTraffic(sql: Connection, afterId: number, limit: number): TrafficPage {
+  const select =
+    'SELECT id, record FROM traffic WHERE id > ? AND json_valid(record) ORDER BY id DESC LIMIT ?';
+  const rows = sql.rows<{ id: number; record: string }>(select, afterId, limit);
+  return {
+    rows: rows.map(({ id, record }) => ({ id, ...JSON.parse(record) })),
+    oldestId: sql.value('SELECT min(id) FROM traffic') ?? null,
+  };
+}
 
-  read(afterId: number, limit: number): TrafficPage {
-    const rows = this.#after.all(afterId, limit).map(({ id, record }) => ({ id, ...JSON.parse(record) }));
-    return { rows, oldestId: this.#oldest.get() ?? null };
-  }
-
-  clear(): void {
-    this.#dropUpTo.run(Number.MAX_SAFE_INTEGER);
-  }
+export function clearTraffic(sql: Connection): void {
+  sql.run(DROP_UP_TO, Number.MAX_SAFE_INTEGER);
 }
 
 /** Secrets are masked in every text, since an error or a Referer may quote a URL too. */

@@ -2,14 +2,18 @@ import type { TrafficRecord } from '../../../shared/contract/traffic.ts';
 import type { CacheStatus } from '../../../shared/reasons.ts';
 import type { Entry } from '../store.ts';
 import { countUse, FLUSH_AFTER_MS, noUsage, type Usage } from '../usage.ts';
-import type { Database } from './driver.ts';
-import { TrafficRing, type TrafficTable } from './traffic.ts';
+import type { Connection } from './connection.ts';
+import { appendTraffic, TrafficRing } from './traffic.ts';
 
 interface Tally {
   totals: Usage;
   entries: Map<string, { hits: number; usedAt: number }>;
   requests: TrafficRing;
 }
+
+const ADD_TOTALS = `
+  UPDATE usage SET hits = hits + :hits, revalidations = revalidations + :revalidations,
+    misses = misses + :misses, bytes_saved = bytes_saved + :bytesSaved`;
 
 /** Logs with counts in memory. One exit hook saves them for a program that never calls `close()`. */
 const unsaved = new Set<UsageLog>();
@@ -20,21 +24,19 @@ function flushAll(): void {
 
 /** Counts and logs requests in memory, and saves them in batches, so that a hit costs no write. */
 export class UsageLog {
-  readonly #save: (tally: Tally) => void;
+  readonly #sql: Connection;
   #tally: Tally | undefined;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(db: Database, traffic: TrafficTable) {
-    const addTotals = db.prepare(
-      `UPDATE usage SET hits = hits + :hits, revalidations = revalidations + :revalidations,
-         misses = misses + :misses, bytes_saved = bytes_saved + :bytesSaved`,
+  constructor(sql: Connection) {
+    this.#sql = sql;
+  }
+
+  /** What every user of the file has saved. */
+  totals(): Usage {
+    return (
+      this.#sql.row('SELECT hits, revalidations, misses, bytes_saved AS bytesSaved FROM usage') ?? noUsage()
     );
-    const addHits = db.prepare('UPDATE entries SET hits = hits + ?, used_at = ? WHERE id = ?');
-    this.#save = db.transaction(({ totals, entries, requests }: Tally) => {
-      addTotals.run(totals);
-      for (const [id, { hits, usedAt }] of entries) addHits.run(hits, usedAt, id);
-      traffic.append(requests);
-    }).immediate;
   }
 
   record(status: CacheStatus, entry: Entry | undefined, nowMs: number): void {
@@ -69,7 +71,12 @@ export class UsageLog {
     unsaved.delete(this);
     if (unsaved.size === 0) process.off('exit', flushAll);
     try {
-      this.#save(tally);
+      this.#sql.write(() => {
+        this.#sql.run(ADD_TOTALS, tally.totals);
+        for (const [id, { hits, usedAt }] of tally.entries)
+          this.#sql.run('UPDATE entries SET hits = hits + ?, used_at = ? WHERE id = ?', hits, usedAt, id);
+        appendTraffic(this.#sql, tally.requests);
+      });
     } catch {
       // Statistics are not worth failing a program for, when the file is locked or read-only.
     }

@@ -1,22 +1,22 @@
 import { extname, join } from 'node:path';
 import { fileNameFor } from '../../content/file-name.ts';
 import { sniff } from '../../content/sniff.ts';
-import { eachEntry, Skip } from '../each-entry.ts';
+import { eachEntry, SkippedEntry } from '../each-entry.ts';
 import { checkSound, chunksOf } from '../reading.ts';
 import { folded, isPortable, startingWith, type Writer, writeChunks } from './writer.ts';
 
-export const writeBodies: Writer = (batch, folder, { maxDecodedBytes }) => {
+export const writeBodies: Writer = (transfer, folder, { maxDecodedBytes }) => {
   const unique = uniqueNames();
-  return eachEntry(batch, async (entry) => {
+  return eachEntry(transfer, async (entry) => {
     checkSound(entry);
     const { url, redirectsTo } = entry.row;
-    if (redirectsTo !== null) throw new Skip('It is a redirect.');
+    if (redirectsTo !== null) throw new SkippedEntry('It is a redirect.');
     const chunks = chunksOf(entry, maxDecodedBytes);
     const { value: start } = await chunks.next();
-    if (!start?.length) throw new Skip('It has no body.');
-    const nature = sniff(start, entry.contentType ?? undefined);
-    const name = fileNameFor(url, nature);
-    const path = join(hostFolder(url), isPortable(name) ? name : fileNameFor(null, nature));
+    if (!start?.length) throw new SkippedEntry('It has no body.');
+    const sniffed = sniff(start, entry.contentType ?? undefined);
+    const name = fileNameFor(url, sniffed);
+    const path = join(hostFolder(url), isPortable(name) ? name : fileNameFor(null, sniffed));
     await writeChunks(join(folder, unique(path)), startingWith(start, chunks));
   });
 };

@@ -23,10 +23,10 @@ const COLUMNS: Record<string, (row: EntryRow, reveal: boolean) => Cell> = {
   problem: ({ problem }) => problem,
 };
 
-export const writeCsv: Writer = (batch, path, { reveal }) =>
+export const writeCsv: Writer = (transfer, path, { reveal }) =>
   writeText(path, async (append) => {
     await append(BYTE_ORDER_MARK + line(Object.keys(COLUMNS)));
-    return eachEntry(batch, ({ row }) =>
+    return eachEntry(transfer, ({ row }) =>
       append(line(Object.values(COLUMNS).map((cell) => cell(row, reveal)))),
     );
   });

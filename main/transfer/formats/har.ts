@@ -16,12 +16,12 @@ interface Pair {
 const UNKNOWN = -1;
 
 /** HAR 1.2, with an entry on each line, the oldest first. */
-export const writeHar: Writer = (batch, path, options) =>
+export const writeHar: Writer = (transfer, path, options) =>
   writeText(path, async (append) => {
     const creator = JSON.stringify({ name: 'Cachescope', version: options.version });
     await append(`{"log":{"version":"1.2","creator":${creator},"entries":[`);
     let separator = '\n';
-    const report = await eachEntry({ ...batch, ids: batch.ids.toReversed() }, async (entry) => {
+    const report = await eachEntry({ ...transfer, ids: transfer.ids.toReversed() }, async (entry) => {
       await append(separator + JSON.stringify(await harEntry(entry, options)));
       separator = ',\n';
     });

@@ -4,7 +4,7 @@ import type { TransferReport } from '../../../shared/contract/transfer.ts';
 import type { HeaderList } from '../../../shared/headers.ts';
 import type { Rule } from '../../../shared/rules.ts';
 import { maskHeaders, maskUrl } from '../../../shared/secrets.ts';
-import type { Batch } from '../each-entry.ts';
+import type { TransferSet } from '../each-entry.ts';
 
 export interface ExportOptions {
   reveal: boolean;
@@ -15,7 +15,7 @@ export interface ExportOptions {
 }
 
 /** `path` is a file that does not exist yet, or an empty folder. */
-export type Writer = (batch: Batch, path: string, options: ExportOptions) => Promise<TransferReport>;
+export type Writer = (transfer: TransferSet, path: string, options: ExportOptions) => Promise<TransferReport>;
 
 /** Creates a private file, to which `write` adds text piece by piece. */
 export async function writeText<Result>(

@@ -1,10 +1,10 @@
 import { CachescopeError } from '../../../shared/errors.ts';
 import { firstHeader } from '../../../shared/headers.ts';
-import type { Http } from '../../client/http.ts';
 import type { HttpResponse } from '../../client/http-response.ts';
 import type { RequestOptions } from '../../client/request.ts';
 import { isOneTimeMessage, isSoapFault } from '../../content/soap.ts';
-import { defaultHttp } from '../default-http.ts';
+import type { Http } from '../../settings/http.ts';
+import { defaultHttp } from '../../settings/http.ts';
 import { HttpStatusError } from '../http-status-error.ts';
 
 export interface SoapTransportOptions {

@@ -1,6 +1,6 @@
 import { onTestFinished } from 'vitest';
-import { Http } from '../../../main/client/http.ts';
 import { defaultCachePath } from '../../../main/home.ts';
+import { Http } from '../../../main/settings/http.ts';
 import { runCli, runCliJson } from '../../support/cli.ts';
 import { type Route, startOrigin } from '../../support/origin.ts';
 import { scratchFolder } from '../../support/scratch.ts';

@@ -16,9 +16,11 @@ test('--help names every command, and --version the version', async () => {
 
 test('the manual has every command and option', () => {
   const manual = readFileSync('docs/cli.md', 'utf8');
+  const options = manual.match(/--[a-z][\w.-]*\w/g);
+  const commands = manual.match(/(?<=`)[a-z][\w-]*/g);
   for (const command of COMMANDS) {
-    expect(manual).toContain(`\`${command.name()}`);
-    for (const { long } of command.options) expect(manual).toContain(long);
+    expect(commands).toContain(command.name());
+    for (const { long } of command.options) expect(options).toContain(long);
   }
 });
 

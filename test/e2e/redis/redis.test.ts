@@ -39,18 +39,18 @@ describe.each([
 
   test('clients that race share one quota, spacing and pause', async () => {
     const cache = newCache();
-    const ledgers = [storeOn(cache).store.ledger, storeOn(cache).store.ledger];
+    const ledgers = [storeOn(cache).store.throttleLog, storeOn(cache).store.throttleLog];
     const take = (index, atMs, limits) => ledgers[index % 2].take('a.example', limits, () => atMs);
     const quota = { spacingMs: 0, perHour: 5 };
-    const obstacles = await Promise.all(Array.from({ length: 20 }, (_, index) => take(index, 1000, quota)));
-    expect(obstacles.filter((obstacle) => obstacle === undefined)).toHaveLength(5);
+    const delays = await Promise.all(Array.from({ length: 20 }, (_, index) => take(index, 1000, quota)));
+    expect(delays.filter((delay) => delay === undefined)).toHaveLength(5);
     expect(await take(0, HOUR_MS, quota)).toMatchObject({ untilMs: HOUR_MS + 1000 });
     expect(await take(1, HOUR_MS + 1000, quota)).toBeUndefined();
     expect(await take(0, HOUR_MS + 1001, { spacingMs: 50 })).toEqual({
       cause: 'spacing',
       untilMs: HOUR_MS + 1050,
     });
-    expect(await ledgers[0].spentAfter('a.example', 1000, 5)).toEqual({ count: 1, oldestMs: HOUR_MS + 1000 });
+    expect(await ledgers[0].sentAfter('a.example', 1000, 5)).toEqual({ count: 1, oldestMs: HOUR_MS + 1000 });
 
     await ledgers[0].pause('a.example', 3 * HOUR_MS);
     await ledgers[1].pause('a.example', 1);
@@ -145,7 +145,7 @@ test('two processes spend one quota, and end by themselves without closing anyth
   onTestFinished(server.stop);
   const { origin } = await clientAndOrigin(ROUTES);
   const program = `
-    import { Http } from ${JSON.stringify(new URL('../../../main/client/http.ts', import.meta.url))};
+    import { Http } from ${JSON.stringify(new URL('../../../main/client/http-client.ts', import.meta.url))};
     const [cache, url] = process.argv.slice(1);
     const http = new Http({ cache, throttles: [{ host: new URL(url).host, perHour: 5, maxWait: 0 }] });
     const results = await Promise.allSettled([1, 2, 3, 4].map((page) => http.request(url + page)));

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect } from '@playwright/test';
-import { Http } from '../../../main/client/http.ts';
+import { Http } from '../../../main/settings/http.ts';
 import { echo, envelope } from '../../support/soap.ts';
 import { FRESH, test } from '../window/fixtures.ts';
 

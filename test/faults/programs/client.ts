@@ -1,5 +1,5 @@
 // Requests URLs, and prints what became of each.
-import { Http } from '../../../main/client/http.ts';
+import { Http } from '../../../main/settings/http.ts';
 import { connect } from '../../../main/store/sqlite/driver.ts';
 
 const NOBODY = 65534;

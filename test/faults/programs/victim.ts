@@ -1,10 +1,11 @@
 // Works on a cache until it is killed. It prints a line as it begins, and one for each entry that it has committed.
+
 import { writeSync } from 'node:fs';
 import { SqliteSource } from '../../../main/sources/sqlite.ts';
 import { openDatabase } from '../../../main/store/sqlite/database.ts';
 import { connect } from '../../../main/store/sqlite/driver.ts';
-import { openSqliteStore } from '../../../main/store/sqlite/open.ts';
 import { MIGRATIONS } from '../../../main/store/sqlite/schema.ts';
+import { SqliteStore } from '../../../main/store/sqlite/store.ts';
 import { parseFilter } from '../../../shared/filter/parse.ts';
 import { put } from './entries.ts';
 
@@ -17,7 +18,7 @@ const isWatched = () => process.ppid === parent;
 
 const WORK = {
   writes() {
-    const store = openSqliteStore(path);
+    const store = new SqliteStore(path);
     say('begun');
     for (let serial = 0; isWatched(); serial++) {
       put(store, `kept/${round}-${serial}`);

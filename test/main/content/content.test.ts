@@ -18,8 +18,8 @@ describe('sniffing', () => {
     ['<svg/>', 'image/svg+xml', { kind: 'image', language: 'xml' }],
     ['GIF89a\0', 'text/plain', { kind: 'image', mediaType: 'image/gif' }],
     ['a\0b', 'text/plain', { kind: 'binary', language: null }],
-  ])('%j labelled %s', (body, type, nature) => {
-    expect(content(body, type).nature).toMatchObject(nature);
+  ])('%j labelled %s', (body, type, sniffed) => {
+    expect(content(body, type).sniffed).toMatchObject(sniffed);
   });
 });
 
@@ -108,5 +108,5 @@ it.each([
   ['http://a.example/..%2F..%2Fnotes.txt?x=1', 'notes.txt'],
   ['http://a.example/CON', 'CON_.json'],
 ])('saves %s as %s', (url, name) => {
-  expect(fileNameFor(url, content('{}', 'application/json').nature)).toBe(name);
+  expect(fileNameFor(url, content('{}', 'application/json').sniffed)).toBe(name);
 });

@@ -1,8 +1,9 @@
 import { onTestFinished } from 'vitest';
 import { defaultCachePath } from '../../../main/home.ts';
 import { Inspector } from '../../../main/inspector/inspector.ts';
+import { CacheFile } from '../../../main/store/sqlite/cache-file.ts';
+import { Connection } from '../../../main/store/sqlite/connection.ts';
 import { openDatabase } from '../../../main/store/sqlite/database.ts';
-import { SqliteStore } from '../../../main/store/sqlite/store.ts';
 import { manualClock } from '../../support/clock.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { scratchFolder } from '../../support/scratch.ts';
@@ -18,7 +19,7 @@ export async function startRig(routes = {}, options = {}) {
   const origin = await startOrigin(routes, { now: clock.now });
   const inspector = new Inspector({ home, version: '1.0.0', now: clock.now, ...options });
   const db = openDatabase(cache, { create: true });
-  const store = new SqliteStore(db);
+  const store = new CacheFile(new Connection(db));
   onTestFinished(async () => {
     await inspector.close();
     store.close();

@@ -1,5 +1,5 @@
 import { expect, it, onTestFinished } from 'vitest';
-import { Http } from '../../../main/client/http.ts';
+import { Http } from '../../../main/settings/http.ts';
 import { SqliteStore } from '../../../main/store/sqlite/store.ts';
 import { TRAFFIC_LIMIT } from '../../../shared/contract/traffic.ts';
 import { FOR_A_MINUTE, startRig } from './rig.ts';
@@ -15,7 +15,7 @@ const BYPASS = {
 
 async function startLogRig(routes = {}) {
   const rig = await startRig(routes);
-  const writer = SqliteStore.open(rig.cache);
+  const writer = new SqliteStore(rig.cache).file;
   onTestFinished(() => writer.close());
   return {
     ...rig,
@@ -24,7 +24,7 @@ async function startLogRig(routes = {}) {
     log(count, record = {}) {
       for (let n = 0; n < count; n++)
         writer.logTraffic({ ...BYPASS, url: `http://a.example/${n}`, ...record });
-      writer.flush();
+      writer.usage.flush();
     },
   };
 }

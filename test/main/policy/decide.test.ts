@@ -179,7 +179,7 @@ test('a 304 does not change the coding of the stored bytes', () => {
 });
 
 test('a kept POST is sent again without conditions', () => {
-  const entry = responseWith({ ETag: '"1"' }, { method: 'POST', kept: { kind: 'post', maxAgeMs: 1 } });
-  const request = requestWith({}, { method: 'POST', keeping: { post: true, maxAgeMs: 1 } });
+  const entry = responseWith({ ETag: '"1"' }, { method: 'POST', forced: { kind: 'post', maxAgeMs: 1 } });
+  const request = requestWith({}, { method: 'POST', forced: { post: true, maxAgeMs: 1 } });
   expect(outcome(decide(request, [entry], at(5)))).toBe('fetch stale');
 });

@@ -16,7 +16,7 @@ const PAGE_BYTES = 4096;
 /** A closed cache with one entry, under the key `k`. */
 function oneEntry() {
   const path = scratchFile();
-  const store = SqliteStore.open(path);
+  const store = new SqliteStore(path).file;
   const writer = store.write({ ...responseWith({}), key: 'k', variant: '' });
   writer.append(Buffer.from('body'));
   writer.commit();
@@ -40,12 +40,11 @@ function muteWarnings() {
 }
 
 test('a cache is called damaged only if the failure and the file agree', () => {
-  const malformed = new Error('database disk image is malformed');
   const ruined = withRuined('chunks');
-  expect(isDamagedCache(ruined, malformed)).toBe(true);
-  expect(isDamagedCache(ruined, new Error('locked'))).toBe(false);
-  expect(isDamagedCache(oneEntry(), malformed)).toBe(false);
-  expect(isDamagedCache(scratchFile(), malformed)).toBe(false);
+  expect(isDamagedCache(ruined, true)).toBe(true);
+  expect(isDamagedCache(ruined, false)).toBe(false);
+  expect(isDamagedCache(oneEntry(), true)).toBe(false);
+  expect(isDamagedCache(scratchFile(), true)).toBe(false);
 });
 
 test('an unreadable body is a miss, and a new cache takes over', async () => {
@@ -58,9 +57,9 @@ test('an unreadable body is a miss, and a new cache takes over', async () => {
 
 test('a throttle that finds its count damaged counts in a new cache', () => {
   muteWarnings();
-  const { ledger } = storeOn(withRuined('pauses')).store;
-  ledger.pause('a.example', 5);
-  expect(ledger.pausedUntil('a.example')).toBe(5);
+  const { throttleLog } = storeOn(withRuined('pauses')).store;
+  throttleLog.pause('a.example', 5);
+  expect(throttleLog.pausedUntil('a.example')).toBe(5);
 });
 
 test('the doctor steps over a ruined page of entries', async () => {

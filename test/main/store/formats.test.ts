@@ -33,7 +33,7 @@ test.each(VERSIONS)('a cache of format %i opens whole', async (version) => {
     'A released migration never changes. For one that is not released, run "npm run snapshot:format"',
   ).toEqual(schemaOf(scratchFile()));
   expect(await examine(path)).toMatchObject({ isHealthy: true, sound: SAMPLES.length, orphans: 0 });
-  const store = SqliteStore.open(path);
+  const store = new SqliteStore(path).file;
   onTestFinished(() => store.close());
   for (const [sample, body] of SAMPLES) {
     const entry = store.lookup(sample.key).find(({ variant }) => variant === sample.variant);

@@ -3,6 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { CHUNK_BYTES } from '../../../main/store/sqlite/bodies.ts';
 import { connect } from '../../../main/store/sqlite/driver.ts';
 import { SqliteStore } from '../../../main/store/sqlite/store.ts';
+import { clearTraffic, readTraffic } from '../../../main/store/sqlite/traffic.ts';
 import { at } from '../../support/messages.ts';
 import { scratchFile } from '../../support/scratch.ts';
 import { storeOn } from './contract.ts';
@@ -83,21 +84,21 @@ test.skipIf(process.platform === 'win32')(
     const { put, lookup, path } = setUp();
     await put('body');
     for (const suffix of ['-wal', '-shm', '']) renameSync(path + suffix, `${path}.old${suffix}`);
-    SqliteStore.open(path).close();
+    new SqliteStore(path).file.close();
     await expect.poll(lookup, { timeout: 5000 }).toEqual([]);
   },
 );
 
 test('the traffic log keeps the latest of a flood, with secrets masked and long texts cut', () => {
-  const store = SqliteStore.open(scratchFile());
+  const store = new SqliteStore(scratchFile()).file;
   onTestFinished(() => store.close());
-  expect(store.traffic.read(0, 1)).toEqual({ rows: [], oldestId: null });
+  expect(readTraffic(store.sql, 0, 1)).toEqual({ rows: [], oldestId: null });
   const url = `http://me:secret@a.example/${'x'.repeat(3000)}`;
   for (let atMs = 0; atMs < 450; atMs++) store.logTraffic({ atMs, url });
-  store.flush();
-  const { rows } = store.traffic.read(0, 999);
+  store.usage.flush();
+  const { rows } = readTraffic(store.sql, 0, 999);
   expect([rows.length, rows[0].atMs, rows[0].url.length]).toEqual([400, 449, 2001]);
   expect(rows.at(-1)).toMatchObject({ atMs: 50, skipped: 50, url: expect.not.stringContaining('secret') });
-  store.traffic.clear();
-  expect(store.traffic.read(0, 1).rows).toEqual([]);
+  clearTraffic(store.sql);
+  expect(readTraffic(store.sql, 0, 1).rows).toEqual([]);
 });

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { SqliteSource } from '../../../main/sources/sqlite.ts';
+import { openStore } from '../../../main/store/open.ts';
 import { connect } from '../../../main/store/sqlite/driver.ts';
 import { SqliteStore } from '../../../main/store/sqlite/store.ts';
 import { parseFilter } from '../../../shared/filter/parse.ts';
@@ -10,8 +11,8 @@ import { scratchFile } from '../../support/scratch.ts';
 const KIB = 1024;
 const MIB = 1024 * KIB;
 
-function open(path, limits?) {
-  const store = SqliteStore.open(path, limits);
+function open(path, limits = {}) {
+  const store = new SqliteStore(path, { limits: () => limits }).file;
   onTestFinished(() => store.close());
   return store;
 }
@@ -89,10 +90,10 @@ test('C22: the cache stays within its cap, keeps what is read, and shrinks when 
   expect(rows()).toEqual(rowsBefore);
 
   const source = inspect(cache);
-  expect(source.housekeeping.space().evicted.count).toBe(31 - rowsBefore[0]);
+  expect(source.maintenance.space().evicted.count).toBe(31 - rowsBefore[0]);
   await source.nuke();
   expect((await source.overview()).diskBytes).toBeLessThan(300 * KIB);
-  expect(source.housekeeping.space()).toMatchObject({ bytes: 0, maxCacheBytes: MIB, evicted: { count: 0 } });
+  expect(source.maintenance.space()).toMatchObject({ bytes: 0, maxCacheBytes: MIB, evicted: { count: 0 } });
 });
 
 test('eviction counts a hit that is not saved yet', () => {
@@ -121,18 +122,19 @@ test('a pin survives eviction, replacement and undo', async () => {
   const store = open(path, { maxCacheBytes: 150 });
   const source = inspect(path);
   const { id } = put(store, 'a', 100);
-  expect(await source.housekeeping.pin(parseFilter(`id:${id}`), true, {})).toBe(1);
+  expect(await source.maintenance.pin(parseFilter(`id:${id}`), true, {})).toBe(1);
   put(store, 'a', 120);
   await source.undo((await source.remove(parseFilter('is:pinned'), {})).undo);
   for (const key of 'bc') put(store, key, 100);
   expect(kept(store, 'abc')).toBe('ac');
-  expect(source.housekeeping.space()).toMatchObject({ bytes: 220, pinned: { count: 1, bytes: 120 } });
+  expect(source.maintenance.space()).toMatchObject({ bytes: 220, pinned: { count: 1, bytes: 120 } });
 });
 
 test('a lowered cap is reached batch by batch', async () => {
-  const store = open(scratchFile());
+  const limits = {};
+  const store = open(scratchFile(), limits);
   for (let index = 0; index < 700; index++) put(store, `${index}`, 10);
-  store.followLimits(() => ({ maxCacheBytes: 100 }));
+  limits.maxCacheBytes = 100;
   put(store, 'new', 10);
   expect(store.capacity.read().bytes).toBe(5010);
   await vi.waitFor(() => expect(store.capacity.read().bytes).toBe(90), 5000);
@@ -159,7 +161,7 @@ test('the count of edits follows every change but a hit', () => {
   put(store, 'a', 1);
   const entry = put(store, 'a', 2);
   store.recordUse('hit', entry, nowMs);
-  store.flush();
+  store.usage.flush();
   expect(edits()).toBe(2);
   store.update(entry);
   store.remove(entry);
@@ -167,5 +169,7 @@ test('the count of edits follows every change but a hit', () => {
 });
 
 test.each([0, -1, 1.5, '5GB', true])('the cap %j is refused', (maxCacheBytes) => {
-  expect(() => open(scratchFile(), { maxCacheBytes })).toThrow('maxCacheBytes must be a whole number');
+  expect(() => openStore(scratchFile(), () => ({ maxCacheBytes }))).toThrow(
+    'maxCacheBytes must be a whole number',
+  );
 });

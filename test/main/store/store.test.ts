@@ -1,16 +1,17 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { readAll } from '../../../main/client/body.ts';
 import { CHUNK_BYTES } from '../../../main/store/sqlite/bodies.ts';
+import { CacheFile } from '../../../main/store/sqlite/cache-file.ts';
+import { Connection } from '../../../main/store/sqlite/connection.ts';
 import { openDatabase } from '../../../main/store/sqlite/database.ts';
-import { SqliteStore } from '../../../main/store/sqlite/store.ts';
 import { responseWith } from '../../support/messages.ts';
 import { scratchFile } from '../../support/scratch.ts';
 
 const newEntry = (variant = '') => ({ ...responseWith({ ETag: '"1"' }), key: 'k', variant });
 
-function setUp() {
+function setUp(limits = {}) {
   const db = openDatabase(scratchFile(), { create: true });
-  const store = new SqliteStore(db);
+  const store = new CacheFile(new Connection(db), () => limits);
   onTestFinished(() => store.close());
   const put = (body, variant) => {
     const writer = store.write(newEntry(variant));
@@ -77,8 +78,7 @@ test('an entry is found by its id until it is removed', () => {
 });
 
 test('a body of exactly the limit is kept, and stays though the cache is then over its cap', () => {
-  const { db, store, put } = setUp();
-  store.followLimits(() => ({ maxCacheBytes: 4, maxEntryBytes: 4 }));
+  const { db, store, put } = setUp({ maxCacheBytes: 4, maxEntryBytes: 4 });
   put('ab', 'pinned');
   db.exec('UPDATE entries SET pinned = 1');
   expect(store.entry(put('body').id)).toMatchObject({ size: 4 });

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { Http } from '../../../main/client/http.ts';
+import { Http } from '../../../main/settings/http.ts';
 import { HttpMock, HttpMockSequence } from '../../../main/testing/doubles.ts';
 import { ConnectionFailed } from '../../../shared/http-errors.ts';
 import { scratchFile } from '../../support/scratch.ts';

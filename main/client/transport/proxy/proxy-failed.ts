@@ -8,7 +8,7 @@ export interface Endpoint {
 }
 
 /** A proxy, and where a connection through it is meant to go. */
-export interface Passage {
+export interface ProxyHop {
   proxy: ProxyInfo;
   target: Endpoint;
 }
@@ -42,15 +42,11 @@ export class ProxyFailed extends CachescopeError {
   readonly status: number | undefined;
   readonly realm: string | undefined;
 
-  constructor(
-    diagnosis: DiagnosisCode,
-    passage: Passage,
-    { detail = '', status, realm, cause }: Evidence = {},
-  ) {
-    const proxy = hostAndPort(passage.proxy);
+  constructor(diagnosis: DiagnosisCode, hop: ProxyHop, { detail = '', status, realm, cause }: Evidence = {}) {
+    const proxy = hostAndPort(hop.proxy);
     const { problem, remedy } = wordDiagnosis(diagnosis, {
       proxy,
-      target: hostAndPort(passage.target),
+      target: hostAndPort(hop.target),
       detail,
     });
     super('PROXY_FAILED', `The proxy failed. ${problem} ${remedy}`, { cause });

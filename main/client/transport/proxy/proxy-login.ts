@@ -4,7 +4,7 @@ import type { Challenge } from '../../auth/challenges.ts';
 import type { Credentials, Login } from '../../auth/login.ts';
 import { basicLogin, chooseLogin, readChallenges } from '../../auth/schemes.ts';
 import type { ResponseHead } from './http-head.ts';
-import { type Passage, ProxyFailed } from './proxy-failed.ts';
+import { ProxyFailed, type ProxyHop } from './proxy-failed.ts';
 
 const SCHEME_NAMES: Record<string, string> = {
   basic: 'Basic',
@@ -37,7 +37,7 @@ export class ProxyLogin {
   }
 
   /** Gets ready for the next try after `refusal`, or throws why there can be none. */
-  answer(refusal: ResponseHead, tries: number, passage: Passage): void {
+  answer(refusal: ResponseHead, tries: number, hop: ProxyHop): void {
     const lines = ['proxy-authenticate', 'www-authenticate'].flatMap((name) =>
       headerValues(refusal.headers, name),
     );
@@ -46,7 +46,7 @@ export class ProxyLogin {
     const realm = challenges.map(({ parameters }) => parameters.get('realm')).find(Boolean);
     const { status } = refusal;
     if (challenges.length > 0 && usable.length === 0) {
-      throw new ProxyFailed('login-unsupported', passage, { status, realm, detail: namesOf(challenges) });
+      throw new ProxyFailed('login-unsupported', hop, { status, realm, detail: namesOf(challenges) });
     }
 
     const next = this.#credentials && chooseLogin(usable, this.#credentials);
@@ -57,7 +57,7 @@ export class ProxyLogin {
       return;
     }
     const detail = [status, namesOf(usable), realm && `realm “${realm}”`].filter(Boolean).join(', ');
-    throw new ProxyFailed(this.#credentials ? 'login-wrong' : 'login-missing', passage, {
+    throw new ProxyFailed(this.#credentials ? 'login-wrong' : 'login-missing', hop, {
       status,
       realm,
       detail,

@@ -1,9 +1,9 @@
 import { firstHeader, getHeader } from '../../../../shared/headers.ts';
 import { type ResponseHead, statusLine } from './http-head.ts';
-import { type Passage, ProxyFailed } from './proxy-failed.ts';
+import { ProxyFailed, type ProxyHop } from './proxy-failed.ts';
 
 /** What an HTTP proxy means by an error status of its own. */
-export function refusalOf(head: ResponseHead, passage: Passage, method: 'CONNECT' | 'GET'): ProxyFailed {
+export function refusalOf(head: ResponseHead, hop: ProxyHop, method: 'CONNECT' | 'GET'): ProxyFailed {
   const { status, headers } = head;
   const detail = [
     statusLine(head),
@@ -12,13 +12,13 @@ export function refusalOf(head: ResponseHead, passage: Passage, method: 'CONNECT
     .filter(Boolean)
     .join(', ');
   if (status === 403 || status === 451) {
-    const isPort = method === 'CONNECT' && passage.target.port !== 443;
-    return new ProxyFailed(isPort ? 'port-forbidden' : 'forbidden', passage, { status, detail });
+    const isPort = method === 'CONNECT' && hop.target.port !== 443;
+    return new ProxyFailed(isPort ? 'port-forbidden' : 'forbidden', hop, { status, detail });
   }
   if (status >= 500 && status !== 501) {
-    return new ProxyFailed('target-unreachable', passage, { status, detail: ` from the proxy (${detail})` });
+    return new ProxyFailed('target-unreachable', hop, { status, detail: ` from the proxy (${detail})` });
   }
-  return new ProxyFailed('not-a-proxy', passage, { status, detail: `it answered ${method} with ${detail}` });
+  return new ProxyFailed('not-a-proxy', hop, { status, detail: `it answered ${method} with ${detail}` });
 }
 
 /** Without a tunnel, a proxy's own errors arrive as the target's responses do. This tells them apart as well as it can. */

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import ipaddr from 'ipaddr.js';
 import { hostAndPort } from '../../../../shared/proxy/info.ts';
-import { type Passage, ProxyFailed } from './proxy-failed.ts';
+import { ProxyFailed, type ProxyHop } from './proxy-failed.ts';
 import { readMessage, toHex, unexpected } from './read-message.ts';
 import type { Trace } from './trace.ts';
 
@@ -25,7 +25,7 @@ const SOCKS5_REPLIES = [
   'address type not supported',
 ];
 
-interface SocksHandshake extends Passage {
+interface SocksHandshake extends ProxyHop {
   socket: Socket;
   /** The target's address, or its name if the proxy is to resolve it. */
   destination: string;

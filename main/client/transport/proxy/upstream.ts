@@ -6,7 +6,7 @@ import { isUnknownHost } from '../failures.ts';
 import { openTcp, type SocketContext, startTls } from '../sockets.ts';
 import type { TlsProfiles } from '../tls-profiles.ts';
 import { exchangeHeads, type RequestHead, type ResponseHead, statusLine } from './http-head.ts';
-import { type Endpoint, type Passage, ProxyFailed } from './proxy-failed.ts';
+import { type Endpoint, ProxyFailed, type ProxyHop } from './proxy-failed.ts';
 import { isLoginRefusal, ProxyLogin } from './proxy-login.ts';
 import { refusalOf } from './refusals.ts';
 import { socks4, socks5 } from './socks.ts';
@@ -114,25 +114,25 @@ export class Upstream {
   }
 }
 
-function unreachable(cause: unknown, passage: Passage): ProxyFailed {
+function unreachable(cause: unknown, hop: ProxyHop): ProxyFailed {
   if (cause instanceof TlsFailed) {
     return cause.untrustedIssuer === undefined
-      ? new ProxyFailed('tls-failed', passage, { detail: cause.message, cause })
-      : new ProxyFailed('untrusted-certificate', passage, {
-          detail: `${passage.proxy.host} was issued by ${cause.untrustedIssuer}`,
+      ? new ProxyFailed('tls-failed', hop, { detail: cause.message, cause })
+      : new ProxyFailed('untrusted-certificate', hop, {
+          detail: `${hop.proxy.host} was issued by ${cause.untrustedIssuer}`,
           cause,
         });
   }
   const code = codeOf(cause) ?? '';
-  if (isUnknownHost(code)) return new ProxyFailed('unknown-host', passage, { cause });
-  if (code === 'ECONNREFUSED') return new ProxyFailed('port-closed', passage, { cause });
-  if (code === 'ETIMEDOUT') return new ProxyFailed('port-silent', passage, { cause });
-  return new ProxyFailed('no-route', passage, { detail: code || messageOf(cause), cause });
+  if (isUnknownHost(code)) return new ProxyFailed('unknown-host', hop, { cause });
+  if (code === 'ECONNREFUSED') return new ProxyFailed('port-closed', hop, { cause });
+  if (code === 'ETIMEDOUT') return new ProxyFailed('port-silent', hop, { cause });
+  return new ProxyFailed('no-route', hop, { detail: code || messageOf(cause), cause });
 }
 
 /** What a SOCKS proxy is asked for: the target's name, or its address if names are resolved here. */
-function destinationOf(passage: Passage, { lookup, trace }: SocketContext): Promise<string> {
-  const { proxy, target } = passage;
+function destinationOf(hop: ProxyHop, { lookup, trace }: SocketContext): Promise<string> {
+  const { proxy, target } = hop;
   if (proxy.remoteDns || net.isIP(target.host)) return Promise.resolve(target.host);
   return new Promise((resolve, reject) => {
     lookup(target.host, { all: true }, (cause, found) => {
@@ -143,7 +143,7 @@ function destinationOf(passage: Passage, { lookup, trace }: SocketContext): Prom
           : found.map(({ address }) => address);
       // The proxy gets one address and no second try, so it gets the kind that every proxy can reach.
       const address = addresses.find(net.isIPv4) ?? (proxy.type === 'socks5' ? addresses[0] : undefined);
-      if (address === undefined) return reject(new ProxyFailed('target-unknown', passage, { cause }));
+      if (address === undefined) return reject(new ProxyFailed('target-unknown', hop, { cause }));
       trace.log('note', `${target.host} is ${address}, as resolved on this computer.`);
       resolve(address);
     });

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { CachescopeError, codeOf, messageOf } from '../../../../shared/errors.ts';
-import { Pacer } from '../../../progress.ts';
+import { TimeSlicer } from '../../../progress.ts';
 import type { Body } from '../../../store/store.ts';
 import { Folder } from '../../foreign/folder.ts';
 import type { ForeignCache, ForeignRecord, Format } from '../../foreign/format.ts';
@@ -63,14 +63,14 @@ class Cacache implements ForeignCache {
   /** The lines themselves must go: make-fetch-happen reads past a deletion line, and serves what is before it. */
   async remove(records: readonly ForeignRecord[]): Promise<void> {
     const refs = new Set(records.map(({ ref }) => ref));
-    const pacer = new Pacer({}, 0);
+    const slicer = new TimeSlicer({}, 0);
     for (const bucket of new Set(records.map(({ ref }) => ref.replace(/:.*/, '')))) {
       const text = this.#readOrNothing(bucket) ?? '';
       const kept = parseBucket(text).live.filter(({ variant }) => !refs.has(`${bucket}:${variant}`));
       if (kept.length === 0) this.#folder.remove(fileOf(bucket));
       else this.#folder.replace(fileOf(bucket), formatBucket(kept));
       for (const file of contentFilesIn(text)) this.#released.add(file);
-      await pacer.step(0);
+      await slicer.step(0);
     }
   }
 
@@ -88,18 +88,18 @@ class Cacache implements ForeignCache {
 
   /** Equal bodies share a file, so only the whole index can tell that one is unused. */
   async #removeUnused(contentFiles: Set<string>): Promise<void> {
-    const pacer = new Pacer({}, 0);
+    const slicer = new TimeSlicer({}, 0);
     for (const bucket of this.#buckets()) {
       if (contentFiles.size === 0) return;
       const text = this.#readOrNothing(bucket);
       // What cannot be read might use any of them.
       if (text === undefined) return;
       for (const file of contentFilesIn(text)) contentFiles.delete(file);
-      await pacer.step(0);
+      await slicer.step(0);
     }
     for (const file of contentFiles) {
       this.#folder.remove(file);
-      await pacer.step(0);
+      await slicer.step(0);
     }
   }
 

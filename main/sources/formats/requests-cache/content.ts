@@ -55,7 +55,7 @@ const DIGITS = Int8Array.from({ length: 128 }, (_, code) => ALPHABET.indexOf(Str
 const BASE = ALPHABET.length;
 
 /** Python's `base64.b85decode`: five digits for four bytes, and a short last group is padded with the highest. */
-export function decodeBase85(text: string): Buffer {
+function decodeBase85(text: string): Buffer {
   const groups = Math.ceil(text.length / 5);
   const bytes = Buffer.alloc(groups * 4);
   for (let group = 0; group < groups; group++) {

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { CachescopeError, codeOf } from '../../../../shared/errors.ts';
+import { codeOf, DamagedCacheError } from '../../../../shared/errors.ts';
 import { defaultCachePath } from '../../../home.ts';
 import { APPLICATION_ID } from '../schema.ts';
 
@@ -29,19 +29,6 @@ export function wasACache(path: string): boolean {
   // An archive that holds a cache has the same names, and a whole header further in.
   if (text.includes(MAGIC, 1)) return false;
   return SCHEMA_ROW.test(text);
-}
-
-export class DamagedCacheError extends CachescopeError {
-  readonly path: string;
-
-  constructor(path: string, cause: unknown) {
-    super(
-      'CACHE_UNAVAILABLE',
-      `The cache ${path} is damaged. Run "cachescope doctor --salvage" on it to rescue what is readable, or "cachescope nuke" to start afresh.`,
-      { cause },
-    );
-    this.path = path;
-  }
 }
 
 function readStart(path: string): Buffer {

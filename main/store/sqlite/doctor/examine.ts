@@ -1,9 +1,8 @@
-import { messageOf } from '../../../../shared/errors.ts';
+import type { HealthReport } from '../../../../shared/contract/space.ts';
+import { DamagedCacheError } from '../../../../shared/errors.ts';
 import { openDatabase } from '../database.ts';
 import type { Database } from '../driver.ts';
-import { DamagedCacheError, isDamage } from './damage.ts';
-import { openRemains } from './remains.ts';
-import { type Survey, survey, unlessDamaged } from './survey.ts';
+import { checkEntries, openReadable, unlessDamaged } from './readable.ts';
 
 const MAX_COMPLAINTS = 10;
 
@@ -13,37 +12,29 @@ const COUNT_ORPHANS = `
             AND id NOT IN (SELECT response_id FROM entries) AND id NOT IN (SELECT response_id FROM undo))
        + (SELECT count(DISTINCT response_id) FROM chunks WHERE response_id NOT IN (SELECT id FROM responses))`;
 
-export interface Findings extends Survey {
-  isHealthy: boolean;
-  /** What is wrong with the file's structure. */
-  integrity: string[];
-  /** Bodies that no entry uses. They only take up space. */
-  orphans: number;
-}
-
 /** Checks a cache as it is at one moment, so other programs may go on writing to it. */
-export async function examine(path: string, signal?: AbortSignal): Promise<Findings> {
-  const { db, isMended } = openRemains(path);
+export async function examine(path: string, signal?: AbortSignal): Promise<HealthReport> {
+  const { db, isRepaired } = openReadable(path);
   try {
     db?.exec('BEGIN');
-    const isWhole = db !== undefined && !isMended;
-    const entries = db ? await survey(db, signal) : { sound: 0, unreadableHeads: 0, brokenBodies: 0 };
+    const isWhole = db !== undefined && !isRepaired;
+    const entries = db ? await checkEntries(db, signal) : { sound: 0, unreadableHeads: 0, brokenBodies: 0 };
     const integrity = isWhole ? complaintsAbout(db) : ['The file is cut short, or its start is overwritten.'];
     const orphans =
       (isWhole && unlessDamaged(() => db.prepare<[], number>(COUNT_ORPHANS).pluck().get())) || 0;
     const isHealthy = integrity.length + entries.unreadableHeads + entries.brokenBodies === 0;
-    return { isHealthy, integrity, ...entries, orphans };
+    return { path, isHealthy, integrity, ...entries, orphans };
   } finally {
     db?.close();
   }
 }
 
-/** Whether `path` is a damaged cache of ours. If it opens, it is searched only when `failure` speaks of damage. */
-export function isDamagedCache(path: string, failure: unknown): boolean {
+/** Whether `path` is a damaged cache of ours. If it opens, it is searched only when `isSuspect`. */
+export function isDamagedCache(path: string, isSuspect: boolean): boolean {
   let db: Database | undefined;
   try {
     db = openDatabase(path, { create: false });
-    const isSuspect = isDamage(failure) || messageOf(failure).includes('malformed');
+
     return isSuspect && complaintsAbout(db).length > 0;
   } catch (error) {
     return error instanceof DamagedCacheError;

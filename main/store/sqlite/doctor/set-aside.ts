@@ -1,11 +1,8 @@
-import { existsSync, mkdirSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
 import { CachescopeError, codeOf, messageOf } from '../../../../shared/errors.ts';
-import { block, openDatabase } from '../database.ts';
-
-/** Setting a file aside takes milliseconds, so a claim this old belongs to a process that died. */
-const CLAIM_LASTS_MS = 10_000;
-const PAUSE_MS = 10;
+import { moveSync, withFileLock } from '../../../files.ts';
+import { openDatabase } from '../database.ts';
 
 /** Tells the file at `path` from one that takes its place. `undefined` if there is none. */
 export function identityOf(path: string): bigint | undefined {
@@ -22,7 +19,7 @@ export function identityOf(path: string): bigint | undefined {
  */
 export function setAside(path: string, identity: bigint | undefined): string | undefined {
   try {
-    return whileClaimed(path, () =>
+    return withFileLock(lockOf(path), () =>
       identity !== undefined && identityOf(path) === identity ? replace(realpathSync(path)) : undefined,
     );
   } catch (cause) {
@@ -36,14 +33,7 @@ export function setAside(path: string, identity: bigint | undefined): string | u
 
 /** Waits while another process sets the file aside. */
 export function awaitSettingAside(path: string): void {
-  for (;;) {
-    const claimedAtMs = existsSync(claimOf(path))
-      ? statSync(claimOf(path), { throwIfNoEntry: false })?.mtimeMs
-      : undefined;
-    if (claimedAtMs === undefined) return;
-    if (Math.abs(Date.now() - claimedAtMs) > CLAIM_LASTS_MS) release(path);
-    else block(PAUSE_MS);
-  }
+  if (existsSync(lockOf(path))) withFileLock(lockOf(path), () => {});
 }
 
 /** A name beside `path` that no file has, such as cache.damaged-20270131-120000.db. */
@@ -75,35 +65,12 @@ function replace(path: string): string {
 
 function moveIfThere(from: string, to: string): void {
   try {
-    renameSync(from, to);
+    moveSync(from, to);
   } catch (error) {
     if (codeOf(error) !== 'ENOENT') throw error;
   }
 }
 
-function whileClaimed<Result>(path: string, work: () => Result): Result {
-  while (!claim(path)) awaitSettingAside(path);
-  try {
-    return work();
-  } finally {
-    release(path);
-  }
-}
-
-function claim(path: string): boolean {
-  try {
-    mkdirSync(claimOf(path));
-    return true;
-  } catch (error) {
-    if (codeOf(error) === 'EEXIST') return false;
-    throw error;
-  }
-}
-
-function release(path: string): void {
-  rmSync(claimOf(path), { recursive: true, force: true });
-}
-
-function claimOf(path: string): string {
+function lockOf(path: string): string {
   return `${path}-setting-aside`;
 }

@@ -1,11 +1,10 @@
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { Readable } from 'node:stream';
-import { setTimeout as delay } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { FormData, getGlobalDispatcher, interceptors, request, setGlobalDispatcher } from 'undici';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { createDispatcher } from '../../../../main/client/drop-in/dispatcher.ts';
+import { createDispatcher } from '../../../../main/www/drop-ins.ts';
 import { clientAndOrigin } from '../../../support/client.ts';
 
 const fresh = { 'Cache-Control': 'max-age=60' };
@@ -81,16 +80,19 @@ test('every kind of body is sent', async () => {
 });
 
 test('a paused handler gets nothing until it resumes, and an abort ends the request', async () => {
-  const { origin, dispatcher } = await setUp({ '/big': (_, response) => response.write(Buffer.alloc(8e6)) });
+  const { origin, dispatcher, send } = await setUp({ '/big': (_, response) => response.write('first') });
   const onResponseData = vi.fn((controller) => controller.pause());
   const onResponseError = vi.fn();
   const handler = { onRequestStart() {}, onResponseData, onResponseError };
   dispatcher.dispatch({ origin: origin.url(), path: '/big', method: 'GET' }, handler);
   const [controller] = await vi.waitUntil(() => onResponseData.mock.lastCall);
-  await delay(30);
+  await new Promise((sent) => origin.requests[0].socket.write('6\r\nsecond\r\n', sent));
+  // Bytes that were sent later have arrived, so the second chunk has too.
+  await (await send('/echo')).body.text();
   expect(onResponseData).toHaveBeenCalledTimes(1);
   controller.resume();
   await vi.waitUntil(() => onResponseData.mock.calls.length === 2);
+  expect(onResponseData.mock.calls.map(([, chunk]) => String(chunk))).toEqual(['first', 'second']);
   controller.abort(new Error('enough'));
   await vi.waitUntil(() => origin.requests[0].socket.destroyed);
   expect(onResponseError.mock.calls.map(([, error]) => error.message)).toEqual(['enough']);

@@ -7,8 +7,7 @@ import { gzipSync } from 'node:zlib';
 import ky from 'ky';
 import { Agent } from 'undici';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { createDispatcher } from '../../../../main/client/drop-in/dispatcher.ts';
-import { createFetch } from '../../../../main/client/drop-in/fetch.ts';
+import { createDispatcher, createFetch } from '../../../../main/www/drop-ins.ts';
 import { clientAndOrigin } from '../../../support/client.ts';
 import { scratchFolder } from '../../../support/scratch.ts';
 

@@ -1,6 +1,6 @@
 // A program that asks for a URL until its quota is spent. It starts when a line comes on stdin.
 import { once } from 'node:events';
-import { Http } from '../../../../main/client/http.ts';
+import { Http } from '../../../../main/settings/http.ts';
 
 const [cache, url, throttles] = process.argv.slice(2);
 const http = new Http({ cache, throttles: JSON.parse(throttles) });

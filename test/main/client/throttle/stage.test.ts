@@ -3,7 +3,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { createRequest } from '../../../../main/client/request.ts';
 import { throttleStage } from '../../../../main/client/throttle/stage.ts';
 import { SqliteStore } from '../../../../main/store/sqlite/store.ts';
-import { MemoryLedger } from '../../../../main/store/throttle-log.ts';
+import { MemoryThrottleLog } from '../../../../main/store/throttle-log.ts';
 import { QuotaExceeded } from '../../../../shared/http-errors.ts';
 import { clientAndOrigin, testClient } from '../../../support/client.ts';
 import { httpDate, manualClock, START_MS } from '../../../support/clock.ts';
@@ -11,14 +11,14 @@ import { scratchFile } from '../../../support/scratch.ts';
 
 const at = (seconds) => new Date(START_MS + seconds * 1000);
 
-function sqliteLedger() {
-  const store = SqliteStore.open(scratchFile());
+function sqliteLog() {
+  const store = new SqliteStore(scratchFile()).file;
   onTestFinished(() => store.close());
-  return store.ledger;
+  return store.throttleLog;
 }
 
 /** The stage on a clock that sleeping moves. `sent` has the path and the second of each request. */
-function rig(ledger, throttles, { replies = [], sleep = undefined } = {}) {
+function rig(throttleLog, throttles, { replies = [], sleep = undefined } = {}) {
   const clock = manualClock();
   const seconds = () => (clock.now() - START_MS) / 1000;
   const passTime = async (ms) => {
@@ -26,7 +26,12 @@ function rig(ledger, throttles, { replies = [], sleep = undefined } = {}) {
     clock.set(seconds() + ms / 1000);
   };
   const sent = [];
-  const options = { ledger, throttles: () => throttles, now: clock.now, sleep: sleep ?? passTime };
+  const options = {
+    throttleLog: () => throttleLog,
+    throttles: () => throttles,
+    now: clock.now,
+    sleep: sleep ?? passTime,
+  };
   const stage = throttleStage(options, async ({ url }) => {
     sent.push(`${url.pathname}@${seconds()}`);
     return { status: 200, headers: [], body: Buffer.alloc(0), ...replies.shift() };
@@ -38,17 +43,17 @@ function rig(ledger, throttles, { replies = [], sleep = undefined } = {}) {
 const busy = (status, after, ...more) => ({ status, headers: [['Retry-After', after], ...more] });
 
 describe.each([
-  ['memory', () => new MemoryLedger()],
-  ['SQLite', sqliteLedger],
-])('with a ledger in %s', (_, newLedger) => {
+  ['memory', () => new MemoryThrottleLog()],
+  ['SQLite', sqliteLog],
+])('with a throttle log in %s', (_, newLog) => {
   test('concurrent calls go in order, spaced, and each host has its own turn', async () => {
-    const { get, sent } = rig(newLedger(), [{ host: '*.EXAMPLE', minimumSpacing: 90 }]);
+    const { get, sent } = rig(newLog(), [{ host: '*.EXAMPLE', minimumSpacing: 90 }]);
     await Promise.all([get('/a'), get('/b'), get('/c'), get('http://other.example/d')]);
     expect(sent).toEqual(['/a@0', '/d@0', '/b@90', '/c@180']);
   });
 
   test('an aborted wait gives its slot up, at the front of the line or in it', async () => {
-    const { get, sent, clock } = rig(newLedger(), [{ host: '*', minimumSpacing: 10, perHour: 2 }], {
+    const { get, sent, clock } = rig(newLog(), [{ host: '*', minimumSpacing: 10, perHour: 2 }], {
       sleep: (ms, signal) =>
         signal
           ? new Promise((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)))
@@ -67,7 +72,7 @@ describe.each([
   });
 
   test('quotas slide, and a refusal names the time when all of them allow a request', async () => {
-    const { get, clock } = rig(newLedger(), [{ host: 'api.example', perHour: 2, perDay: 3 }]);
+    const { get, clock } = rig(newLog(), [{ host: 'api.example', perHour: 2, perDay: 3 }]);
     await get('/');
     clock.set(1000);
     await get('/');
@@ -79,7 +84,7 @@ describe.each([
   });
 
   test('a throttle can choose to wait for its quota', async () => {
-    const { get, sent } = rig(newLedger(), [{ host: '*', perHour: 1, maxWait: 3600 }]);
+    const { get, sent } = rig(newLog(), [{ host: '*', perHour: 1, maxWait: 3600 }]);
     await Promise.all([get('/a'), get('/b')]);
     expect(sent).toEqual(['/a@0', '/b@3600']);
   });
@@ -89,29 +94,29 @@ describe.each([
     ['a date', busy(503, httpDate(30))],
     ['a date by a wrong clock', busy(503, httpDate(-970), ['Date', httpDate(-1000)])],
   ])('a short Retry-After in %s is waited out', async (_, reply) => {
-    const { get, sent } = rig(newLedger(), [{ host: '*' }], { replies: [reply] });
+    const { get, sent } = rig(newLog(), [{ host: '*' }], { replies: [reply] });
     expect((await get('/a')).status).toBe(200);
     expect(sent).toEqual(['/a@0', '/a@30']);
   });
 
-  test('a long Retry-After fails, for everyone on the ledger, and for a day at most', async () => {
-    const ledger = newLedger();
-    const first = rig(ledger, [{ host: '*' }], { replies: [busy(429, '9'.repeat(400))] });
+  test('a long Retry-After fails, for everyone on the throttle log, and for a day at most', async () => {
+    const throttleLog = newLog();
+    const first = rig(throttleLog, [{ host: '*' }], { replies: [busy(429, '9'.repeat(400))] });
     await expect(first.get('/')).rejects.toBeInstanceOf(QuotaExceeded);
-    const second = rig(ledger, [{ host: '*' }]);
+    const second = rig(throttleLog, [{ host: '*' }]);
     await expect(second.get('/')).rejects.toMatchObject({ retryAt: at(86_400) });
     expect(second.sent).toEqual([]);
   });
 
   test('a POST is not repeated after a 503, but the pause holds', async () => {
-    const { get, sent } = rig(newLedger(), [{ host: '*' }], { replies: [busy(503, '5')] });
+    const { get, sent } = rig(newLog(), [{ host: '*' }], { replies: [busy(503, '5')] });
     expect((await get('/a', { method: 'POST', body: 'x' })).status).toBe(503);
     await get('/b');
     expect(sent).toEqual(['/a@0', '/b@5']);
   });
 
   test('a clock that is set back costs one spacing, not the whole difference', async () => {
-    const { get, sent, clock } = rig(newLedger(), []);
+    const { get, sent, clock } = rig(newLog(), []);
     await get('/a', { minimumSpacing: 2 });
     clock.set(-7200);
     await get('/b', { minimumSpacing: 2 });
@@ -119,7 +124,7 @@ describe.each([
   });
 
   test('a request is refused just when a window is full or it is too soon', async () => {
-    const ledger = newLedger();
+    const throttleLog = newLog();
     let hosts = 0;
     let nowMs = START_MS;
     const property = fc.property(fc.array(fc.nat(3), { minLength: 40, maxLength: 120 }), (steps) => {
@@ -129,8 +134,8 @@ describe.each([
       for (const step of steps) {
         nowMs += step * 900_000;
         const isFree = within(1) === 0 && within(3_600_000) < 2 && within(86_400_000) < 20;
-        const obstacle = ledger.take(host, { spacingMs: 1, perHour: 2, perDay: 20 }, () => nowMs);
-        expect(obstacle === undefined).toBe(isFree);
+        const delay = throttleLog.take(host, { spacingMs: 1, perHour: 2, perDay: 20 }, () => nowMs);
+        expect(delay === undefined).toBe(isFree);
         if (isFree) taken.push(nowMs);
       }
     });
@@ -138,7 +143,7 @@ describe.each([
   });
 });
 
-test('a host without a throttle never touches the ledger, whatever it answers', async () => {
+test('a host without a throttle never touches the throttle log, whatever it answers', async () => {
   const throttles = [{ host: 'api.example:8080', perHour: 1 }];
   const { get, sent } = rig({}, throttles, { replies: [busy(429, '600')] });
   expect((await get('/a')).status).toBe(429);

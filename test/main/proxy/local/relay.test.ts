@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { setTimeout as delay } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { freePort } from '../../../support/daemon.ts';
@@ -133,9 +132,10 @@ test('a side that does not read holds the other back', async () => {
     }
     return Object.assign(counted, { stream: Readable.from(chunks(), { objectMode: false }) });
   }
-  const [down, up] = [source(), source()];
+  const [down, up, unhindered] = [source(), source(), source()];
   const { open } = await startRig({
     '/': (_, response) => void down.stream.pipe(response.setHeader('Cache-Control', 'no-store')),
+    '/read': (_, response) => void unhindered.stream.pipe(response.setHeader('Cache-Control', 'no-store')),
   });
   const [response] = await once(
     open('/')
@@ -144,8 +144,18 @@ test('a side that does not read holds the other back', async () => {
     'response',
   );
   response.on('error', () => {});
-  up.stream.pipe(open(`http://${await startTcp(() => {})}/`, { method: 'PUT' }).on('error', () => {}));
-  for (let before = -1; before < down.taken + up.taken; await delay(150)) before = down.taken + up.taken;
+  const uploading = Promise.withResolvers();
+  const deaf = await startTcp((socket) => socket.once('readable', uploading.resolve));
+  up.stream.pipe(open(`http://${deaf}/`, { method: 'PUT' }).on('error', () => {}));
+  await uploading.promise;
+  // A third transfer, which is read, shows how far the other two would have got.
+  const reading = open('/read')
+    .on('error', () => {})
+    .on('response', (body) => body.on('error', () => {}).resume())
+    .end();
+  await expect.poll(() => unhindered.taken).toBeGreaterThan(200);
+  reading.destroy();
+  expect(Math.min(down.taken, up.taken)).toBeGreaterThan(0);
   expect(Math.max(down.taken, up.taken)).toBeLessThan(100);
 });
 

@@ -1,0 +1,68 @@
+import type { Statement } from 'better-sqlite3';
+import { codeOf } from '../../../shared/errors.ts';
+import type { Database } from './driver.ts';
+
+/** SQLite waits for a lock by blocking the thread, and with it every other request. */
+const SHORT_BUSY_TIMEOUT_MS = 1000;
+
+/** An open cache file, with its prepared statements. Every write of a request goes through `write`. */
+export class Connection {
+  readonly db: Database;
+  readonly #statements = new Map<string, Statement>();
+  readonly #transaction: (work: () => unknown) => unknown;
+  /** `undefined` leaves the timeout as the file was opened with. */
+  #busyTimeoutMs: number | undefined;
+
+  /** With `failsFast`, the lock is waited for once. If that is in vain, writes fail at once until one succeeds. */
+  constructor(db: Database, { failsFast = false } = {}) {
+    this.db = db;
+    this.#transaction = db.transaction((work: () => unknown) => work()).immediate;
+    this.#busyTimeoutMs = failsFast ? 0 : undefined;
+    this.#setBusyTimeout(SHORT_BUSY_TIMEOUT_MS);
+  }
+
+  /** The first row that `sql` gives. */
+  row<Row>(sql: string, ...parameters: unknown[]): Row | undefined {
+    return this.#prepared(sql).get(...parameters) as Row | undefined;
+  }
+
+  rows<Row>(sql: string, ...parameters: unknown[]): Row[] {
+    return this.#prepared(sql).all(...parameters) as Row[];
+  }
+
+  /** The first column of the first row. */
+  value<Value>(sql: string, ...parameters: unknown[]): Value | undefined {
+    return this.#prepared(sql, true).get(...parameters) as Value | undefined;
+  }
+
+  run(sql: string, ...parameters: unknown[]): { changes: number; lastInsertRowid: number | bigint } {
+    return this.#prepared(sql).run(...parameters);
+  }
+
+  /** Runs `work` in a transaction that holds the write lock from its start. */
+  write<Result>(work: () => Result): Result {
+    try {
+      const result = this.#transaction(work) as Result;
+      this.#setBusyTimeout(SHORT_BUSY_TIMEOUT_MS);
+      return result;
+    } catch (error) {
+      if (codeOf(error) === 'SQLITE_BUSY') this.#setBusyTimeout(0);
+      throw error;
+    }
+  }
+
+  #prepared(sql: string, plucks = false): Statement {
+    let statement = this.#statements.get(sql);
+    if (statement === undefined) {
+      statement = plucks ? this.db.prepare(sql).pluck() : this.db.prepare(sql);
+      this.#statements.set(sql, statement);
+    }
+    return statement;
+  }
+
+  #setBusyTimeout(ms: number): void {
+    if (this.#busyTimeoutMs === undefined || this.#busyTimeoutMs === ms) return;
+    this.db.pragma(`busy_timeout = ${ms}`);
+    this.#busyTimeoutMs = ms;
+  }
+}
