@@ -145,7 +145,7 @@ test('two processes spend one quota, and end by themselves without closing anyth
   onTestFinished(server.stop);
   const { origin } = await clientAndOrigin(ROUTES);
   const program = `
-    import { Http } from ${JSON.stringify(new URL('../../../main/client/http-client.ts', import.meta.url))};
+    import { Http } from ${JSON.stringify(new URL('../../../main/settings/http.ts', import.meta.url))};
     const [cache, url] = process.argv.slice(1);
     const http = new Http({ cache, throttles: [{ host: new URL(url).host, perHour: 5, maxWait: 0 }] });
     const results = await Promise.allSettled([1, 2, 3, 4].map((page) => http.request(url + page)));
