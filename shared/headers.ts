@@ -64,6 +64,27 @@ export function flatten(headers: HeaderList): string[] {
   return flat;
 }
 
+export function unflatten(flat: readonly string[]): Header[] {
+  const headers: Header[] = [];
+  for (let index = 0; index < flat.length; index += 2)
+    headers.push([flat[index] ?? '', flat[index + 1] ?? '']);
+  return headers;
+}
+
+/** `over`, and those of `under` whose names it lacks. */
+export function overlay(under: HeaderList, over: HeaderList): HeaderList {
+  return over.length === 0
+    ? under
+    : [...under.filter(([name]) => !hasHeader(over, name.toLowerCase())), ...over];
+}
+
+/** With a space for each character that a header or a reason phrase may not have. */
+export function withoutControls(text: string): string {
+  return text.replace(/[^\t\x20-\x7e\x80-\xff]/g, ' ');
+}
+
+/** An imported entry may have lines that `Headers` refuses. */
 export function toWebHeaders(headers: HeaderList): Headers {
-  return new Headers(headers.map(([name, value]) => [name, value]));
+  const valid = headers.filter(([name]) => isToken(name));
+  return new Headers(valid.map(([name, value]) => [name, value.replace(/[\0\r\n\u0100-\uffff]/g, ' ')]));
 }

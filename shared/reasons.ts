@@ -7,7 +7,7 @@ export const REASONS = {
   fresh: { rule: 'RFC 9111 §4.2', text: 'The stored response is fresh.' },
   'max-stale': {
     rule: 'RFC 9111 §5.2.1.2',
-    text: 'It is stale, but the request accepts that with max-stale.',
+    text: 'It is stale, but the request accepts that with max-stale or only-if-cached.',
   },
   'not-modified': {
     rule: 'RFC 9111 §4.3.3',
@@ -76,6 +76,10 @@ export const REASONS = {
   'request-min-fresh': {
     rule: 'RFC 9111 §5.2.1.3',
     text: 'The stored response will not last the request’s min-fresh={seconds}.',
+  },
+  'other-version': {
+    rule: 'RFC 9111 §4.3.4',
+    text: 'The origin’s 304 names another ETag than the stored one, so the whole response was asked for.',
   },
   'origin-condition': {
     rule: 'RFC 9111 §4.3.2',
@@ -147,6 +151,7 @@ export const REASONS = {
     text: 'Not stored: a {status} does not replace a good response.',
   },
   incomplete: { rule: 'RFC 9111 §3.3', text: 'Not stored: the body did not arrive whole.' },
+  doubtful: { rule: 'RFC 9112 §6.3', text: 'Not stored: the response leaves in doubt where its body ends.' },
   'store-failed': { rule: 'Cachescope', text: 'Not stored: {cause}' },
 } as const;
 

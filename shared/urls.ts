@@ -45,3 +45,8 @@ export function hostnameOf(url: URL): string {
 export function portOf({ port, protocol }: Pick<URL, 'port' | 'protocol'>): string {
   return port || (protocol === 'https:' ? '443' : '80');
 }
+
+/** The path and the query, as a request line has them. */
+export function originForm(url: URL): string {
+  return url.href.slice(url.origin.length);
+}

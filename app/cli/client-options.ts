@@ -26,6 +26,7 @@ export interface ClientFlags {
   retries?: number;
   ignoreEtag?: boolean;
   'http1.1'?: boolean;
+  http2?: boolean;
   debug?: boolean;
 }
 
@@ -82,7 +83,8 @@ export function addClientFlags(command: Command): Command {
     .option('--timeout <seconds>', 'how long the server may be silent (default: 30)', parseSeconds)
     .option('--retries <count>', 'tries in all, when a connection fails (default: 2)', wholeNumberFrom(1))
     .option('--ignore-etag', 'add neither If-Match nor If-None-Match')
-    .option('--http1.1', 'do not offer HTTP/2')
+    .option('--http2', 'use HTTP/2 where an https server offers it')
+    .option('--http1.1', 'prefer HTTP/1.1, which is the default')
     .option('--debug', 'show the wire on stderr, with secrets masked');
 }
 
@@ -109,7 +111,7 @@ export function clientOptions(flags: ClientFlags): ClientOptions {
     timeoutMs: flags.timeout && Math.ceil(flags.timeout * 1000),
     retries: flags.retries,
     ignoreEtag: flags.ignoreEtag,
-    http2: !flags['http1.1'],
+    http2: flags.http2 && !flags['http1.1'],
     debugLevel: flags.debug ? 2 : 0,
   };
 }

@@ -1,5 +1,5 @@
 export type { HttpEvent } from '../../main/client/events.ts';
-export type { HttpResponse, StreamedResponse } from '../../main/client/http-response.ts';
+export { HttpResponse, type StreamedResponse } from '../../main/client/http-response.ts';
 export type { CookieJar, Heuristic } from '../../main/client/messages.ts';
 export type { HeadersInput, RequestOptions } from '../../main/client/request.ts';
 export type { BodyInput } from '../../main/client/request-body.ts';

@@ -4,9 +4,11 @@ import { maskUrl } from '../../shared/secrets.ts';
 import { resolveReference } from '../../shared/urls.ts';
 import { isRedirect } from '../policy/statuses.ts';
 import { summarise } from '../store/summary.ts';
-import { ownCopy, readAll, toStream } from './body.ts';
+import { ownCopy, toStream } from './body.ts';
 import { HttpResponse, StreamedResponse } from './http-response.ts';
 import type { PipelineResponse } from './messages.ts';
+import { checkedOptions, warnOfUnknown } from './option-names.ts';
+import { CLIENT_OPTIONS, HTTPLIB2_ATTRIBUTES, REQUEST_OPTIONS } from './options.ts';
 import type { PipelineOptions } from './pipeline.ts';
 import { Pipeline } from './pipeline.ts';
 import { createRequest, type RequestOptions } from './request.ts';
@@ -18,6 +20,18 @@ import type { PemSource } from './transport/pem.ts';
 export class HttpClient extends RequestDefaults {
   readonly #pipeline: Pipeline;
 
+  static {
+    for (const name of HTTPLIB2_ATTRIBUTES) {
+      Object.defineProperty(HttpClient.prototype, name, {
+        set(value: unknown) {
+          warnOfUnknown(name, { ...CLIENT_OPTIONS, owner: 'Http' });
+          // A subclass may have a use of its own for the name.
+          Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true });
+        },
+      });
+    }
+  }
+
   constructor(options: PipelineOptions) {
     super(options);
     this.#pipeline = new Pipeline(options, this);
@@ -25,16 +39,18 @@ export class HttpClient extends RequestDefaults {
 
   /** Sends a request and reads the whole response. Any HTTP status is a response, not an error. */
   request(url: string | URL, options: RequestOptions = {}): Promise<HttpResponse> {
-    return this.#send(url, options, async (response) => {
-      const body = options.decompress === false ? readAll(response.body) : this.#pipeline.read(response);
-      return new HttpResponse(response, await body);
-    });
+    return this.#send(
+      url,
+      options,
+      async (response, decompress) =>
+        new HttpResponse(response, await this.#pipeline.read(response, decompress)),
+    );
   }
 
   /** Like `request`, but resolves when the headers are there. */
   stream(url: string | URL, options: RequestOptions = {}): Promise<StreamedResponse> {
-    return this.#send(url, options, (response) => {
-      const body = options.decompress === false ? response.body : this.#pipeline.decode(response);
+    return this.#send(url, options, (response, decompress) => {
+      const body = decompress ? this.#pipeline.decode(response) : response.body;
       return new StreamedResponse(response, toStream(body));
     });
   }
@@ -69,9 +85,10 @@ export class HttpClient extends RequestDefaults {
 
   async #send<Result>(
     url: string | URL,
-    options: RequestOptions,
-    present: (response: PipelineResponse) => Result | Promise<Result>,
+    given: RequestOptions,
+    present: (response: PipelineResponse, decompress: boolean) => Result | Promise<Result>,
   ): Promise<Result> {
+    const options = checkedOptions(given, REQUEST_OPTIONS) ?? {};
     let last: PipelineResponse | undefined;
     const onHop = (response: PipelineResponse): void => {
       last = response;
@@ -79,11 +96,14 @@ export class HttpClient extends RequestDefaults {
     try {
       const body = isFormOrBlob(options.body) ? await encodeFormOrBlob(options.body) : options.body;
       const response = await this.#pipeline.send(this.#pipeline.prepare(url, { ...options, body, onHop }));
-      return await present({ ...response, body: ownCopy(response.body) });
+      return await present({ ...response, body: ownCopy(response.body) }, options.decompress !== false);
     } catch (error) {
       const isForced = options.forceExceptionToStatusCode ?? this.forceExceptionToStatusCode;
       if (!isForced || !(error instanceof CachescopeError)) throw error;
-      return present(failureResponse(error, { method: options.method ?? 'GET', url: String(url) }, last));
+      return present(
+        failureResponse(error, { method: options.method ?? 'GET', url: String(url) }, last),
+        false,
+      );
     }
   }
 }
@@ -117,6 +137,7 @@ function failureResponse(
     url: target?.href ?? last?.url ?? maskUrl(asked.url),
     ms: 0,
     notes: last?.notes ?? [],
+    note() {},
     previous,
     error,
   };

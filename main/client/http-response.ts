@@ -5,6 +5,8 @@ import { type CacheReason, type CacheStatus, stateReason } from '../../shared/re
 import { decodeText } from '../content/charset.ts';
 import { EMPTY_BODY } from './body.ts';
 import type { CacheOutcome, PipelineResponse } from './messages.ts';
+import type { MockResponse } from './mock-response.ts';
+import { toNetworkResponse } from './mock-response.ts';
 
 /** The URL of a failed request may be any text. */
 function toHeaderText(url: string): string {
@@ -12,11 +14,11 @@ function toHeaderText(url: string): string {
 }
 
 /** All of a response but its body. */
-abstract class ResponseHead {
+abstract class ResponseBase {
   readonly status: number;
   /** The reason phrase, such as `Not Found`. */
   readonly reason: string;
-  /** 11 for HTTP/1.x, 20 for HTTP/2. */
+  /** 10 for HTTP/1.0, 11 for HTTP/1.1 and 20 for HTTP/2. */
   readonly version: number;
   /** The URL that gave this response. */
   readonly url: string;
@@ -84,13 +86,45 @@ abstract class ResponseHead {
   }
 }
 
-export class HttpResponse extends ResponseHead {
+export interface ResponseFields extends MockResponse {
+  /** @default 'http://localhost/' */
+  url?: string | URL;
+  /** @default false */
+  fromCache?: boolean;
+}
+
+function described({
+  url = 'http://localhost/',
+  fromCache,
+  ...fields
+}: ResponseFields): PipelineResponse & { body: Buffer } {
+  const outcome: CacheOutcome = fromCache
+    ? { status: 'hit', reason: { code: 'fresh' } }
+    : { status: 'bypass', reason: { code: 'no-cache-configured' } };
+  return {
+    ...toNetworkResponse(fields),
+    outcome,
+    method: 'GET',
+    url: String(url),
+    ms: 0,
+    notes: [],
+    note() {},
+    previous: undefined,
+  };
+}
+
+export class HttpResponse extends ResponseBase {
   /** The bytes, decompressed. */
   readonly body: Buffer;
 
-  constructor(response: PipelineResponse, body: Buffer) {
+  /** A response that no server gave, for a test. */
+  constructor(fields?: ResponseFields);
+  /** @internal */
+  constructor(response: PipelineResponse, body: Buffer);
+  constructor(source: ResponseFields | PipelineResponse = {}, body?: Buffer) {
+    const response = 'outcome' in source ? { ...source, body: body ?? EMPTY_BODY } : described(source);
     super(response);
-    this.body = body;
+    this.body = response.body;
   }
 
   /** The body in its charset: by its byte-order mark, Content-Type, or its own declaration. */
@@ -103,7 +137,7 @@ export class HttpResponse extends ResponseHead {
   }
 }
 
-export class StreamedResponse extends ResponseHead {
+export class StreamedResponse extends ResponseBase {
   /** The bytes, decompressed. Read it to its end, which stores the response, or destroy it. */
   readonly body: Readable;
 

@@ -46,12 +46,20 @@ export interface PipelineRequest {
   network: {
     timeoutMs: number;
     deadlineMs: number;
+    /** How much of the deadline has gone on earlier tries, or on waiting for an identical request. */
+    spentMs: number;
+    /** Whether a large upload may ask with `Expect` first. */
+    mayExpect: boolean;
     retries: number;
     minimumSpacing: number;
     dispatcher: Pick<Dispatcher, 'dispatch'> | undefined;
     /** Called with each 1xx response. None is ever stored. */
     onInterim: ((status: number, statusText: string, headers: HeaderList) => void) | undefined;
   };
+}
+
+export function withTimeSpent(request: PipelineRequest, spentMs: number): PipelineRequest {
+  return { ...request, network: { ...request.network, spentMs } };
 }
 
 /** What one request does beyond the HTTP rules. */
@@ -84,13 +92,18 @@ export interface CookieJar {
   setCookie(cookie: string, url: string, options: { ignoreError: true }): Promise<unknown>;
 }
 
-/** A response as the origin sent it: ordered headers, and a body that is still content-encoded. */
-export interface NetworkResponse {
+export interface ResponseHead {
   status: number;
   statusText: string;
   httpVersion: string;
   headers: HeaderList;
+}
+
+/** A response as the origin sent it: ordered headers, and a body that is still content-encoded. */
+export interface NetworkResponse extends ResponseHead {
   body: Body;
+  /** Whether the body may not be all that the server meant. It is known once the body has been read. */
+  isDoubtful?: () => boolean;
 }
 
 /** What the cache did. `storage` and `entry` are final only once the body has been read. */
@@ -118,6 +131,7 @@ export interface PipelineResponse extends ResponseWithOutcome {
   /** The time until the headers were there. */
   ms: number;
   notes: readonly string[];
+  note(text: string): void;
   /** The failure that this response stands for, under `forceExceptionToStatusCode`. */
   error?: CachescopeError;
   /** The redirect that led here, without its body. */

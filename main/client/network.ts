@@ -5,17 +5,25 @@ import { ConnectionFailed } from '../../shared/http-errors.ts';
 import { maskQuery } from '../../shared/secrets.ts';
 import type { Throttle } from '../../shared/throttles.ts';
 import { UNVERIFIED } from '../policy/model.ts';
+import { isIdempotent } from '../policy/unsafe-methods.ts';
 import type { ThrottleLog } from '../store/throttle-log.ts';
 import { type CachingOptions, isOffline } from './cache/plan.ts';
 import { takeCookies } from './cookies.ts';
 import { type EventListener, reportWire } from './events.ts';
 import type { NetworkResponse, PipelineRequest, Send } from './messages.ts';
+import { withTimeSpent } from './messages.ts';
 import { isRepeatable } from './request-body.ts';
 import type { Live } from './request-defaults.ts';
 import { current } from './request-defaults.ts';
 import { type Sleep, throttleStage } from './throttle/stage.ts';
 import { ClientCertificates } from './transport/certificates.ts';
-import { type Authorities, type ConnectOptions, loadAuthorities } from './transport/options.ts';
+import { MalformedResponse } from './transport/failures.ts';
+import {
+  type Authorities,
+  type ConnectOptions,
+  checkConnectOptions,
+  loadAuthorities,
+} from './transport/options.ts';
 import type { PoolOptions } from './transport/pool.ts';
 import { type Router, routerFor } from './transport/proxy/routing.ts';
 import type { Transport } from './transport/transport.ts';
@@ -59,6 +67,7 @@ export class Network {
   constructor(options: NetworkOptions) {
     const { listeners, now, throttleLog } = options;
     const { transmit = async (request) => (await this.#transport()).send(request) } = options;
+    checkConnectOptions(options);
     this.#options = options;
     this.#router = routerFor(options.proxy, options.noProxy);
     this.#trusting();
@@ -103,7 +112,7 @@ export class Network {
   /** Ends the requests under way or waiting, and closes the connections. */
   async close(): Promise<void> {
     this.#closing.abort(new CachescopeError('INVALID_INPUT', 'This client has been closed. Make a new one.'));
-    for (const { loading } of this.#transports.values()) await (await loading)?.close();
+    for (const { loading } of this.#transports.values()) (await loading)?.close();
   }
 
   #checkOnline(request: PipelineRequest): void {
@@ -142,15 +151,17 @@ export class Network {
     });
 }
 
-/** RFC 9110 §9.2.2. */
-const IDEMPOTENT_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PUT', 'DELETE']);
-
 /** Tries again at once when a connection fails, as one that was kept alive does if the server has closed it. */
 function retryStage(next: Send<NetworkResponse>): Send<NetworkResponse> {
   return async (request) => {
+    const startedMs = performance.now();
     for (let tries = 1; ; tries++) {
       try {
-        return await next(request);
+        return await next(
+          tries === 1
+            ? request
+            : withTimeSpent(request, request.network.spentMs + performance.now() - startedMs),
+        );
       } catch (error) {
         if (tries >= request.network.retries || !isSafeToRepeat(request, error)) throw error;
       }
@@ -161,7 +172,8 @@ function retryStage(next: Send<NetworkResponse>): Send<NetworkResponse> {
 function isSafeToRepeat({ method, body }: PipelineRequest, error: unknown): boolean {
   return (
     error instanceof ConnectionFailed &&
+    !(error.cause instanceof MalformedResponse) &&
     isRepeatable(body) &&
-    (IDEMPOTENT_METHODS.has(method) || !error.mayHaveBeenSent)
+    (isIdempotent(method) || !error.mayHaveBeenSent)
   );
 }

@@ -6,15 +6,16 @@ import { openStore } from '../store/open.ts';
 import type { Body, Entry, Store, StoreLimits } from '../store/store.ts';
 import { CredentialStore } from './auth/credential-store.ts';
 import { authStage } from './auth/stage.ts';
-import { readAll } from './body.ts';
+import { mapStream, readAll } from './body.ts';
 import { FailSafeStore } from './cache/fail-safe-store.ts';
 import type { CachingOptions } from './cache/plan.ts';
 import { CacheStage, noCacheStage } from './cache/stage.ts';
 import { sendCookies } from './cookies.ts';
-import { contentCodings, DEFAULT_MAX_DECODED_BYTES, decodeBody } from './decoding.ts';
+import type { Chunks } from './decoding/byte-reader.ts';
+import { contentCodings, DEFAULT_MAX_DECODED_BYTES, decodeBody } from './decoding/decoding.ts';
 import type { EventListener } from './events.ts';
 import { debugLog, reportCache } from './events.ts';
-import type { PipelineRequest, PipelineResponse, Send } from './messages.ts';
+import type { CacheOutcome, PipelineRequest, PipelineResponse, Send } from './messages.ts';
 import type { NetworkHooks, ThrottleOptions } from './network.ts';
 import { Network } from './network.ts';
 import { redirectStage } from './redirects.ts';
@@ -123,19 +124,25 @@ export class Pipeline {
   }
 
   /** The body without its content-codings. */
-  decode({ body, headers }: PipelineResponse): Body {
-    return decodeBody(body, contentCodings(headers), this.#maxDecodedBytes);
+  decode({ body, headers, outcome, note }: PipelineResponse): Body {
+    const decoded = decodeBody(body, contentCodings(headers), this.#maxDecodedBytes, note);
+    if (Buffer.isBuffer(decoded) || decoded === body) return decoded;
+    return mapStream(decoded, (chunks) => this.#forgettingIfUndecodable(chunks, outcome));
   }
 
-  /** The whole decoded body. */
-  async read(response: PipelineResponse): Promise<Buffer> {
+  /** The whole body, decoded unless `decompress` is false. */
+  read(response: PipelineResponse, decompress = true): Promise<Buffer> {
+    return readAll(decompress ? this.decode(response) : response.body, this.#maxDecodedBytes);
+  }
+
+  /** Left in the store, an undecodable entry would fail every request until it expired. */
+  async *#forgettingIfUndecodable(chunks: Chunks, outcome: CacheOutcome): Chunks {
     try {
-      return await readAll(this.decode(response), this.#maxDecodedBytes);
+      yield* chunks;
     } catch (error) {
-      // Left in the store, an undecodable entry would fail every request until it expired.
-      const { entry } = response.outcome;
-      if (entry && this.#store && codeOf(error) === 'FAILED_TO_DECOMPRESS')
-        await new FailSafeStore(this.#store, () => {}).remove(entry);
+      if (codeOf(error) !== 'FAILED_TO_DECOMPRESS' || this.#store === undefined) throw error;
+      await outcome.settled;
+      if (outcome.entry) await new FailSafeStore(this.#store, () => {}).remove(outcome.entry);
       throw error;
     }
   }

@@ -22,13 +22,14 @@ export function redirectStage(next: Send<ResponseWithOutcome>): Send<PipelineRes
     for (let followed = 0; ; followed++) {
       const startedMs = performance.now();
       const answer = await next(request);
-      const { method, url, notes } = request;
+      const { method, url, notes, note } = request;
       const response = {
         ...answer,
         method,
         url: url.href,
         ms: performance.now() - startedMs,
         notes,
+        note,
         previous,
       };
       request.redirects.onHop?.(response);
@@ -82,7 +83,7 @@ function redirected(request: PipelineRequest, response: PipelineResponse): Pipel
 }
 
 /** The same origin, or its upgrade to https. */
-function staysOnHost(from: URL, to: URL): boolean {
+export function staysOnHost(from: URL, to: URL): boolean {
   return from.host === to.host && (from.protocol === to.protocol || to.protocol === 'https:');
 }
 

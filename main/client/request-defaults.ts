@@ -1,4 +1,5 @@
 import { CachescopeError } from '../../shared/errors.ts';
+import type { OptionNames } from './option-names.ts';
 
 /** A value, or a function that is asked for it at each request, so that it can change while a client runs. */
 export type Live<Value> = Value | (() => Value);
@@ -63,6 +64,20 @@ export class RequestDefaults {
     this.#timeoutMs = ms;
   }
 }
+
+export const DEFAULT_NAMES: OptionNames<RequestDefaults> = {
+  timeoutMs: true,
+  deadlineMs: true,
+  retries: true,
+  maxRedirects: true,
+  followRedirects: true,
+  followAllRedirects: true,
+  forwardAuthorizationHeaders: true,
+  redirectCodes: true,
+  ignoreEtag: true,
+  optimisticConcurrencyMethods: true,
+  forceExceptionToStatusCode: true,
+};
 
 export function atLeast(least: number, name: string, value: number): number {
   if (typeof value === 'number' && value >= least) return value;

@@ -26,8 +26,10 @@ export interface RequestOptions extends Partial<RequestDefaults>, RequestCaching
   minimumSpacing?: number;
   /** With `false`, the body keeps its Content-Encoding. @default true */
   decompress?: boolean;
-  /** With `false`, User-Agent, Accept and Accept-Encoding are not added. @default true */
+  /** With `false`, User-Agent, Accept, Accept-Encoding and Expect are not added. @default true */
   defaultHeaders?: boolean;
+  /** Says that another host's redirect led here, so that credentials without a domain are held back. @default false */
+  redirected?: boolean;
 }
 
 export interface PipelineRequestOptions extends Omit<RequestOptions, 'body'> {
@@ -73,7 +75,7 @@ export function createRequest(
       forwardSecrets: options.forwardAuthorizationHeaders ?? defaults.forwardAuthorizationHeaders,
       onHop: options.onHop,
     },
-    auth: { isRedirected: false, cookieJar: options.cookieJar },
+    auth: { isRedirected: options.redirected ?? false, cookieJar: options.cookieJar },
     cache: {
       mode: checkedMode(options.cacheMode ?? 'default'),
       ignoreEtag: options.ignoreEtag ?? defaults.ignoreEtag,
@@ -90,6 +92,8 @@ export function createRequest(
     network: {
       timeoutMs: Math.min(atLeast(1, 'timeoutMs', options.timeoutMs ?? defaults.timeoutMs), MAX_TIMER_MS),
       deadlineMs: atLeast(1, 'deadlineMs', options.deadlineMs ?? defaults.deadlineMs),
+      spentMs: 0,
+      mayExpect: options.defaultHeaders !== false,
       retries: atLeast(0, 'retries', options.retries ?? defaults.retries),
       minimumSpacing: atLeast(0, 'minimumSpacing', options.minimumSpacing ?? 0),
       dispatcher: options.dispatcher,
@@ -114,7 +118,9 @@ export function toHeaderList(input: HeadersInput): HeaderList {
     Symbol.iterator in input
       ? [...input]
       : Object.entries(input).flatMap(([name, values = []]) => [values].flat().map((value) => [name, value]));
-  return lines.map(([name = '', value = '']) => checkedHeader(name, String(value).trim()));
+  return lines.map(([name = '', value = '']) =>
+    checkedHeader(name, String(value).replace(/^[\t\n\r ]+|(?<![\t\n\r ])[\t\n\r ]+$/g, '')),
+  );
 }
 
 function checkedHeader(name: string, value: string): Header {

@@ -22,7 +22,8 @@ export async function selectIn(content: Content, selector: string): Promise<Sele
     );
   }
   const parse = await loadMarkupParser();
-  const matches = withinTime(MAX_SELECT_MS, () => findAll(parse(content), selector));
+  const $ = parse(content);
+  const matches = withinTime(MAX_SELECT_MS, () => findAll($, selector));
   if (matches) return matches;
   throw new CachescopeError(
     'INVALID_INPUT',

@@ -107,14 +107,14 @@ function requestObjection(
   return undefined;
 }
 
-/** max-stale without a number accepts any staleness (RFC 9111 §5.2.1.2). */
+/** max-stale without a number accepts any staleness (RFC 9111 §5.2.1.2), as the Fetch standard's only-if-cached does. */
 function acceptsStale(
   request: CacheRequest,
   asked: Directives,
   freshness: Freshness,
   nowMs: number,
 ): boolean {
-  const maxStale = asked.get('max-stale');
+  const maxStale = asked.get('max-stale') ?? (request.mode === 'only-if-cached' ? '' : undefined);
   const limitMs = maxStale === '' ? Infinity : deltaMs(maxStale);
   if (limitMs === undefined || staleForbiddenBy(freshness, request.scope) !== undefined) return false;
   return nowMs - freshness.expiresAtMs <= limitMs;

@@ -42,3 +42,8 @@ export function isFailedAttempt(status: number): boolean {
 export function isRequestSpecific(status: number): boolean {
   return status < 200 || [206, 304, 401, 407, 412, 416, 428, 429, 431, 511].includes(status);
 }
+
+/** RFC 9110 §6.4.1. */
+export function hasContent(method: string, status: number): boolean {
+  return method !== 'HEAD' && status !== 204 && status !== 304;
+}

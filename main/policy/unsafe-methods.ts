@@ -5,6 +5,11 @@ import { tagsOf } from './validation.ts';
 
 const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE']);
 
+/** RFC 9110 §9.2.2. */
+export function isIdempotent(method: string): boolean {
+  return SAFE_METHODS.has(method) || method === 'PUT' || method === 'DELETE';
+}
+
 /** The URLs whose stored responses an unsafe request has outdated (RFC 9111 §4.4). */
 export function invalidatedUrls(
   response: Pick<StoredResponse, 'method' | 'url' | 'status' | 'headers'>,

@@ -38,7 +38,7 @@ export function opaqueTag(etag: string): string {
 }
 
 /** Whether a 304 speaks of `stored`, and not of some other version (RFC 9111 §4.3.4). */
-function confirms(notModified: HeaderList, stored: StoredResponse): boolean {
+export function confirms(notModified: HeaderList, stored: StoredResponse): boolean {
   const confirmed = firstHeader(notModified, 'etag');
   const held = tagsOf(stored).map(opaqueTag);
   return confirmed === undefined || held.length === 0 || held.includes(opaqueTag(confirmed));
@@ -56,7 +56,7 @@ export function describes(head: HeaderList, stored: StoredResponse): boolean {
 
 /**
  * `stored` with a 304's headers in place of its own, and its age started again (RFC 9111 §3.2).
- * A 304 that names another version has still accepted our validator, but none of its headers is taken.
+ * A client that ignores ETags may be given a 304 that names another version. None of its headers is taken.
  */
 export function freshen<Stored extends StoredResponse>(stored: Stored, notModified: Confirmation): Stored {
   const offered = confirms(notModified.headers, stored) ? notModified.headers : [];

@@ -1,4 +1,7 @@
 import { HttpClient } from '../client/http-client.ts';
+import type { OptionsSpec } from '../client/option-names.ts';
+import { checkedOptions } from '../client/option-names.ts';
+import { CLIENT_NAMES, CLIENT_OPTIONS } from '../client/options.ts';
 import type { ClientOptions, PipelineOptions } from '../client/pipeline.ts';
 import { defaultCachePath } from '../home.ts';
 import type { Configuration } from './configuration.ts';
@@ -12,9 +15,12 @@ export interface HttpOptions extends ClientOptions {
   settings?: boolean;
 }
 
+const HTTP_OPTIONS: OptionsSpec = { ...CLIENT_OPTIONS, names: { ...CLIENT_NAMES, settings: true } };
+
 /** An HTTP client with a cache. Connections stay open between requests. */
 export class Http extends HttpClient {
-  constructor(options: HttpOptions = {}) {
+  constructor(given?: HttpOptions) {
+    const options = checkedOptions(given, HTTP_OPTIONS) ?? {};
     super(options.settings ? withUserSettings(options) : options);
   }
 

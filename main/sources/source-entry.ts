@@ -1,6 +1,6 @@
 import type { EntryRow } from '../../shared/contract/entries.ts';
 import { readAll } from '../client/body.ts';
-import { contentCodings, decodeBody } from '../client/decoding.ts';
+import { contentCodings, decodeBody } from '../client/decoding/decoding.ts';
 import { Content } from '../content/content.ts';
 import type { Body, Entry } from '../store/store.ts';
 import type { SourceEntry } from './source.ts';

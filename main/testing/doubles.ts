@@ -5,8 +5,12 @@ import { toWebHeaders } from '../../shared/headers.ts';
 import { EMPTY_BODY, toStream } from '../client/body.ts';
 import { HttpClient } from '../client/http-client.ts';
 import type { NetworkResponse, Send } from '../client/messages.ts';
+import type { MockReply } from '../client/mock-response.ts';
+import { toNetworkResponse } from '../client/mock-response.ts';
+import type { OptionsSpec } from '../client/option-names.ts';
+import { checkedOptions } from '../client/option-names.ts';
+import { CLIENT_NAMES } from '../client/options.ts';
 import type { ClientOptions } from '../client/pipeline.ts';
-import { type MockReply, toNetworkResponse } from './mock-response.ts';
 import { ResponseFolder } from './response-folder.ts';
 
 /** A request as it would have gone out, with the headers that the client adds. */
@@ -18,12 +22,33 @@ export interface RecordedRequest {
   body: Buffer;
 }
 
-/** The real client, with `reply` in place of the network. */
+/** A reply, or a function that makes one for each request. */
+export type MockAnswer = MockReply | MockHandler;
+type MockHandler = (request: RecordedRequest) => MockReply | Promise<MockReply>;
+
+async function replyOf(handler: MockHandler, request: RecordedRequest): Promise<MockReply> {
+  const reply = await handler(request);
+  if (reply !== undefined && reply !== null) return reply;
+  throw new CachescopeError(
+    'INVALID_INPUT',
+    `The mock's function gave no reply to ${request.method} ${request.url}. Return one.`,
+  );
+}
+
+const DOUBLE_OPTIONS: OptionsSpec = {
+  owner: 'A test double',
+  example: "new HttpMock({ status: 404, file: 'body.json' }, { cache })",
+  names: CLIENT_NAMES,
+  elsewhere: { owner: 'the reply, which comes first', names: { status: true, headers: true, body: true } },
+};
+
+/** The real client, with the chosen answer in place of the network. */
 export abstract class RecordingHttp extends HttpClient {
   /** Oldest first. A request that a cache answered is not among them. */
   readonly requests: RecordedRequest[];
 
-  protected constructor(reply: (request: RecordedRequest) => MockReply, options?: ClientOptions) {
+  protected constructor(choose: (request: RecordedRequest) => MockAnswer, given?: ClientOptions) {
+    const options = checkedOptions(given, DOUBLE_OPTIONS);
     const requests: RecordedRequest[] = [];
     const transmit: Send<NetworkResponse> = async ({ method, url, headers, body }) => {
       const request = {
@@ -33,29 +58,48 @@ export abstract class RecordingHttp extends HttpClient {
         body: await buffer(toStream(body ?? EMPTY_BODY)),
       };
       requests.push(request);
-      return toNetworkResponse(reply(request));
+      const answer = choose(request);
+      return toNetworkResponse(typeof answer === 'function' ? await replyOf(answer, request) : answer);
     };
     super({ followRedirects: false, retries: 1, ...options, transmit });
     this.requests = requests;
   }
 }
 
-export type MockRoute = readonly [pattern: UrlPattern, reply: MockReply];
+export type MockRoute = readonly [pattern: UrlPattern, reply: MockAnswer];
 
 /** Gives one reply to every request, or the reply of the first pattern that matches. */
 export class HttpMock extends RecordingHttp {
-  constructor(replies: MockReply | readonly MockRoute[] = {}, options?: ClientOptions) {
-    super((request) => (isRoutes(replies) ? route(replies, request) : replies), options);
+  readonly #added: MockRoute[];
+
+  constructor(replies: MockAnswer | readonly MockRoute[] = {}, options?: ClientOptions) {
+    const added: MockRoute[] = [];
+    super(
+      (request) =>
+        isRoutes(replies) ? route([...added, ...replies], request) : route(added, request, replies),
+      options,
+    );
+    this.#added = added;
+  }
+
+  /** Answers the requests that match `pattern` from now on, ahead of all earlier routes. */
+  addRoute(pattern: UrlPattern, reply: MockAnswer): this {
+    this.#added.unshift([pattern, reply]);
+    return this;
   }
 }
 
-function isRoutes(replies: MockReply | readonly MockRoute[]): replies is readonly MockRoute[] {
+function isRoutes(replies: MockAnswer | readonly MockRoute[]): replies is readonly MockRoute[] {
   return Array.isArray(replies);
 }
 
-function route(routes: readonly MockRoute[], { method, url }: RecordedRequest): MockReply {
-  const found = routes.find(([pattern]) => matches(pattern, method, url));
-  if (found) return found[1];
+function route(
+  routes: readonly MockRoute[],
+  { method, url }: RecordedRequest,
+  otherwise?: MockAnswer,
+): MockAnswer {
+  const found = routes.find(([pattern]) => matches(pattern, method, url))?.[1] ?? otherwise;
+  if (found !== undefined) return found;
   const patterns = routes.map(([pattern]) => pattern).join(', ') || 'none';
   throw new CachescopeError(
     'NOT_FOUND',
@@ -65,9 +109,9 @@ function route(routes: readonly MockRoute[], { method, url }: RecordedRequest): 
 
 /** Gives its replies in order, whatever is asked. */
 export class HttpMockSequence extends RecordingHttp {
-  readonly #waiting: MockReply[];
+  readonly #waiting: MockAnswer[];
 
-  constructor(replies: Iterable<MockReply>, options?: ClientOptions) {
+  constructor(replies: Iterable<MockAnswer>, options?: ClientOptions) {
     const waiting = [...replies];
     const had = plural(waiting.length, 'response');
     super(({ method, url }) => {

@@ -1,7 +1,7 @@
 import { CachescopeError } from '../../shared/errors.ts';
 import { firstHeader, type Header, type HeaderList, isToken, withoutHeaders } from '../../shared/headers.ts';
+import type { MockResponse } from '../client/mock-response.ts';
 import { byteOrderMark, decodeAs } from '../content/charset.ts';
-import type { MockResponse } from './mock-response.ts';
 
 const MAX_HEAD_BYTES = 64 * 1024;
 

@@ -2,7 +2,7 @@ import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { unescape as percentDecode } from 'node:querystring';
 import { CachescopeError } from '../../shared/errors.ts';
-import type { MockResponse } from './mock-response.ts';
+import type { MockResponse } from '../client/mock-response.ts';
 import { parseResponseFile } from './response-file.ts';
 
 /** A folder of response files. It reads synchronously, so that concurrent requests take their turns in order. */

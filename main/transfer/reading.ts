@@ -1,7 +1,7 @@
 import { codeOf } from '../../shared/errors.ts';
 import { firstHeader, type HeaderList, isToken, withHeader, withoutHeaders } from '../../shared/headers.ts';
 import { isHttp } from '../../shared/urls.ts';
-import { decodeBody } from '../client/decoding.ts';
+import { decodeBody } from '../client/decoding/decoding.ts';
 import { parseHttpDate } from '../policy/http-date.ts';
 import { endToEndHeaders } from '../policy/storability.ts';
 import type { SourceEntry } from '../sources/source.ts';

@@ -1,5 +1,7 @@
 import { CachescopeError, codeOf, messageOf } from '../../shared/errors.ts';
 import { NETWORK_FAILURES } from '../../shared/http-errors.ts';
+import type { OptionNames, OptionsSpec } from '../client/option-names.ts';
+import { checkedOptions } from '../client/option-names.ts';
 import { atLeast } from '../client/request-defaults.ts';
 import { defaultCachePath } from '../home.ts';
 import { configurationOf } from '../settings/configuration.ts';
@@ -38,6 +40,26 @@ export interface GetOptions extends Pick<CacheBaseOptions, 'maxAge' | 'offline'>
   onStale?: () => void;
 }
 
+const BASE_NAMES: OptionNames<CacheBaseOptions> = {
+  name: true,
+  cache: true,
+  maxAge: true,
+  offline: true,
+  bodyFolder: true,
+  now: true,
+};
+const BASE_OPTIONS: OptionsSpec = {
+  owner: 'CacheBase',
+  example: "super({ cache: 'cache.db' })",
+  names: BASE_NAMES,
+};
+const GET_NAMES: OptionNames<GetOptions> = { maxAge: true, offline: true, getPath: true, onStale: true };
+const GET_OPTIONS: OptionsSpec = {
+  owner: 'get()',
+  example: 'get(input, { maxAge: 0 }), with as many inputs as getKey has parameters',
+  names: GET_NAMES,
+};
+
 const BYTES = 'application/octet-stream';
 const TEXT = 'text/plain; charset=utf-8';
 const JSON_TEXT = 'application/json';
@@ -45,8 +67,11 @@ const JSON_TEXT = 'application/json';
 /** Stands for `Infinity`, which no store can hold: 100 years. */
 const LONGEST_AGE_SECONDS = 100 * 365 * 24 * 60 * 60;
 
-/** A cache of anything that is slow to get. A subclass gives `getKey` and `getFreshContent`. */
-export abstract class CacheBase<Input, Value> {
+/**
+ * A cache of anything that is slow to get. A subclass gives `getKey` and `getFreshContent`.
+ * `More` are the types of their further parameters, if they have several.
+ */
+export abstract class CacheBase<Input, Value, More extends unknown[] = []> {
   readonly #options: CacheBaseOptions;
   readonly #name: string;
   readonly #files: BodyFiles;
@@ -54,7 +79,8 @@ export abstract class CacheBase<Input, Value> {
   readonly #underWay = new Map<string, Promise<Content>>();
   #opened: Store | undefined;
 
-  constructor(options: CacheBaseOptions = {}) {
+  constructor(given?: CacheBaseOptions) {
+    const options = checkedOptions(given, BASE_OPTIONS) ?? {};
     this.#options = options;
     this.#name = options.name ?? new.target.name;
     this.#files = new BodyFiles(options.bodyFolder);
@@ -63,9 +89,9 @@ export abstract class CacheBase<Input, Value> {
   }
 
   /** The same text for inputs that have the same value. The inspector shows it, so keep secrets out. */
-  protected abstract getKey(input: Input): string;
+  protected abstract getKey(input: Input, ...more: More): string;
 
-  protected abstract getFreshContent(input: Input): Awaitable<Value>;
+  protected abstract getFreshContent(input: Input, ...more: More): Awaitable<Value>;
 
   /** By default, text and bytes are stored as they are, and all else as JSON. */
   protected serialize(value: Value): string | Uint8Array {
@@ -78,16 +104,25 @@ export abstract class CacheBase<Input, Value> {
     return (contentType === TEXT ? bytes.toString() : Buffer.from(bytes)) as Value;
   }
 
-  get(input: Input, options: GetOptions & { getPath: true }): Promise<string>;
-  get(input: Input, options?: GetOptions & { getPath?: false }): Promise<Value>;
-  get(input: Input, options?: GetOptions): Promise<Value | string>;
-  async get(input: Input, options: GetOptions = {}): Promise<Value | string> {
-    const key = this.getKey(input);
-    if (typeof key !== 'string')
-      throw invalid(`${this.#name}.getKey must return a string, not ${typeof key}.`);
-    const url = computedUrl(this.#name, key);
-    const { bytes, contentType } = await this.#contentOf(url, input, options);
+  get(input: Input, ...rest: [...More, options: GetOptions & { getPath: true }]): Promise<string>;
+  get(input: Input, ...rest: [...More, options?: GetOptions & { getPath?: false }]): Promise<Value>;
+  get(input: Input, ...rest: [...More, options?: GetOptions]): Promise<Value | string>;
+  async get(input: Input, ...rest: unknown[]): Promise<Value | string> {
+    const { url, more, options } = this.#readCall(input, rest);
+    const { bytes, contentType } = await this.#contentOf(
+      url,
+      () => this.getFreshContent(input, ...more),
+      options,
+    );
     return options.getPath ? this.#files.save(url, bytes, contentType) : this.deserialize(bytes, contentType);
+  }
+
+  /** Whether `get` would give a stored value within its age. It computes nothing, and counts no hit. */
+  isFresh(input: Input, ...rest: [...More, options?: Pick<GetOptions, 'maxAge'>]): Promise<boolean>;
+  async isFresh(input: Input, ...rest: unknown[]): Promise<boolean> {
+    const { url, options } = this.#readCall(input, rest);
+    const [entry] = await this.#store.lookup(url);
+    return entry !== undefined && isYoungerThan(entry, this.#maxAgeMs(options), this.#now());
   }
 
   /** Closes the cache. It does not keep a process alive, and a later `get` opens it again. */
@@ -103,9 +138,27 @@ export abstract class CacheBase<Input, Value> {
     return this.#opened;
   }
 
-  async #contentOf(url: string, input: Input, options: GetOptions): Promise<Content> {
+  /** The subclass's own parameters tell where the inputs end and the options begin. */
+  #readCall(input: Input, rest: unknown[]): { url: string; more: More; options: GetOptions } {
+    const declared = Math.min(this.getKey.length || Infinity, this.getFreshContent.length || Infinity);
+    // Rest parameters declare no number, so then an object at the end is the options.
+    const count =
+      declared < Infinity ? declared - 1 : rest.length - (typeof rest.at(-1) === 'object' ? 1 : 0);
+    const more = rest.slice(0, count) as More;
+    const options = checkedOptions(rest[count] as GetOptions | undefined, GET_OPTIONS) ?? {};
+    const key = this.getKey(input, ...more);
+    if (typeof key !== 'string')
+      throw invalid(`${this.#name}.getKey must return a string, not ${typeof key}.`);
+    return { url: computedUrl(this.#name, key), more, options };
+  }
+
+  #maxAgeMs(options: GetOptions): number {
     const maxAge = options.maxAge ?? this.#options.maxAge ?? configurationOf().get('MAX_AGE_DEFAULT');
-    const maxAgeMs = Math.round(Math.min(atLeast(0, 'maxAge', maxAge), LONGEST_AGE_SECONDS) * 1000);
+    return Math.round(Math.min(atLeast(0, 'maxAge', maxAge), LONGEST_AGE_SECONDS) * 1000);
+  }
+
+  async #contentOf(url: string, compute: () => Awaitable<Value>, options: GetOptions): Promise<Content> {
+    const maxAgeMs = this.#maxAgeMs(options);
     // Taken first, as it may end while the store is being read.
     const earlier = this.#underWay.get(url);
     const stored = await readComputed(this.#store, url);
@@ -113,7 +166,7 @@ export abstract class CacheBase<Input, Value> {
     try {
       if (options.offline ?? this.#options.offline ?? configurationOf().get('OFFLINE'))
         throw new CachescopeError('OFFLINE', `Nothing is stored for ${url}. Go online to compute it.`);
-      return await (earlier ?? this.#underWay.get(url) ?? this.#start(url, input, maxAgeMs));
+      return await (earlier ?? this.#underWay.get(url) ?? this.#start(url, compute, maxAgeMs));
     } catch (error) {
       if (stored === undefined || !comesFromNetwork(error)) throw error;
       options.onStale?.();
@@ -126,14 +179,14 @@ export abstract class CacheBase<Input, Value> {
     return stored;
   }
 
-  #start(url: string, input: Input, maxAgeMs: number): Promise<Content> {
-    const computing = this.#compute(url, input, maxAgeMs).finally(() => this.#underWay.delete(url));
+  #start(url: string, compute: () => Awaitable<Value>, maxAgeMs: number): Promise<Content> {
+    const computing = this.#compute(url, compute, maxAgeMs).finally(() => this.#underWay.delete(url));
     this.#underWay.set(url, computing);
     return computing;
   }
 
-  async #compute(url: string, input: Input, maxAgeMs: number): Promise<Content> {
-    const value = await this.getFreshContent(input);
+  async #compute(url: string, compute: () => Awaitable<Value>, maxAgeMs: number): Promise<Content> {
+    const value = await compute();
     const content = this.#asContent(value);
     const nowMs = this.#now();
     this.#store.recordUse('miss', undefined, nowMs);

@@ -2,8 +2,10 @@ import type { CookieJar } from 'tough-cookie';
 import { CachescopeError } from '../../shared/errors.ts';
 import type { HttpResponse } from '../client/http-response.ts';
 import type { Heuristic } from '../client/messages.ts';
+import type { OptionNames, OptionsSpec } from '../client/option-names.ts';
+import { checkedOptions } from '../client/option-names.ts';
 import { Http } from '../settings/http.ts';
-import { type PageOptions, pageRequest } from './page-request.ts';
+import { PAGE_NAMES, type PageOptions, pageOptions, pageRequest } from './page-request.ts';
 
 export interface SessionOptions extends Pick<PageOptions, 'userAgent' | 'headers'> {
   /** Only URLs that start with this are cached. By default, all are. */
@@ -16,6 +18,22 @@ export interface SessionOptions extends Pick<PageOptions, 'userAgent' | 'headers
   cookieJar?: CookieJar;
 }
 
+const SESSION_NAMES: OptionNames<SessionOptions> = {
+  target: true,
+  heuristic: true,
+  http: true,
+  cookieJar: true,
+  userAgent: true,
+  headers: true,
+};
+const SESSION_OPTIONS: OptionsSpec = {
+  owner: 'getSession()',
+  example: 'getSession({ target, heuristic })',
+  names: SESSION_NAMES,
+  elsewhere: { owner: 'each request', names: PAGE_NAMES },
+};
+const PAGE_OPTIONS = pageOptions('A request', 'session.post(url, { body, headers })');
+
 /** Requests that share cookies, connections and a way of caching. Any HTTP status is a response. */
 export class Session {
   readonly #options: SessionOptions;
@@ -24,22 +42,24 @@ export class Session {
   #jar: CookieJar | undefined;
   #isClosed = false;
 
-  constructor(options: SessionOptions = {}) {
+  constructor(given?: SessionOptions) {
+    const options = checkedOptions(given, SESSION_OPTIONS) ?? {};
     this.#options = options;
     this.#target = options.target === undefined ? undefined : prefixOf(String(options.target));
     this.#jar = options.cookieJar;
     this.#http = options.http ?? new Http({ settings: true });
   }
 
-  get(url: string | URL, options?: PageOptions): Promise<HttpResponse> {
-    return this.request(url, { ...options, method: 'GET' });
+  async get(url: string | URL, options?: PageOptions): Promise<HttpResponse> {
+    return this.request(url, { ...checkedOptions(options, PAGE_OPTIONS), method: 'GET' });
   }
 
-  post(url: string | URL, options?: PageOptions): Promise<HttpResponse> {
-    return this.request(url, { ...options, method: 'POST' });
+  async post(url: string | URL, options?: PageOptions): Promise<HttpResponse> {
+    return this.request(url, { ...checkedOptions(options, PAGE_OPTIONS), method: 'POST' });
   }
 
-  async request(url: string | URL, options: PageOptions = {}): Promise<HttpResponse> {
+  async request(url: string | URL, given?: PageOptions): Promise<HttpResponse> {
+    const options = checkedOptions(given, PAGE_OPTIONS) ?? {};
     const cookieJar = await this.cookies();
     if (this.#isClosed)
       throw new CachescopeError('INVALID_INPUT', 'The session is closed. Get another with getSession().');

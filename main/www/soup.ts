@@ -1,11 +1,14 @@
 import type { CheerioAPI } from 'cheerio';
+import { CachescopeError } from '../../shared/errors.ts';
 import { firstHeader } from '../../shared/headers.ts';
 import type { HttpResponse } from '../client/http-response.ts';
+import { checkedOptions } from '../client/option-names.ts';
 import { Content } from '../content/content.ts';
 import { loadMarkupParser } from '../content/markup.ts';
 import type { Http } from '../settings/http.ts';
 import { CachedFetcher, type FetchOptions } from './cached-fetcher.ts';
 import { successful } from './http-status-error.ts';
+import { pageOptions, unlessMapped } from './page-request.ts';
 import { getSession, type Session } from './session.ts';
 
 export interface SoupOptions extends Omit<FetchOptions, 'getPath'> {
@@ -13,11 +16,14 @@ export interface SoupOptions extends Omit<FetchOptions, 'getPath'> {
   http?: Http;
 }
 
+const SOUP_OPTIONS = pageOptions('getSoup()', 'getSoup(url, { maxAge: 0 })', { http: true, onStale: true });
+const SESSION_SOUP_OPTIONS = pageOptions('getSessionSoup()', 'getSessionSoup(url, session, { maxAge: 0 })', {
+  onStale: true,
+});
+
 /** The aggressively cached page, parsed. Any status but 2xx is an `HttpStatusError`. */
-export async function getSoup(
-  url: string | URL,
-  { http, ...options }: SoupOptions = {},
-): Promise<CheerioAPI> {
+export async function getSoup(url: string | URL, ...rest: [options?: SoupOptions]): Promise<CheerioAPI> {
+  const { http, ...options } = checkedOptions(unlessMapped(rest), SOUP_OPTIONS) ?? {};
   return parse(await new CachedFetcher({ http }).fetch(url, options));
 }
 
@@ -25,8 +31,14 @@ export async function getSoup(
 export async function getSessionSoup(
   url: string | URL,
   session?: Session,
-  { onStale, ...options }: Omit<SoupOptions, 'http'> = {},
+  given?: Omit<SoupOptions, 'http'>,
 ): Promise<CheerioAPI> {
+  const { onStale, ...options } = checkedOptions(given, SESSION_SOUP_OPTIONS) ?? {};
+  if (session && typeof session.get !== 'function')
+    throw new CachescopeError(
+      'INVALID_INPUT',
+      `The second argument is a session. Write ${SESSION_SOUP_OPTIONS.example}.`,
+    );
   const used = session ?? getSession();
   try {
     const response = successful(await used.get(url, options));

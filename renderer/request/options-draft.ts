@@ -39,7 +39,7 @@ export const DEFAULT_OPTIONS: OptionsDraft = {
   forwardAuth: false,
   timeoutSeconds: '',
   tries: '',
-  http2: true,
+  http2: false,
   ignoreEtag: false,
 };
 
@@ -78,7 +78,7 @@ export function describeChanges(draft: OptionsDraft): string[] {
     draft.forwardAuth && 'forwards Authorization',
     draft.timeoutSeconds && `timeout ${draft.timeoutSeconds} s`,
     draft.tries && `tries ${draft.tries}×`,
-    !draft.http2 && 'HTTP/1.1',
+    draft.http2 && 'HTTP/2',
     draft.ignoreEtag && 'ignores ETags',
   ].flatMap((change) => change || []);
 }

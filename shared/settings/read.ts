@@ -1,4 +1,5 @@
 import { CachescopeError, messageOf } from '../errors.ts';
+import { editDistance } from '../spelling.ts';
 import { SETTINGS, type Setting } from './list.ts';
 import { quoted } from './tables.ts';
 
@@ -58,18 +59,4 @@ export function readValue({ name, type }: Setting, given: unknown, where = ''): 
 /** Windows keeps the quotes of `set NAME="value"`, and adds them to a copied path. */
 function unquoted(text: string): string {
   return text.trim().replace(/^(["'])(.*)\1$/, '$2');
-}
-
-function editDistance(from: string, to: string): number {
-  let above = Array.from({ length: to.length + 1 }, (_, column) => column);
-  for (const [row, char] of [...from].entries()) {
-    let left = row + 1;
-    let diagonal = row;
-    above = above.map((up, column) => {
-      if (column > 0) left = Math.min(up + 1, left + 1, diagonal + (char === to[column - 1] ? 0 : 1));
-      diagonal = up;
-      return left;
-    });
-  }
-  return above.at(-1) ?? 0;
 }

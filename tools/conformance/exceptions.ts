@@ -22,6 +22,12 @@ export const EXCEPTIONS: readonly { kind: 'required' | 'optimal'; tests: string[
       'They expect a response from an origin that has hung up. The proxy answers 504, as RFC 9111 §5.2.2.2 says.',
   },
   {
+    kind: 'required',
+    tests: ['304-etag-update-response-ETag'],
+    reason:
+      'It expects a 304 with another strong ETag to renew the stored response. RFC 9111 §4.3.4 forbids that.',
+  },
+  {
     kind: 'optimal',
     tests: ['conditional-lm-fresh-no-lm'],
     reason:

@@ -27,20 +27,27 @@ export class InFlightRequest {
     if (!this.#isHeld) this.#end();
   }
 
-  /** Waits no longer than `request` would wait for a server. */
-  async wait({ signal, network }: PipelineRequest): Promise<void> {
-    await new Promise<void>((resolve) => {
+  /** Waits no longer than `request` would wait for a server, and gives the milliseconds that it has waited. */
+  async wait({ signal, network }: PipelineRequest): Promise<number> {
+    const limitMs = Math.min(network.timeoutMs, network.deadlineMs);
+    const startedMs = performance.now();
+    const waitedMs = await new Promise<number>((resolve) => {
       const wake = (): void => {
         clearTimeout(timer);
         this.#waiters.delete(wake);
         signal?.removeEventListener('abort', wake);
-        resolve();
+        resolve(performance.now() - startedMs);
       };
-      const timer = setTimeout(wake, signal?.aborted ? 0 : network.timeoutMs);
+      const giveUp = (): void => {
+        resolve(limitMs);
+        wake();
+      };
+      const timer = setTimeout(giveUp, signal?.aborted ? 0 : limitMs);
       this.#waiters.add(wake);
       signal?.addEventListener('abort', wake);
     });
     signal?.throwIfAborted();
+    return waitedMs;
   }
 
   #end(): void {

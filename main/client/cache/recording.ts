@@ -6,7 +6,7 @@ import { isSoapFault } from '../../content/soap.ts';
 import type { Body, Entry, EntryWriter, NewEntry } from '../../store/store.ts';
 import type { Awaitable } from '../../store/throttle-log.ts';
 import { readAll } from '../body.ts';
-import { contentCodings, decodeBody } from '../decoding.ts';
+import { contentCodings, decodeBody } from '../decoding/decoding.ts';
 
 /** A body up to this size is stored whether or not anyone reads it. */
 const READ_AHEAD_BYTES = 1024 * 1024;
@@ -15,6 +15,8 @@ const READ_AHEAD_BYTES = 1024 * 1024;
 const STALLED_AFTER_MS = 100;
 
 interface RecordingHooks {
+  /** Is asked at the body's end for a reason not to store it after all. */
+  veto(): Reason | undefined;
   onStored(entry: Entry): Awaitable<void>;
   onNotStored(reason: Reason): void;
   /** The reader has stopped taking bytes, so the end may be far off. */
@@ -85,6 +87,8 @@ class Recording {
   }
 
   commit(): Promise<void> {
+    const objection = this.#hooks.veto();
+    if (objection !== undefined) return this.abandon(objection);
     return this.#attempt(async (writer) => {
       const entry = await writer.commit();
       this.#isOver = true;

@@ -4,8 +4,8 @@ import type { CacheRequest } from '../../policy/model.ts';
 import { heldRange, isSameRange, wantedRange } from '../../policy/ranges.ts';
 import type { Body, Entry, Store } from '../../store/store.ts';
 import { discard, EMPTY_BODY, mapStream } from '../body.ts';
-import { contentCodings } from '../decoding.ts';
-import type { NetworkResponse } from '../messages.ts';
+import { contentCodings } from '../decoding/decoding.ts';
+import type { NetworkResponse, ResponseHead } from '../messages.ts';
 
 /** `entry` as `asked` wants it: whole, in part, or as a 304. Gives `undefined` if its body has gone. */
 export async function responseFrom(
@@ -15,21 +15,26 @@ export async function responseFrom(
   asked: CacheRequest,
 ): Promise<NetworkResponse | undefined> {
   const { status, statusText, httpVersion } = entry;
-  if (clientHas(asked.headers, entry)) {
-    return {
-      status: 304,
-      statusText: 'Not Modified',
-      httpVersion,
-      headers: notModifiedHeaders(headers),
-      body: EMPTY_BODY,
-    };
-  }
+  if (clientHas(asked.headers, entry)) return notModified({ httpVersion, headers });
   const body = asked.method === 'HEAD' ? EMPTY_BODY : await store.readBody(entry);
   if (body === undefined) return undefined;
   const whole = { status, statusText, httpVersion, headers, body };
   return asked.method === 'GET' && hasHeader(asked.headers, 'range')
     ? partOf(whole, entry, asked.headers)
     : whole;
+}
+
+export function notModified({
+  httpVersion,
+  headers,
+}: Pick<ResponseHead, 'httpVersion' | 'headers'>): NetworkResponse {
+  return {
+    status: 304,
+    statusText: 'Not Modified',
+    httpVersion,
+    headers: notModifiedHeaders(headers),
+    body: EMPTY_BODY,
+  };
 }
 
 function partOf(whole: NetworkResponse, entry: Entry, requestHeaders: HeaderList): NetworkResponse {

@@ -5,7 +5,7 @@ import type { HeaderList } from '../../../shared/headers.ts';
 import { NETWORK_FAILURES } from '../../../shared/http-errors.ts';
 import type { CacheStatus, Reason } from '../../../shared/reasons.ts';
 import { stateReason } from '../../../shared/reasons.ts';
-import { withConditions } from '../../policy/conditions.ts';
+import { clientHas, withConditions } from '../../policy/conditions.ts';
 import type { Decision } from '../../policy/decide.ts';
 import { bypassReason, decide } from '../../policy/decide.ts';
 import { decideForcedStorage, isAggressive, withAskedAge } from '../../policy/forced.ts';
@@ -18,7 +18,7 @@ import { disconnectedForbiddenBy, mayServeOnError } from '../../policy/staleness
 import { isServerError } from '../../policy/statuses.ts';
 import { asResponseToGet, decideRenewal, headersToStore } from '../../policy/storability.ts';
 import { guardAgainstLostUpdate, invalidatedUrls } from '../../policy/unsafe-methods.ts';
-import { describes, freshen } from '../../policy/validation.ts';
+import { confirms, describes, freshen } from '../../policy/validation.ts';
 import { variantOf } from '../../policy/variants.ts';
 import type { Body, Entry, EntryWriter, NewEntry, Store } from '../../store/store.ts';
 import { discard, drain, EMPTY_BODY, toStream } from '../body.ts';
@@ -29,13 +29,14 @@ import type {
   ResponseWithOutcome,
   Send,
 } from '../messages.ts';
+import { withTimeSpent } from '../messages.ts';
 import { FailSafeStore } from './fail-safe-store.ts';
 import type { InFlightRequest } from './in-flight.ts';
 import { InFlightRequests } from './in-flight.ts';
 import type { CachePlan, PlanOptions } from './plan.ts';
 import { cacheKeyOf, planCaching } from './plan.ts';
 import { checkedWriter, record } from './recording.ts';
-import { responseFrom } from './serving.ts';
+import { notModified, responseFrom } from './serving.ts';
 
 interface CacheStageOptions extends PlanOptions {
   store: Store;
@@ -113,7 +114,7 @@ export class CacheStage {
           const { inFlight, isLeader } = this.#inFlight.join(call);
           if (!isLeader) {
             // What the identical request brings is judged like any stored response.
-            await inFlight.wait(call.request);
+            call.request = withTimeSpent(call.request, await inFlight.wait(call.request));
             stored = await store.lookup(key);
             continue;
           }
@@ -161,20 +162,30 @@ export class CacheStage {
     }
 
     const { status, body } = received.response;
-    if (status === 304 && decision.action === 'revalidate')
-      return this.#renew(call, decision.entry, received);
+    if (status === 304 && decision.action === 'revalidate') {
+      await drain(body);
+      const isConfirmed = call.asked.ignoreEtag || confirms(received.response.headers, decision.entry);
+      if (isConfirmed) return this.#renew(call, decision.entry, received);
+      return this.#forward(call, { action: 'fetch', entry, reason: { code: 'other-version' } });
+    }
     if (status === 200 && entry?.status === 200 && call.asked.method === 'HEAD')
       return this.#renewByHead(call, entry, received, reason);
     const stale = isServerError(status) && (await this.#staleIfError(call, entry, `It answered ${status}.`));
-    if (!stale) return this.#store(call, received, entry, reason);
-    discard(body);
-    return stale;
+    if (stale) {
+      discard(body);
+      return stale;
+    }
+    const response = await this.#store(call, received, entry, reason);
+    // The caller's conditions gave way to the cache's, so the origin has not judged them.
+    if (conditions.length === 0 || !clientHas(call.asked.headers, received.candidate)) return response;
+    await drain(response.body);
+    return { ...notModified(response), outcome: response.outcome };
   }
 
   async #fetch({ request, asked }: Call, requestHeaders: HeaderList): Promise<Received> {
     const requestTimeMs = this.#options.now();
     const response = await this.#network({ ...request, headers: requestHeaders });
-    const { body: _, ...head } = response;
+    const { body: _, isDoubtful: __, ...head } = response;
     const { method, url, identity, scope } = asked;
     const times = { requestTimeMs, responseTimeMs: this.#options.now(), expiryOverrideMs: null };
     const candidate = { ...head, ...times, method, url, requestHeaders: asked.headers, identity, scope };
@@ -203,6 +214,7 @@ export class CacheStage {
     const openWriter = (): EntryWriter =>
       checkedWriter(this.#options.store.write(entry), entry, replaced !== undefined);
     const body = await record(response.body, openWriter, {
+      veto: () => (response.isDoubtful?.() ? { code: 'doubtful' } : undefined),
       async onStored(stored) {
         outcome.entry = stored;
         settle();
@@ -221,8 +233,7 @@ export class CacheStage {
   }
 
   /** Answers from `entry`, which a 304 has renewed (RFC 9111 §4.3.4). */
-  async #renew(call: Call, entry: Entry, { response, candidate }: Received): Attempt {
-    await drain(response.body);
+  async #renew(call: Call, entry: Entry, { candidate }: Received): Attempt {
     const renewed = freshen(withAskedAge(call.asked, entry), candidate);
     const served = await this.#serve(call, renewed, 'revalidated', { code: 'not-modified' });
     await saveRenewed(call, renewed, served?.body);
@@ -250,7 +261,7 @@ export class CacheStage {
         headers: withoutOneOffHeaders(request.headers, entry),
         signal: undefined,
         cache: { ...request.cache, mode: 'no-cache' },
-        network: { ...request.network, onInterim: undefined },
+        network: { ...request.network, spentMs: 0, onInterim: undefined },
       };
       await finished(toStream((await this.#readThrough(this.#begin(detached))).body).resume());
     });

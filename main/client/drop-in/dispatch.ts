@@ -3,33 +3,81 @@ import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import type { Dispatcher } from 'undici';
 import { CachescopeError } from '../../../shared/errors.ts';
-import { firstHeader, type Header, type HeaderList } from '../../../shared/headers.ts';
+import {
+  firstHeader,
+  getHeader,
+  type Header,
+  type HeaderList,
+  headerValues,
+} from '../../../shared/headers.ts';
+import { resolveReference } from '../../../shared/urls.ts';
 import type { HttpClient } from '../http-client.ts';
-import type { StreamedResponse } from '../http-response.ts';
+import { staysOnHost } from '../redirects.ts';
 import type { RequestOptions } from '../request.ts';
+import type { Dispatched } from './handler-adapter.ts';
 import { HandlerAdapter } from './handler-adapter.ts';
 
 /** What the drop-ins need of a client. */
 export type StreamingClient = Pick<HttpClient, 'stream'>;
 
 export interface Target {
-  stream(url: string, options: DispatchedOptions): Promise<StreamedResponse>;
+  stream(url: string, options: DispatchedOptions): Promise<Dispatched>;
 }
 
 /** undici's `dispatch`, answered by `target`. */
 export function dispatchTo(target: Target): Dispatcher['dispatch'] {
+  const redirects = new PendingRedirects();
   return (options, handler) => {
-    void new HandlerAdapter(handler).run(async (signal) =>
-      target.stream(toUrl(options), { ...(await toRequestOptions(options)), signal }),
-    );
+    void new HandlerAdapter(handler).run(async (signal) => {
+      const url = toUrl(options);
+      const redirected = redirects.take(url);
+      const response = await target.stream(url, { ...(await toRequestOptions(options)), signal, redirected });
+      redirects.note(response, redirected);
+      return response;
+    });
     return true;
   };
+}
+
+const MAX_PENDING_REDIRECTS = 10_000;
+
+/** The caller follows redirects itself, and its next hop looks like any request. This tells it apart. */
+class PendingRedirects {
+  /** How many redirects lead to each origin from another host. */
+  readonly #counts = new Map<string, number>();
+
+  note({ status, url, rawHeaders }: Dispatched, wasRedirected: boolean): void {
+    if (status < 300 || status >= 400) return;
+    // Clients differ in how they read a Location, and a server must not slip through by that.
+    const locations = [...headerValues(rawHeaders, 'location'), getHeader(rawHeaders, 'location')];
+    const targets = locations.flatMap((location) =>
+      location === undefined
+        ? []
+        : [resolveReference(location, url) ?? [], URL.parse(location, url) ?? []].flat(),
+    );
+    const foreign = targets.filter((to) => wasRedirected || !staysOnHost(new URL(url), to));
+    for (const origin of new Set(foreign.map((to) => to.origin)))
+      this.#counts.set(origin, (this.#counts.get(origin) ?? 0) + 1);
+    for (const oldest of this.#counts.keys()) {
+      if (this.#counts.size <= MAX_PENDING_REDIRECTS) break;
+      this.#counts.delete(oldest);
+    }
+  }
+
+  take(url: string): boolean {
+    if (this.#counts.size === 0) return false;
+    const { origin } = new URL(url);
+    const count = this.#counts.get(origin) ?? 0;
+    if (count > 1) this.#counts.set(origin, count - 1);
+    else this.#counts.delete(origin);
+    return count > 0;
+  }
 }
 
 /** fetch makes a stream of every body. A short one is gathered, so that it can be sent again after a 401. */
 const MAX_GATHERED_BYTES = 1024 * 1024;
 
-interface DispatchedOptions extends RequestOptions {
+export interface DispatchedOptions extends RequestOptions {
   headers: Iterable<readonly string[]>;
 }
 
@@ -41,9 +89,9 @@ function toUrl({ origin, path, query }: Dispatcher.DispatchOptions): string {
   return `${new URL(origin).origin}${path}${search && `?${search}`}`;
 }
 
-/** The caller follows redirects, decodes bodies and chooses headers, as it would with any dispatcher. */
+/** The caller follows redirects, decodes bodies, chooses headers and sees failures, as it would with any dispatcher. */
 async function toRequestOptions(options: Dispatcher.DispatchOptions): Promise<DispatchedOptions> {
-  const headers = toHeaderList(options.headers ?? []);
+  const headers = toHeaderLines(options.headers ?? []);
   const timeoutMs = Math.max(options.headersTimeout ?? 0, options.bodyTimeout ?? 0);
   return {
     method: options.method,
@@ -51,13 +99,15 @@ async function toRequestOptions(options: Dispatcher.DispatchOptions): Promise<Di
     body: await toBody(options.body ?? undefined, Number(firstHeader(headers, 'content-length'))),
     ...(timeoutMs > 0 && { timeoutMs }),
     followRedirects: false,
+    optimisticConcurrencyMethods: [],
+    forceExceptionToStatusCode: false,
     decompress: false,
     defaultHeaders: false,
   };
 }
 
 /** undici takes a record, pairs, or an array of names and values in turn. */
-function toHeaderList(headers: NonNullable<Dispatcher.DispatchOptions['headers']>): HeaderList {
+function toHeaderLines(headers: NonNullable<Dispatcher.DispatchOptions['headers']>): HeaderList {
   const items: unknown[] = Symbol.iterator in headers ? [...headers] : Object.entries(headers);
   const pairs = items.every(Array.isArray)
     ? items

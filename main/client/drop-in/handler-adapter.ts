@@ -6,6 +6,11 @@ import type { StreamedResponse } from '../http-response.ts';
 
 const MAX_READ_AHEAD_BYTES = 1024 * 1024;
 
+export type Dispatched = Pick<
+  StreamedResponse,
+  'status' | 'reason' | 'url' | 'rawHeaders' | 'body' | 'fromCache'
+>;
+
 /**
  * Hands one response to an undici handler, at the handler's pace. Handlers come in two styles: Node's
  * own fetch has `onHeaders` and `onData`, and newer ones have `onResponseStart` and `onResponseData`.
@@ -51,7 +56,7 @@ export class HandlerAdapter implements Dispatcher.DispatchController {
   };
 
   /** Every failure, the handler's own included, goes to the handler. */
-  async run(send: (signal: AbortSignal) => Promise<StreamedResponse>): Promise<void> {
+  async run(send: (signal: AbortSignal) => Promise<Dispatched>): Promise<void> {
     const handler = this.#handler;
     let body: Readable | undefined;
     try {
@@ -73,7 +78,7 @@ export class HandlerAdapter implements Dispatcher.DispatchController {
     }
   }
 
-  #start({ status, reason, rawHeaders }: StreamedResponse): Promise<void> {
+  #start({ status, reason, rawHeaders }: Dispatched): Promise<void> {
     this.#aborter.signal.throwIfAborted();
     this.rawHeaders = rawHeaders.flat().map((text) => Buffer.from(text, 'latin1'));
     this.#handler.onResponseStarted?.();

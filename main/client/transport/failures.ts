@@ -3,6 +3,38 @@ import { formatDuration } from '../../../shared/format.ts';
 import { ConnectionFailed, RequestTimeout, ServerNotFound, TlsFailed } from '../../../shared/http-errors.ts';
 import type { CertificateInfo } from '../../../shared/proxy/test-result.ts';
 
+/** The server sent what cannot be read. Asking again would bring the same. */
+export class MalformedResponse extends Error {}
+
+/** The server says that it has done nothing with the request, so it may be sent again whatever its method. */
+export class NotProcessed extends Error {}
+
+export class ConnectionClosed extends Error {
+  readonly code = 'ECONNRESET';
+  /** In the middle of a response, or before its first byte on a new connection or on one that was kept alive. */
+  readonly when: 'answering' | 'unanswered' | 'reused';
+
+  constructor(when: ConnectionClosed['when'] = 'answering', cause?: unknown) {
+    super('it closed the connection', { cause });
+    this.when = when;
+  }
+}
+
+/** For bytes that are not what was expected: their first line if they are text, else their hex. */
+export function unexpected(bytes: Buffer): MalformedResponse {
+  const [line = ''] = bytes.toString('latin1', 0, 60).split(/\r?\n/, 1);
+  return new MalformedResponse(
+    `it sent ${/^[\x20-\x7e]{3,}$/.test(line) ? `“${line}”` : `the bytes ${toHex(bytes.subarray(0, 8))}`}`,
+    { cause: NOT_HTTP },
+  );
+}
+
+const NOT_HTTP = 'not HTTP';
+
+export function toHex(bytes: Buffer): string {
+  return bytes.toString('hex').replace(/..(?!$)/g, '$& ');
+}
+
 const CUT_SHORT = 'closed the connection before the response was complete. Try again.';
 
 /** What the host did, by the code of Node's or undici's error. */
@@ -15,7 +47,7 @@ const CONNECTION_PROBLEMS: Record<string, string> = {
   EPIPE: CUT_SHORT,
   UND_ERR_SOCKET: CUT_SHORT,
   UND_ERR_RES_CONTENT_LENGTH_MISMATCH: 'sent a body of another length than its Content-Length. Try again.',
-  UND_ERR_HEADERS_OVERFLOW: 'sent more header bytes than the limit of 64 KiB.',
+  UND_ERR_HEADERS_OVERFLOW: 'sent more header bytes than the dispatcher takes.',
 };
 
 /** Whether an error code is one with which a resolver fails. */
@@ -39,9 +71,19 @@ export function networkFailure(cause: unknown, url: URL, mayHaveBeenSent: boolea
     });
   }
   const problem =
-    CONNECTION_PROBLEMS[code] ??
-    `gave no usable response: ${messageOf(cause)}. Check the scheme and the port.`;
-  return new ConnectionFailed(`${url.host} ${problem}`, cause, mayHaveBeenSent);
+    CONNECTION_PROBLEMS[code] ?? `gave no usable response: ${messageOf(cause)}. ${remedyFor(cause)}`;
+  return new ConnectionFailed(
+    `${url.host} ${problem}`,
+    cause,
+    mayHaveBeenSent && !(cause instanceof NotProcessed),
+  );
+}
+
+function remedyFor(cause: unknown): string {
+  if (!(cause instanceof MalformedResponse)) return 'Try again.';
+  return cause.cause === NOT_HTTP
+    ? 'Check the scheme and the port.'
+    : 'The fault is the server’s: tell its owner.';
 }
 
 const TLS_PROBLEMS: readonly [code: RegExp, problem: string][] = [

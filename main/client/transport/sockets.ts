@@ -69,7 +69,7 @@ export async function startTls(
     // Checked below, before a byte is sent, so that a refusal can name the issuer.
     rejectUnauthorized: false,
   });
-  // Node leaves the socket open after a late alert, and undici would report its end instead of the alert.
+  // Node leaves the socket open after a late alert.
   adopt(secured.on('error', () => secured.destroy()));
   await once(secured, 'secureConnect').catch((error: unknown) => {
     socket.destroy();

@@ -1,3 +1,4 @@
+import { constants } from 'node:crypto';
 import tls from 'node:tls';
 import type { ClientCertificate } from './certificates.ts';
 import type { Authorities, ConnectOptions } from './options.ts';
@@ -19,29 +20,44 @@ export class TlsProfiles {
   }
 
   get target(): TlsProfile {
-    this.#target ??= this.#profile(this.#options.certificate, this.#options.http2 ?? true);
+    this.#target ??= this.#profile(this.#options.certificate);
     return this.#target;
   }
 
   /** The client certificate is for the target, and is not shown to a proxy. */
   get proxy(): TlsProfile {
-    this.#proxy ??= this.#profile(undefined, false);
+    this.#proxy ??= this.#profile(undefined);
     return this.#proxy;
   }
 
-  #profile(certificate: ClientCertificate | undefined, http2: boolean): TlsProfile {
-    const { authorities, minTlsVersion: minVersion, maxTlsVersion: maxVersion, verifyTls } = this.#options;
+  #profile(certificate: ClientCertificate | undefined): TlsProfile {
+    const { authorities, minTlsVersion, maxTlsVersion: maxVersion, verifyTls } = this.#options;
+    const minVersion = minTlsVersion ?? (isLegacy(maxVersion) ? maxVersion : undefined);
     return {
       secureContext: tls.createSecureContext({
         ...certificate,
         ca: trusted(authorities),
         minVersion,
         maxVersion,
+        ...(isLegacy(minVersion) && legacyOptions()),
       }),
       verify: verifyTls !== false,
-      protocols: http2 ? ['h2', 'http/1.1'] : ['http/1.1'],
+      protocols: ['http/1.1'],
     };
   }
+}
+
+function isLegacy(version: tls.SecureVersion | undefined): boolean {
+  return version === 'TLSv1' || version === 'TLSv1.1';
+}
+
+/** OpenSSL 3 refuses the signatures and the renegotiation of such servers. Electron's BoringSSL has no levels. */
+function legacyOptions(): tls.SecureContextOptions {
+  if (process.versions.electron) return {};
+  return {
+    ciphers: `${tls.DEFAULT_CIPHERS}:@SECLEVEL=0`,
+    secureOptions: constants.SSL_OP_LEGACY_SERVER_CONNECT,
+  };
 }
 
 function trusted({ only, extra }: Authorities): string[] | undefined {

@@ -1,21 +1,26 @@
 import type { Socket } from 'node:net';
-import { messageOf } from '../../../shared/errors.ts';
-import { withoutHeaders } from '../../../shared/headers.ts';
+import type { Dispatcher } from 'undici';
+import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import { ConnectionFailed, RequestTimeout } from '../../../shared/http-errors.ts';
 import { hostAndPort, type ProxyInfo } from '../../../shared/proxy/info.ts';
+import { isIdempotent } from '../../policy/unsafe-methods.ts';
 import { drain } from '../body.ts';
 import type { NetworkResponse, PipelineRequest } from '../messages.ts';
+import { withTimeSpent } from '../messages.ts';
 import { isRepeatable } from '../request-body.ts';
 import type { Live } from '../request-defaults.ts';
 import { current } from '../request-defaults.ts';
 import type { ClientCertificates } from './certificates.ts';
-import { dispatch } from './dispatch.ts';
+import { Exchange } from './exchange.ts';
+import { ConnectionClosed } from './failures.ts';
 import { ConnectionPool, type PoolOptions } from './pool.ts';
 import { endpointOf, ProxyFailed, type ProxyHop } from './proxy/proxy-failed.ts';
-import { isLoginRefusal, type ProxyLogin } from './proxy/proxy-login.ts';
+import { isLoginRefusal } from './proxy/proxy-login.ts';
 import type { Router } from './proxy/routing.ts';
+import type { Upstream } from './proxy/upstream.ts';
 import { isForwarded } from './proxy/upstream.ts';
-import type { Received } from './receiver.ts';
+import { sendThrough } from './undici-dispatcher.ts';
+import { lengthToSend } from './upload.ts';
 
 interface TransportOptions extends PoolOptions {
   certificates: ClientCertificates;
@@ -33,24 +38,26 @@ export class Transport {
   }
 
   async send(request: PipelineRequest): Promise<NetworkResponse> {
-    if (request.network.dispatcher !== undefined)
-      return { ...(await dispatch(request.network.dispatcher, request)), httpVersion: '1.1' };
+    if (request.method === 'CONNECT')
+      throw new CachescopeError(
+        'INVALID_INPUT',
+        'CONNECT is for proxies. To go through one, give the proxy option.',
+      );
+    if (request.network.dispatcher !== undefined) return dispatch(request.network.dispatcher, request);
     const { proxy } = this.#options.router(request.url);
     if (proxy === null) return this.#sendBy(null, request);
+    const startedMs = performance.now();
     try {
       return await this.#sendBy(proxy, request);
     } catch (cause) {
       const error = blameProxy(cause, { proxy, target: endpointOf(request.url) }, request.url);
-      if (
-        !(
-          error instanceof ProxyFailed &&
-          current(this.#options.fallbackToDirect) &&
-          isRepeatable(request.body)
-        )
-      )
-        throw error;
-      request.note(`The request went directly, because the proxy failed. ${error.problem}`);
-      return this.#sendBy(null, request);
+      const problem = current(this.#options.fallbackToDirect) && reasonToGoDirect(error, proxy, request);
+      if (!problem) throw error;
+      request.note(`The request went directly, because the proxy failed. ${problem}`);
+      return this.#sendBy(
+        null,
+        withTimeSpent(request, request.network.spentMs + performance.now() - startedMs),
+      );
     }
   }
 
@@ -67,17 +74,15 @@ export class Transport {
     }
   }
 
-  async close(): Promise<void> {
-    await Promise.all([...this.#pools.values()].map((pool) => pool.close()));
+  close(): void {
+    for (const pool of this.#pools.values()) pool.close();
   }
 
-  async #sendBy(proxy: ProxyInfo | null, request: PipelineRequest): Promise<NetworkResponse> {
+  #sendBy(proxy: ProxyInfo | null, request: PipelineRequest): Promise<NetworkResponse> {
     const pool = this.#poolFor(proxy, request.url);
-    const received =
-      proxy && pool.upstream && isForwarded(proxy, request.url)
-        ? await forward(pool, pool.upstream.login, { proxy, target: endpointOf(request.url) }, request)
-        : await dispatch(pool.toOrigins, request);
-    return { ...received, httpVersion: pool.httpVersion(request.url) };
+    return proxy && pool.upstream && isForwarded(proxy, request.url)
+      ? forward(pool, pool.upstream, { proxy, target: endpointOf(request.url) }, request)
+      : pool.send(request);
   }
 
   #poolFor(proxy: ProxyInfo | null, url: URL): ConnectionPool {
@@ -92,20 +97,31 @@ export class Transport {
   }
 }
 
+function dispatch(
+  dispatcher: Pick<Dispatcher, 'dispatch'>,
+  request: PipelineRequest,
+): Promise<NetworkResponse> {
+  const length = lengthToSend(request);
+  const exchange = new Exchange(request);
+  try {
+    sendThrough(dispatcher, exchange, length);
+  } catch (error) {
+    exchange.fail(error);
+  }
+  return exchange.response;
+}
+
 async function forward(
   pool: ConnectionPool,
-  login: ProxyLogin,
+  upstream: Upstream,
   hop: ProxyHop,
   request: PipelineRequest,
-): Promise<Received> {
+): Promise<NetworkResponse> {
   const { method, url, body } = request;
+  const { login } = upstream;
   for (let tries = 1; ; tries++) {
-    const proof = login.headersFor(method, url.href);
-    const headers =
-      proof.length > 0
-        ? [...withoutHeaders(request.headers, ['proxy-authorization']), ...proof]
-        : request.headers;
-    const received = await dispatch(pool.toProxy, { ...request, headers }, url.href);
+    const headers = upstream.withOwnHeaders({ method, target: url.href, headers: request.headers });
+    const received = await pool.forward({ ...request, headers }, upstream);
     if (!isLoginRefusal(received)) return received;
     await drain(received.body);
     login.answer(received, tries, hop);
@@ -126,4 +142,18 @@ function blameProxy(error: unknown, hop: ProxyHop, url: URL): unknown {
   if (!(error instanceof ConnectionFailed && isForwarded(hop.proxy, url))) return error;
   const message = `The proxy ${proxy} gave no usable response (${messageOf(error.cause)}). Check its type and port with "cachescope test-proxy".`;
   return new ConnectionFailed(message, error.cause, error.mayHaveBeenSent);
+}
+
+/** What the proxy did wrong, if the request may then be sent without it. */
+function reasonToGoDirect(error: unknown, proxy: ProxyInfo, request: PipelineRequest): string | undefined {
+  if (!isRepeatable(request.body)) return undefined;
+  if (error instanceof ProxyFailed) return error.problem;
+  // The proxy has had the request, and may have passed it on.
+  if (!isForwarded(proxy, request.url) || !isIdempotent(request.method)) return undefined;
+  if (error instanceof RequestTimeout) return `${hostAndPort(proxy)} gave no answer in time.`;
+  if (!(error instanceof ConnectionFailed)) return undefined;
+  // A kept-alive connection that was dropped says nothing of the proxy, and the request is tried again.
+  const isStale =
+    error.cause instanceof ConnectionClosed && error.cause.when === 'reused' && request.network.retries > 1;
+  return isStale ? undefined : `${hostAndPort(proxy)} gave no usable response: ${messageOf(error.cause)}.`;
 }

@@ -4,7 +4,7 @@ import { type Failure, toFailure } from '../../../shared/errors.ts';
 import { firstHeader } from '../../../shared/headers.ts';
 import { stateReason } from '../../../shared/reasons.ts';
 import { maskHeaders } from '../../../shared/secrets.ts';
-import { contentCodings } from '../../client/decoding.ts';
+import { contentCodings } from '../../client/decoding/decoding.ts';
 import type { PipelineResponse } from '../../client/messages.ts';
 import type { Pipeline } from '../../client/pipeline.ts';
 import { Content } from '../../content/content.ts';

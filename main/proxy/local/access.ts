@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { type AddressInfo, isIPv4, type Socket } from 'node:net';
-import { getHeader, type Header, type HeaderList, withoutHeaders } from '../../../shared/headers.ts';
+import { getHeader, type HeaderList, unflatten, withoutHeaders } from '../../../shared/headers.ts';
 import { endToEndHeaders } from '../../policy/storability.ts';
 import { RequestRefused } from './refusal.ts';
 import { newPseudonym } from './via.ts';
@@ -28,14 +28,6 @@ function unmapped(address: string): string {
   return address.replace(/^::ffff:/i, '');
 }
 
-export function headersOf({ rawHeaders }: IncomingMessage): HeaderList {
-  const headers: Header[] = [];
-  for (let index = 0; index < rawHeaders.length; index += 2) {
-    headers.push([rawHeaders[index] ?? '', rawHeaders[index + 1] ?? '']);
-  }
-  return headers;
-}
-
 /** Decides who may use the proxy, and where it will not connect. */
 export class AccessControl {
   readonly pseudonym = newPseudonym();
@@ -51,7 +43,7 @@ export class AccessControl {
 
   /** The headers to send on. It throws a Refusal if the request may not pass. */
   admit(request: IncomingMessage): HeaderList {
-    const received = headersOf(request);
+    const received = unflatten(request.rawHeaders);
     if (getHeader(received, 'via')?.includes(this.pseudonym)) throw loop();
     if (this.#checksHost && request.url?.startsWith('/')) checkHost(request);
     const headers = withoutHeaders(endToEndHeaders(this.#logIn(received)), NOT_FORWARDED);

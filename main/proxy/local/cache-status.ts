@@ -14,6 +14,7 @@ const FORWARD_REASONS: Partial<Record<ReasonCode, string>> = {
   partial: 'partial',
   stale: 'stale',
   expired: 'stale',
+  'other-version': 'stale',
   'response-no-cache': 'stale',
   'request-no-cache': 'request',
   'request-no-store': 'request',

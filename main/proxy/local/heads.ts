@@ -3,28 +3,29 @@ import {
   type Header,
   type HeaderList,
   hasHeader,
+  isToken,
   withHeader,
+  withoutControls,
   withoutHeaders,
 } from '../../../shared/headers.ts';
-import type { ResponseWithOutcome } from '../../client/messages.ts';
-import type { ResponseHead } from '../../client/transport/proxy/http-head.ts';
+import type { ResponseHead, ResponseWithOutcome } from '../../client/messages.ts';
+import { formatHead } from '../../client/transport/http1/head.ts';
 import { endToEndHeaders } from '../../policy/storability.ts';
 import { cacheStatus } from './cache-status.ts';
 import type { ProxyContext } from './context.ts';
 
 /** For the heads that Node's server has no way to write: interim ones, and those of tunnels. */
-export function headBytes({ status, statusText, headers }: ResponseHead): Buffer {
-  const lines = headers.map(([name, value]) => `${name}: ${value}\r\n`).join('');
-  return Buffer.from(`HTTP/1.1 ${status} ${reasonPhrase(statusText)}\r\n${lines}\r\n`, 'latin1');
+export function headBytes({ status, statusText, headers }: Omit<ResponseHead, 'httpVersion'>): Buffer {
+  return Buffer.from(formatHead(`HTTP/1.1 ${status} ${withoutControls(statusText)}`, headers), 'latin1');
 }
 
-/** A phrase may be empty (RFC 9112 §4), which is better than failing on one that cannot be written. */
-export function reasonPhrase(statusText: string): string {
-  return /[^\t\x20-\x7e\x80-\xff]/.test(statusText) ? '' : statusText;
-}
-
+/** Only well-formed lines are passed on, whatever the origin sent or an import brought. */
 export function passedOn(headers: HeaderList, httpVersion: string, { access }: ProxyContext): Header[] {
-  return [...endToEndHeaders(headers), ['Via', `${httpVersion} ${access.pseudonym}`]];
+  const passed: Header[] = [];
+  for (const [name, value] of endToEndHeaders(headers))
+    if (isToken(name)) passed.push([name, withoutControls(value)]);
+  passed.push(['Via', `${httpVersion} ${access.pseudonym}`]);
+  return passed;
 }
 
 /** The headers that the client gets with a response of the pipeline. */

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import { CachescopeError, codeOf, messageOf } from '../../../shared/errors.ts';
 import type { HeaderList } from '../../../shared/headers.ts';
-import type { ResponseHead } from '../../client/transport/proxy/http-head.ts';
+import type { ResponseHead } from '../../client/messages.ts';
 import { CACHE_NAME } from './cache-status.ts';
 
 /** A request that the proxy will not carry, with the status that says so. */
@@ -36,7 +36,7 @@ export function plainText(message: string): { headers: HeaderList; body: Buffer 
 }
 
 /** The proxy's own response to a request that it could not carry. */
-export function errorResponse(error: unknown): ResponseHead & { body: Buffer } {
+export function errorResponse(error: unknown): Omit<ResponseHead, 'httpVersion'> & { body: Buffer } {
   const code = codeOf(error) ?? 'INTERNAL';
   const isRefusal = error instanceof RequestRefused;
   const status = isRefusal ? error.status : (STATUS_BY_CODE[code] ?? 502);

@@ -3,13 +3,20 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { PassThrough, type Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import { firstHeader, flatten, type HeaderList, withHeader } from '../../../shared/headers.ts';
+import {
+  firstHeader,
+  flatten,
+  type HeaderList,
+  withHeader,
+  withoutControls,
+} from '../../../shared/headers.ts';
 import { stateReason } from '../../../shared/reasons.ts';
 import { discard, drain, EMPTY_BODY, readAll } from '../../client/body.ts';
-import type { PipelineResponse } from '../../client/messages.ts';
+import type { PipelineRequest, PipelineResponse } from '../../client/messages.ts';
+import { hasContent } from '../../policy/statuses.ts';
 import type { Body } from '../../store/store.ts';
 import type { ProxyContext } from './context.ts';
-import { clientHeaders, headBytes, passedOn, reasonPhrase } from './heads.ts';
+import { clientHeaders, headBytes, passedOn } from './heads.ts';
 import { errorResponse, plainText, RequestRefused } from './refusal.ts';
 
 /** A request body up to this size is held whole, so that it can be sent again, or be part of a cache key. */
@@ -43,20 +50,21 @@ export async function relay(
     if (headers === undefined) return void response.writeHead(204).end();
 
     const url = context.locate(target);
-    const body = hasContent(request) ? await contentOf(request, response) : undefined;
+    const body = isUpload(request) ? await contentOf(request, response) : undefined;
     const onInterim = (status: number, statusText: string, interim: HeaderList): void => {
-      // RFC 9110 §15.2. A response that waits its turn behind another has no socket yet.
-      if (request.httpVersion === '1.0' || response.headersSent) return;
+      // RFC 9110 §15.2. Node has answered Expect. A response that waits its turn behind another has no socket yet.
+      if (status === 100 || request.httpVersion === '1.0' || response.headersSent) return;
       response.socket?.write(headBytes({ status, statusText, headers: passedOn(interim, '1.1', context) }));
     };
     const options = { method, headers, body, defaultHeaders: false, signal, onInterim };
-    answer = explained(await context.pipeline.send(context.pipeline.prepare(url, options)));
+    const prepared = context.pipeline.prepare(url, options);
+    answer = explained(await context.pipeline.send(prepared));
 
     const { status, statusText } = answer;
-    const hasBody = method !== 'HEAD' && status !== 204 && status !== 304;
-    response.writeHead(status, reasonPhrase(statusText), flatten(clientHeaders(answer, hasBody, context)));
+    const hasBody = hasContent(method, status);
+    response.writeHead(status, withoutControls(statusText), flatten(clientHeaders(answer, hasBody, context)));
     if (Buffer.isBuffer(answer.body)) response.end(hasBody ? answer.body : undefined);
-    else if (hasBody) await stream(answer.body, response, signal);
+    else if (hasBody) await stream(answer.body, response, prepared);
     else await drain(answer.body).then(() => response.end());
   } catch (error) {
     discard(answer?.body);
@@ -80,7 +88,7 @@ function explained(answer: PipelineResponse): PipelineResponse {
   return { ...answer, ...plainText(stateReason(reason).text) };
 }
 
-function hasContent({ headers }: IncomingMessage): boolean {
+function isUpload({ headers }: IncomingMessage): boolean {
   return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
 }
 
@@ -92,11 +100,20 @@ async function contentOf(request: IncomingMessage, response: ServerResponse): Pr
   return content;
 }
 
-async function stream(body: Readable, response: ServerResponse, signal: AbortSignal): Promise<void> {
+/** A client that takes nothing for as long as the timeout is dropped, or it would hold the origin's connection for good. */
+async function stream(
+  body: Readable,
+  response: ServerResponse,
+  { signal, network }: PipelineRequest,
+): Promise<void> {
+  const stall = setTimeout(() => {
+    if (response.writableNeedDrain) body.destroy(new Error('the client stopped reading'));
+  }, network.timeoutMs);
   // Sends the head now, as the first byte of an event stream may be long in coming.
   response.write(EMPTY_BODY);
   body.pipe(response);
-  await finished(body, { signal });
+  body.on('data', () => stall.refresh());
+  await finished(body, { signal }).finally(() => clearTimeout(stall));
 }
 
 function fail(error: unknown, response: ServerResponse, socket: Socket): void {

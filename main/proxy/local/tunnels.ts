@@ -2,12 +2,12 @@ import { request as httpRequest, type IncomingMessage, type Server } from 'node:
 import type { Socket } from 'node:net';
 import { pipeline } from 'node:stream/promises';
 import { messageOf } from '../../../shared/errors.ts';
-import { flatten, type HeaderList, tokenList, withoutHeaders } from '../../../shared/headers.ts';
+import { flatten, type HeaderList, tokenList, unflatten, withoutHeaders } from '../../../shared/headers.ts';
 import { hostAndPort } from '../../../shared/proxy/info.ts';
 import type { PipelineRequest } from '../../client/messages.ts';
 import { networkFailure, timedOut } from '../../client/transport/failures.ts';
+import { formatHead } from '../../client/transport/http1/head.ts';
 import { endpointOf } from '../../client/transport/proxy/proxy-failed.ts';
-import { headersOf } from './access.ts';
 import type { ProxyContext } from './context.ts';
 import { headBytes, passedOn } from './heads.ts';
 import { errorResponse, RequestRefused } from './refusal.ts';
@@ -27,10 +27,8 @@ export function isWebSocket({ method, headers }: IncomingMessage): boolean {
 /** Has the server read a request again without its offer, such as h2c. Node 20 cannot be told to ignore one. */
 export function declineUpgrade(server: Server, request: IncomingMessage, early: Buffer): void {
   const { method, url, httpVersion, socket } = request;
-  const lines = withoutHeaders(headersOf(request), ['upgrade']).map(
-    ([name, value]) => `${name}: ${value}\r\n`,
-  );
-  const head = Buffer.from(`${method} ${url} HTTP/${httpVersion}\r\n${lines.join('')}\r\n`, 'latin1');
+  const headers = withoutHeaders(unflatten(request.rawHeaders), ['upgrade']);
+  const head = Buffer.from(formatHead(`${method} ${url} HTTP/${httpVersion}`, headers), 'latin1');
   socket.unshift(Buffer.concat([head, early]));
   server.emit('connection', socket);
 }
@@ -105,6 +103,7 @@ function webSocketHandshake(request: PipelineRequest, far: Socket): Promise<Inco
   return new Promise((resolve, reject) => {
     const outgoing = httpRequest({
       createConnection: () => far,
+      insecureHTTPParser: true,
       path: url.pathname + url.search,
       headers: flatten([
         ['Host', url.host],
@@ -140,10 +139,12 @@ function passHandshake(
   context: ProxyContext,
 ): number {
   const { statusCode: status = 502, statusMessage: statusText = '', httpVersion } = response;
-  const headers = [
-    ...passedOn(headersOf(response), httpVersion, context),
-    ...(status === 101 ? UPGRADE : CLOSE),
-  ];
+  // The body of a refusal ends with the connection, whatever framing it came in.
+  const passed = withoutHeaders(
+    passedOn(unflatten(response.rawHeaders), httpVersion, context),
+    response.headers['transfer-encoding'] ? ['content-length'] : [],
+  );
+  const headers = [...passed, ...(status === 101 ? UPGRADE : CLOSE)];
   client.write(headBytes({ status, statusText, headers }));
   const hangUp = (): void => {
     client.destroy();

@@ -8,7 +8,7 @@ import type {
   TranscriptLine,
 } from '../../../shared/proxy/test-result.ts';
 import { maskHeaders } from '../../../shared/secrets.ts';
-import type { ResponseHead } from '../../client/transport/proxy/http-head.ts';
+import type { ResponseHead } from '../../client/messages.ts';
 import type { Trace } from '../../client/transport/proxy/trace.ts';
 
 const ANNOUNCING =

@@ -3,16 +3,11 @@ import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ProxyInfo, ProxyType } from '../../../shared/proxy/info.ts';
 import type { Diagnosis, ProxyTest } from '../../../shared/proxy/test-result.ts';
-import type { PipelineRequest } from '../../client/messages.ts';
+import type { PipelineRequest, ResponseHead } from '../../client/messages.ts';
 import { createRequest } from '../../client/request.ts';
 import { atLeast } from '../../client/request-defaults.ts';
 import { type ConnectOptions, loadAuthorities } from '../../client/transport/options.ts';
-import {
-  exchangeHeads,
-  type RequestHead,
-  type ResponseHead,
-  statusLine,
-} from '../../client/transport/proxy/http-head.ts';
+import { exchangeHeads, type RequestHead, statusLine } from '../../client/transport/proxy/http-head.ts';
 import { type Endpoint, endpointOf, ProxyFailed } from '../../client/transport/proxy/proxy-failed.ts';
 import { isProxyError, refusalOf } from '../../client/transport/proxy/refusals.ts';
 import { NO_TRACE, type Trace } from '../../client/transport/proxy/trace.ts';
@@ -75,7 +70,7 @@ class TestRun {
       atLeast(1, 'timeoutMs', options.timeoutMs ?? DEFAULT_TIMEOUT_MS),
       MAX_TIMEOUT_MS,
     );
-    this.#tls = new TlsProfiles({ ...options, authorities: loadAuthorities(options), http2: false });
+    this.#tls = new TlsProfiles({ ...options, authorities: loadAuthorities(options) });
     this.#recorder = new TestRecorder(options.onProgress);
     setMaxListeners(0, this.#over.signal);
   }

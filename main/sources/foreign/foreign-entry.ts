@@ -2,7 +2,7 @@ import type { EntryRow } from '../../../shared/contract/entries.ts';
 import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import { mediaType } from '../../../shared/headers.ts';
 import { EMPTY_BODY } from '../../client/body.ts';
-import { contentCodings } from '../../client/decoding.ts';
+import { contentCodings } from '../../client/decoding/decoding.ts';
 import type { Body } from '../../store/store.ts';
 import type { SourceEntry } from '../source.ts';
 import type { ForeignCache, ForeignRecord } from './format.ts';

@@ -1,5 +1,5 @@
 import { CachescopeError } from '../../../shared/errors.ts';
-import { decodeBody } from '../../client/decoding.ts';
+import { decodeBody } from '../../client/decoding/decoding.ts';
 import type { Body } from '../../store/store.ts';
 import type { ForeignCache, ForeignRecord, Format } from '../foreign/format.ts';
 import { SqliteFile, tablesOf } from '../foreign/sqlite-file.ts';

@@ -1,5 +1,6 @@
 import { CachescopeError } from '../../../shared/errors.ts';
-import { firstHeader } from '../../../shared/headers.ts';
+import { firstHeader, headerValues, toWebHeaders, withoutHeaders } from '../../../shared/headers.ts';
+import { contentCodings } from '../../client/decoding/decoding.ts';
 import type { HttpResponse } from '../../client/http-response.ts';
 import type { RequestOptions } from '../../client/request.ts';
 import { isOneTimeMessage, isSoapFault } from '../../content/soap.ts';
@@ -24,13 +25,16 @@ export interface SoapCallOptions {
   timeout?: number;
   signal?: AbortSignal;
   headers?: Record<string, string>;
+  /** For Basic authentication. */
+  auth?: { username: string; password: string };
 }
 
 /** A response, in the shape that the `soap` package reads. */
 interface Reply {
   status: number;
   statusText: string;
-  headers: Record<string, string>;
+  headers: Record<string, string | string[]>;
+  config: { headers: Record<string, string> };
   data: string;
   fromCache: boolean;
 }
@@ -48,8 +52,12 @@ const UNSUPPORTED_OPTIONS = {
 export class SoapTransport {
   readonly #options: SoapTransportOptions;
 
-  constructor(options: SoapTransportOptions = {}) {
+  readonly #onRedirect: ((from: string, to: string) => void) | undefined;
+
+  /** `onRedirect` hears where a WSDL or a schema was really found. */
+  constructor(options: SoapTransportOptions = {}, onRedirect?: (from: string, to: string) => void) {
     this.#options = options;
+    this.#onRedirect = onRedirect;
   }
 
   /** `message` is null for a WSDL or a schema. The outcome goes to `callback`, and the promise is not for use. */
@@ -69,15 +77,20 @@ export class SoapTransport {
 
   async #send(url: string, message: string | null, options: SoapCallOptions): Promise<Reply> {
     refuseUnsupported(options);
-    const { headers, signal, timeout: timeoutMs } = options;
+    const { auth, signal, timeout } = options;
+    const login = auth && Buffer.from(`${auth.username}:${auth.password}`).toString('base64');
+    const headers = { ...options.headers, ...(login && { Authorization: `Basic ${login}` }) };
     const { http = defaultHttp(), maxAge } = this.#options;
     const how = message === null ? { aggressive: true, maxAge } : this.#callOptions(message);
-    return toReply(await http.request(url, { ...how, headers, signal, timeoutMs }));
+    // To the package, a timeout of 0 means none of its own.
+    const response = await http.request(url, { ...how, headers, signal, timeoutMs: timeout || undefined });
+    if (message === null && response.previous) this.#onRedirect?.(url, response.url);
+    return toReply(response, headers);
   }
 
   #callOptions(message: string): RequestOptions {
     const { cacheRequests = true, maxAge, minimumSpacing } = this.#options;
-    const call = { method: 'POST', body: message, minimumSpacing };
+    const call = { method: 'POST', body: message, minimumSpacing, followAllRedirects: true };
     const isKept = cacheRequests && !isOneTimeMessage(message);
     return isKept
       ? { ...call, aggressive: true, cachePost: true, maxAge }
@@ -116,11 +129,32 @@ function refuseUnsupported(options: SoapCallOptions): void {
 }
 
 /** A fault is passed on whatever its status, since the `soap` package turns it into a telling error. */
-function toReply(response: HttpResponse): Reply {
+async function toReply(response: HttpResponse, sent: Record<string, string>): Promise<Reply> {
   const { status, reason, body, fromCache } = response;
   if (!response.ok && !isSoapFault(body, firstHeader(response.rawHeaders, 'content-type'))) {
     throw new HttpStatusError(response);
   }
-  const headers = Object.fromEntries(response.headers);
-  return { status, statusText: reason, headers, data: response.text(), fromCache };
+  const { HttpClient } = await import('soap');
+  // The package's own client cuts the envelope out of whatever surrounds it.
+  const data: string = Reflect.apply(HttpClient.prototype.handleResponse, undefined, [
+    undefined,
+    undefined,
+    response.text(),
+  ]);
+  return {
+    status,
+    statusText: reason,
+    headers: headersOf(response),
+    config: { headers: sent },
+    data,
+    fromCache,
+  };
+}
+
+/** As the package's own client gives them: Set-Cookie as a list, and no coding for a body that has been decoded. */
+function headersOf({ rawHeaders }: HttpResponse): Reply['headers'] {
+  const lines =
+    contentCodings(rawHeaders).length > 0 ? withoutHeaders(rawHeaders, ['content-encoding']) : rawHeaders;
+  const cookies = headerValues(lines, 'set-cookie');
+  return { ...Object.fromEntries(toWebHeaders(lines)), ...(cookies.length > 0 && { 'set-cookie': cookies }) };
 }

@@ -85,9 +85,9 @@ test('the TLS options', async () => {
   const fetch = (flags) => cli('fetch', `https://127.0.0.1:${server.address().port}/`, ...flags.split(' '));
 
   expect((await fetch('-v')).code).toBe(1);
-  expect((await fetch('-k')).stdout).toBe('2.0 false');
+  expect((await fetch('-k --http2')).stdout).toBe('2.0 false');
   expect((await fetch('--cacert ca --cert both --http1.1')).stdout).toBe('1.1 true');
-  expect((await fetch('--cacert ca --cert cert --key locked --pass open')).stdout).toBe('2.0 true');
+  expect((await fetch('--cacert ca --cert cert --key locked --pass open')).stdout).toBe('1.1 true');
   expect((await fetch('--cacert ca --cert cert --key locked')).stderr).toContain('passphrase');
 });
 

@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { openDatabase } from '../../../main/store/sqlite/database.ts';
 import { nuke } from '../../../main/store/sqlite/space.ts';
 import { clientAndOrigin, testClient } from '../../support/client.ts';
+import { httpDate } from '../../support/clock.ts';
 
 const cacheable = (body, headers = {}) => ({ headers: { 'Cache-Control': 'max-age=60', ...headers }, body });
 
@@ -39,14 +40,55 @@ describe('C1: a 304 renews the entry', () => {
     expect([(await get('/r')).cache, (await get('/r')).cache]).toEqual(['revalidated', 'hit']);
   });
 
-  test('but takes no header from one that names another version', async () => {
-    const { get, clock, origin } = await clientAndOrigin({ '/r': first });
-    await get('/r');
-    origin.routes['/r'] = { status: 304, headers: { ETag: '"v2"', 'X-Rev': '2' } };
-    clock.set(2);
-    const { headers } = await get('/r');
-    expect([headers.get('etag'), headers.get('x-rev')]).toEqual(['"v1"', '1']);
+  test.each(['"v2"', 'W/"v2"'])(
+    'C42: but not if it names %s, and the whole response is then asked for',
+    async (ETag) => {
+      const { get, clock, origin } = await clientAndOrigin({ '/r': first });
+      await get('/r');
+      const headers = { ETag, 'Cache-Control': 'max-age=60' };
+      origin.routes['/r'] = (request) =>
+        request.headers['if-none-match'] ? { status: 304, headers } : { headers, body: 'two' };
+      clock.set(2);
+      const responses = [await get('/r'), await get('/r')];
+      expect(responses.map((response) => `${response.cache} ${response.text()}`)).toEqual([
+        'miss two',
+        'hit two',
+      ]);
+    },
+  );
+});
+
+test.each([
+  [{ 'If-None-Match': '"b"' }, 304],
+  [{ 'If-None-Match': '"x", W/"b"' }, 304],
+  [{ 'If-Modified-Since': httpDate(1) }, 304],
+  [{ 'If-None-Match': '"a"' }, 200],
+])('C40: the caller’s %j is judged against what a revalidation brings', async (headers, status) => {
+  const version = (tag) => ({
+    headers: { ETag: `"${tag}"`, 'Cache-Control': 'max-age=5', 'Last-Modified': httpDate(0) },
+    body: tag,
   });
+  const { get, clock, origin } = await clientAndOrigin({ '/r': version('a') });
+  await get('/r');
+  origin.routes['/r'] = version('b');
+  clock.set(10);
+  expect((await get('/r', { headers })).status).toBe(status);
+  expect(await get('/r')).toMatchObject({ cache: 'hit', body: Buffer.from('b') });
+});
+
+test.each([
+  ['max-age=1', 200],
+  ['max-age=1, must-revalidate', 504],
+])('C41: only-if-cached answers from a stale entry with %s by %i', async (directives, status) => {
+  const { get, clock, origin } = await clientAndOrigin({
+    '/r': { headers: { 'Cache-Control': directives } },
+  });
+  await get('/r');
+  clock.set(10);
+  expect([(await get('/r', { cacheMode: 'only-if-cached' })).status, origin.requests.length]).toEqual([
+    status,
+    1,
+  ]);
 });
 
 describe.each([

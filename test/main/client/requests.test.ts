@@ -1,11 +1,9 @@
 import { once } from 'node:events';
-import { createSecureServer } from 'node:http2';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { Agent } from 'undici';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ConnectionFailed } from '../../../shared/http-errors.ts';
-import { createAuthority } from '../../support/certificates.ts';
 import { clientAndOrigin, testClient } from '../../support/client.ts';
 
 const cacheable = (body, headers = {}) => ({ headers: { 'Cache-Control': 'max-age=60', ...headers }, body });
@@ -58,39 +56,6 @@ test('a dispatcher carries one request, through the cache', async () => {
   const connected = once(dispatcher, 'connect');
   expect([(await get('/r', { dispatcher })).text(), (await get('/r')).cache]).toEqual(['x', 'hit']);
   await connected;
-});
-
-describe('HTTP/2', () => {
-  async function serve(handler, options = {}) {
-    const authority = await createAuthority();
-    const server = createSecureServer({ ...(await authority.issue()), allowHTTP1: true }, handler);
-    await once(server.listen(0, '127.0.0.1'), 'listening');
-    onTestFinished(() => void server.close());
-    const http = testClient({ caCerts: authority.cert, cache: new Map(), ...options });
-    return (requestOptions) => http.request(`https://a.example:${server.address().port}/`, requestOptions);
-  }
-
-  test.each([
-    [true, 20],
-    [false, 11],
-  ])('http2: %s gives version %i, live and from the cache', async (http2, version) => {
-    const get = await serve(
-      (_, response) => response.writeHead(200, { 'cache-control': 'max-age=60' }).end('x'),
-      {
-        http2,
-      },
-    );
-    for (const cache of ['miss', 'hit']) expect(await get()).toMatchObject({ version, cache, reason: 'OK' });
-  });
-
-  test('a stream that ends short of its length is a failure', async () => {
-    const get = await serve((_, { stream }) => {
-      stream.on('error', () => {}).respond({ 'content-length': 9, 'cache-control': 'max-age=60' });
-      stream.write('half', () => stream.close());
-    });
-    await expect(get()).rejects.toBeInstanceOf(ConnectionFailed);
-    expect((await get({ cacheMode: 'only-if-cached' })).status).toBe(504);
-  });
 });
 
 describe('retries', () => {

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
+import { HttpResponse } from '../../../main/client/http-response.ts';
 import { Http } from '../../../main/settings/http.ts';
 import { HttpMock, HttpMockSequence } from '../../../main/testing/doubles.ts';
 import { ConnectionFailed } from '../../../shared/http-errors.ts';
@@ -95,4 +96,37 @@ test("with options, a double has the client's redirects and authentication", asy
   const response = await http.request(ITEMS);
   expect([response.text(), response.previous.status]).toEqual(['in', 302]);
   expect(http.requests[2].headers.get('authorization')).toBe(`Basic ${btoa('ada:secret')}`);
+});
+
+test('C44: a header named status gives the status, as in httplib2', async () => {
+  const response = await new HttpMock({ headers: { status: '404' } }).request('http://a.example/');
+  expect([response.status, response.reason, response.headers.has('status')]).toEqual([
+    404,
+    'Not Found',
+    false,
+  ]);
+});
+
+test('a reply can come from a function, and a route that is added later comes first', async () => {
+  const http = new HttpMock(async ({ method, body }) => `${method} ${body}`);
+  const put = async (path) =>
+    (await http.request(`http://a.example${path}`, { method: 'PUT', body: 'x' })).text();
+  expect(await put('/a')).toBe('PUT x');
+  http
+    .addRoute('/a', 'first')
+    .addRoute('PUT /a', () => 'second')
+    .addRoute('/none', () => {});
+  expect([await put('/a'), await put('/b')]).toEqual(['second', 'PUT x']);
+  await expect(put('/none')).rejects.toThrow('gave no reply');
+});
+
+test('a test can construct a response', () => {
+  const response = new HttpResponse({ status: 404, json: { a: 1 }, fromCache: true });
+  expect([response.ok, response.reason, response.json(), response.cache]).toEqual([
+    false,
+    'Not Found',
+    { a: 1 },
+    'hit',
+  ]);
+  expect(new HttpResponse().status).toBe(200);
 });

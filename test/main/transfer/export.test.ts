@@ -89,7 +89,7 @@ test('bodies get safe and distinct names, and an unreadable one leaves no file',
   for (const name of ['a.txt', 'x/A.TXT', '..%2F..%2Fup.txt', 'con.txt', `${'長'.repeat(99)}é.txt`])
     seed(`${SITE}/${name}`, { body: name });
   seed(`${SITE}/packed.txt`, GZIPPED);
-  seed(`${SITE}/cut.txt`, { ...GZIPPED, body: GZIPPED.body.subarray(0, -4) });
+  seed(`${SITE}/cut.txt`, { ...GZIPPED, body: GZIPPED.body.subarray(0, -10) });
   expect(await write('bodies')).toEqual({
     count: 6,
     skipped: [{ reason: 'Its body cannot be read.', count: 1 }],

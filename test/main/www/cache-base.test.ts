@@ -70,3 +70,20 @@ test('mistakes are named', async () => {
   await expect(prices.get('a')).rejects.toThrow('no text or bytes to store');
   await expect(prices.get('a', { maxAge: -1 })).rejects.toThrow('maxAge must be a number');
 });
+
+test('a subclass can take several inputs, and be asked what is fresh', async () => {
+  class Rates extends CacheBase {
+    getKey = (from, to) => `${from}-${to}`;
+    getFreshContent = (from, to) => `${from} to ${to}`;
+  }
+  const clock = manualClock();
+  const rates = new Rates({ cache: new Map(), maxAge: 60, offline: false, now: clock.now });
+  expect([await rates.isFresh('EUR', 'USD'), await rates.get('EUR', 'USD')]).toEqual([false, 'EUR to USD']);
+  clock.set(30);
+  expect([
+    await rates.isFresh('EUR', 'USD'),
+    await rates.isFresh('EUR', 'USD', { maxAge: 10 }),
+    await rates.isFresh('EUR', 'JPY'),
+  ]).toEqual([true, false, false]);
+  await expect(rates.get('EUR', 'USD', 0)).rejects.toThrow('{ maxAge: 0 }');
+});

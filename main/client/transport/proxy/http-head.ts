@@ -1,16 +1,11 @@
 import type { Socket } from 'node:net';
-import type { Header, HeaderList } from '../../../../shared/headers.ts';
+import type { HeaderList } from '../../../../shared/headers.ts';
 import { maskHeaders, maskUrl } from '../../../../shared/secrets.ts';
-import { readMessage, unexpected } from './read-message.ts';
+import type { ResponseHead } from '../../messages.ts';
+import { unexpected } from '../failures.ts';
+import { formatHead, headLength, headTooLarge, MAX_HEAD_BYTES, mayBeHead, parseHead } from '../http1/head.ts';
+import { readMessage } from './read-message.ts';
 import type { Trace } from './trace.ts';
-
-const MAX_HEAD_BYTES = 64 * 1024;
-
-export interface ResponseHead {
-  status: number;
-  statusText: string;
-  headers: HeaderList;
-}
 
 export interface RequestHead {
   method: string;
@@ -24,11 +19,18 @@ export async function exchangeHeads(
   { method, target, headers }: RequestHead,
   trace: Trace,
 ): Promise<ResponseHead> {
-  trace.log('sent', headText(`${method} ${maskUrl(target)} HTTP/1.1`, maskHeaders(headers)).join('\n'));
-  socket.write(`${headText(`${method} ${target} HTTP/1.1`, headers).join('\r\n')}\r\n\r\n`, 'latin1');
-  for (;;) {
-    const head = parseHead(await readMessage(socket, headLength));
-    trace.log('received', headText(statusLine(head), maskHeaders(head.headers)).join('\n'));
+  trace.log('sent', transcript(`${method} ${maskUrl(target)} HTTP/1.1`, headers));
+  socket.write(formatHead(`${method} ${target} HTTP/1.1`, headers), 'latin1');
+  for (let room = MAX_HEAD_BYTES; ; ) {
+    const bytes = await readMessage(socket, (start) => {
+      if (!mayBeHead(start)) throw unexpected(start);
+      const length = headLength(start);
+      if ((length ?? start.length) > room) throw headTooLarge();
+      return length;
+    });
+    room -= bytes.length;
+    const head = parseHead(bytes, () => {});
+    trace.log('received', transcript(statusLine(head), head.headers));
     trace.sawHeaders(head.headers);
     if (head.status >= 200) return head;
   }
@@ -38,39 +40,6 @@ export function statusLine({ status, statusText }: ResponseHead): string {
   return `${status} ${statusText}`.trimEnd();
 }
 
-function headText(firstLine: string, headers: HeaderList): string[] {
-  return [firstLine, ...headers.map(([name, value]) => `${name}: ${value}`)];
-}
-
-function headLength(start: Buffer): number | undefined {
-  const text = start.toString('latin1');
-  if (!'HTTP/'.startsWith(text.slice(0, 5))) throw unexpected(start);
-  const end = /\r?\n\r?\n/.exec(text);
-  if (end !== null) return end.index + end[0].length;
-  if (start.length > MAX_HEAD_BYTES) throw new Error('it sent more header bytes than the limit of 64 KiB');
-  return undefined;
-}
-
-function parseHead(bytes: Buffer): ResponseHead {
-  const [first = '', ...lines] = bytes
-    .toString('latin1')
-    .trimEnd()
-    .split(/\r?\n(?![ \t])/);
-  const [, status, statusText = ''] = /^HTTP\/[\d.]+ +(\d{3})(?: (.*))?$/.exec(first) ?? [];
-  if (status === undefined) throw unexpected(bytes);
-  const headers = lines.flatMap((line): Header[] => {
-    const colon = line.indexOf(':');
-    return colon > 0
-      ? [
-          [
-            line.slice(0, colon),
-            line
-              .slice(colon + 1)
-              .replace(/\r?\n/g, '')
-              .trim(),
-          ],
-        ]
-      : [];
-  });
-  return { status: Number(status), statusText, headers };
+function transcript(firstLine: string, headers: HeaderList): string {
+  return [firstLine, ...maskHeaders(headers).map(([name, value]) => `${name}: ${value}`)].join('\n');
 }

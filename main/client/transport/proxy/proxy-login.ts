@@ -3,7 +3,7 @@ import type { ProxyInfo } from '../../../../shared/proxy/info.ts';
 import type { Challenge } from '../../auth/challenges.ts';
 import type { Credentials, Login } from '../../auth/login.ts';
 import { basicLogin, chooseLogin, readChallenges } from '../../auth/schemes.ts';
-import type { ResponseHead } from './http-head.ts';
+import type { ResponseHead } from '../../messages.ts';
 import { ProxyFailed, type ProxyHop } from './proxy-failed.ts';
 
 const SCHEME_NAMES: Record<string, string> = {

@@ -33,15 +33,3 @@ async function nextChunk(socket: Socket): Promise<Buffer> {
     });
   }
 }
-
-/** For bytes that are not what was expected: their first line if they are text, else their hex. */
-export function unexpected(bytes: Buffer): Error {
-  const [line = ''] = bytes.toString('latin1', 0, 60).split(/\r?\n/, 1);
-  return new Error(
-    `it sent ${/^[\x20-\x7e]{3,}$/.test(line) ? `“${line}”` : `the bytes ${toHex(bytes.subarray(0, 8))}`}`,
-  );
-}
-
-export function toHex(bytes: Buffer): string {
-  return bytes.toString('hex').replace(/..(?!$)/g, '$& ');
-}

@@ -1,5 +1,6 @@
 import { firstHeader, getHeader } from '../../../../shared/headers.ts';
-import { type ResponseHead, statusLine } from './http-head.ts';
+import type { ResponseHead } from '../../messages.ts';
+import { statusLine } from './http-head.ts';
 import { ProxyFailed, type ProxyHop } from './proxy-failed.ts';
 
 /** What an HTTP proxy means by an error status of its own. */

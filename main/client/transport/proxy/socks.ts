@@ -1,8 +1,9 @@
 import type { Socket } from 'node:net';
 import ipaddr from 'ipaddr.js';
 import { hostAndPort } from '../../../../shared/proxy/info.ts';
+import { toHex, unexpected } from '../failures.ts';
 import { ProxyFailed, type ProxyHop } from './proxy-failed.ts';
-import { readMessage, toHex, unexpected } from './read-message.ts';
+import { readMessage } from './read-message.ts';
 import type { Trace } from './trace.ts';
 
 // Written here rather than taken from a library, because the tester shows each exchange as it happens.

@@ -1,11 +1,14 @@
 import net, { type Socket } from 'node:net';
 import { CachescopeError, codeOf, messageOf } from '../../../../shared/errors.ts';
+import type { HeaderList } from '../../../../shared/headers.ts';
+import { overlay } from '../../../../shared/headers.ts';
 import { TlsFailed } from '../../../../shared/http-errors.ts';
 import { hostAndPort, type ProxyInfo } from '../../../../shared/proxy/info.ts';
+import type { ResponseHead } from '../../messages.ts';
 import { isUnknownHost } from '../failures.ts';
 import { openTcp, type SocketContext, startTls } from '../sockets.ts';
 import type { TlsProfiles } from '../tls-profiles.ts';
-import { exchangeHeads, type RequestHead, type ResponseHead, statusLine } from './http-head.ts';
+import { exchangeHeads, type RequestHead, statusLine } from './http-head.ts';
 import { type Endpoint, ProxyFailed, type ProxyHop } from './proxy-failed.ts';
 import { isLoginRefusal, ProxyLogin } from './proxy-login.ts';
 import { refusalOf } from './refusals.ts';
@@ -23,10 +26,19 @@ export class Upstream {
   readonly #proxy: ProxyInfo;
   readonly #tls: TlsProfiles;
 
-  constructor(proxy: ProxyInfo, tls: TlsProfiles) {
+  readonly #headers: HeaderList;
+
+  /** `headers` are for an HTTP proxy, with each request. */
+  constructor(proxy: ProxyInfo, tls: TlsProfiles, headers: HeaderList = []) {
     this.login = new ProxyLogin(proxy);
     this.#proxy = proxy;
     this.#tls = tls;
+    this.#headers = headers;
+  }
+
+  /** The headers of `request`, with those for the proxy and its login in place of any of the same names. */
+  withOwnHeaders({ method, target, headers }: RequestHead): HeaderList {
+    return overlay(overlay(headers, this.#headers), this.login.headersFor(method, target));
   }
 
   /** A connection to the proxy itself. `target` is only for the words of a failure. */
@@ -83,7 +95,7 @@ export class Upstream {
     for (let tries = 1; ; tries++) {
       const socket = await this.open(target, tries === 1 ? context : { ...context, trace: NO_TRACE });
       if (tries === 1) trace.begin('handshake');
-      const headers = [...request.headers, ...this.login.headersFor(request.method, request.target)];
+      const headers = this.withOwnHeaders(request);
       const head = await this.#speak(socket, target, () =>
         exchangeHeads(socket, { ...request, headers }, trace),
       );

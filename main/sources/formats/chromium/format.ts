@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { CachescopeError } from '../../../../shared/errors.ts';
-import { decodeBody } from '../../../client/decoding.ts';
+import { decodeBody } from '../../../client/decoding/decoding.ts';
 import type { Body } from '../../../store/store.ts';
 import { Folder, type OpenFile } from '../../foreign/folder.ts';
 import type { ForeignRecord, Format } from '../../foreign/format.ts';

@@ -134,7 +134,7 @@ test('a dispatcher given to it makes the connection, unless it is a cache too', 
   expect(await text('/?2', { dispatcher: createDispatcher(http) })).toBe('{"n":1}');
 });
 
-test('with no argument it uses the default cache, and loads nothing before it must', async () => {
+test('with no argument it uses the default cache, and does not load undici', async () => {
   const { origin } = await setUp();
   const home = scratchFolder();
   const program = `
@@ -146,6 +146,6 @@ test('with no argument it uses the default cache, and loads nothing before it mu
   origin.routes['/'] = { headers: { 'Cache-Control': 'max-age=60', Date: new Date().toUTCString() } };
   const env = { ...process.env, CACHESCOPE_HOME: home };
   const run = () => promisify(execFile)(process.execPath, ['--input-type=module', '-e', program], { env });
-  expect([(await run()).stdout, (await run()).stdout]).toEqual(['true\n', 'false\n']);
+  expect([(await run()).stdout, (await run()).stdout]).toEqual(['false\n', 'false\n']);
   expect([origin.requests.length, existsSync(join(home, 'cache.db'))]).toEqual([1, true]);
 });

@@ -1,9 +1,11 @@
 import { Readable } from 'node:stream';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { messageOf } from '../../../../shared/errors.ts';
 import { createAuthority } from '../../../support/certificates.ts';
 import { testClient, testOrigin } from '../../../support/client.ts';
 import { loopbackLookup } from '../../../support/origin.ts';
 import { startHttpProxy, startSilentServer, startSocksProxy } from '../../../support/proxies.ts';
+import { rawOrigin } from '../../../support/raw-origin.ts';
 
 const authority = await createAuthority();
 const tls = await authority.issue();
@@ -132,4 +134,35 @@ describe('a proxy that fails', () => {
       through(`127.0.0.1:${port}`, { timeoutMs: 200 }).request(`${scheme}://a.example:1/`),
     ).rejects.toThrow(`127.0.0.1:${port}`);
   });
+});
+
+test.each([
+  ['http', 'GET', true],
+  ['https', 'GET', true],
+  ['https', 'POST', true],
+  ['http', 'POST', false],
+])(
+  'a proxy that accepts and then closes is left out for %s and %s: %s',
+  async (scheme, method, goesDirect) => {
+    const proxy = await rawOrigin((socket) => socket.end());
+    const origin = await testOrigin(echo, { tls: scheme === 'https' ? tls : undefined });
+    const sending = through(proxy.url(), { fallbackToDirect: true }).request(origin.url(), { method });
+    // The proxy may have passed a plain POST on.
+    expect(await sending.then(({ notes }) => notes[0], messageOf)).toContain(
+      goesDirect ? 'went directly' : 'gave no usable response',
+    );
+    expect(origin.requests).toHaveLength(Number(goesDirect));
+  },
+);
+
+test('proxyHeaders go to the proxy, and not through its tunnel', async () => {
+  const [plain, secure] = [await testOrigin(echo), await testOrigin(echo, { tls })];
+  const proxy = await started(startHttpProxy());
+  const http = through(`127.0.0.1:${proxy.port}`, { proxyHeaders: { 'X-Country': 'de' } });
+  for (const origin of [plain, secure]) await http.request(origin.url());
+  expect([...proxy.requests, ...secure.requests].map(({ headers }) => headers['x-country'])).toEqual([
+    'de',
+    'de',
+    undefined,
+  ]);
 });

@@ -199,3 +199,21 @@ test('an offer of h2c is ignored', async () => {
   expect((await send('/', { method: 'POST', headers, body: 'hi' })).text).toBe('plain');
   expect([origin.requests[0].headers.upgrade, String(origin.requests[0].body)]).toEqual([undefined, 'hi']);
 });
+
+test('C46: a client that stops reading is dropped after the timeout, and frees the origin', async () => {
+  const { promise: freed, resolve } = Promise.withResolvers();
+  const endless = (_, response) => {
+    const pour = () => {
+      while (response.write(Buffer.alloc(65_536)));
+    };
+    response
+      .setHeader('Cache-Control', 'no-store')
+      .on('drain', pour)
+      .on('close', () => resolve('freed'));
+    pour();
+  };
+  const { dial, origin, settings } = await startRig({ '/': endless });
+  await settings.set('TIMEOUT', 1);
+  dial(`GET ${origin.url()} HTTP/1.1\r\nHost: a\r\n\r\n`).socket.pause();
+  expect(await freed).toBe('freed');
+});

@@ -139,3 +139,29 @@ it('names an HTTP error, and an option that would go round the pipeline', async 
   client.setSecurity(new NTLMSecurity('ada', 'hunter2'));
   await expect(say(client, 'X')).rejects.toThrow('do not support "ntlm"');
 });
+
+it('C43: resolves imports from where a redirect led, live and from the cache', async () => {
+  const { origin, http } = await startService();
+  origin.routes['/old'] = { status: 302, headers: { Location: '/v2/svc?wsdl' } };
+  origin.routes['/v2/svc'] = { body: echoWsdl(origin.url('/soap'), 'types.xsd') };
+  origin.routes['/v2/types.xsd'] = { body: ECHO_SCHEMA };
+  for (const _ of [1, 2]) await getSoapClient(origin.url('/old?wsdl'), { http });
+  expect(origin.requests.map(({ url }) => url)).toEqual(['/old?wsdl', '/v2/svc?wsdl', '/v2/types.xsd']);
+});
+
+it('gives the result, the text and the headers that the plain package gives', async () => {
+  const { origin, http } = await startService();
+  origin.routes['/soap'] = { status: 307, headers: { Location: '/moved' } };
+  origin.routes['/moved'] = {
+    headers: { 'Set-Cookie': ['a=1', 'b=2'], 'X-Id': ['1', '2'] },
+    body: `Warning: x\n${envelope(echoed('hi'))}\n--`,
+  };
+  const wsdl = `<?xml version="1.0"?>${echoWsdl(origin.url('/soap'), 'http://gone.invalid/echo.xsd')}`;
+  const soapOptions = { wsdl_options: { overrideImportLocation: () => origin.url('/echo.xsd') } };
+  const outcomeOf = async (client) => [
+    (await client.EchoAsync({ text: 'hi' })).slice(0, 2),
+    { ...client.lastResponseHeaders, connection: '', 'keep-alive': '' },
+  ];
+  const plain = await outcomeOf(await createClientAsync(wsdl, { ...soapOptions, disableCache: true }));
+  expect(await outcomeOf(await getSoapClient(wsdl, { http, soapOptions }))).toEqual(plain);
+});

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { STATUS_CODES } from 'node:http';
 import { CachescopeError, messageOf } from '../../shared/errors.ts';
-import { type HeaderList, hasHeader } from '../../shared/headers.ts';
-import type { NetworkResponse } from '../client/messages.ts';
+import { firstHeader, type HeaderList, hasHeader, withoutHeaders } from '../../shared/headers.ts';
+import type { NetworkResponse } from './messages.ts';
 
 export interface MockResponse {
-  /** @default 200 */
+  /** As in httplib2, a header named `status` can give it too. @default 200 */
   status?: number;
   /** The reason phrase. By default, the usual one for the status. */
   reason?: string;
@@ -22,17 +22,23 @@ export type MockReply = MockResponse | string | Uint8Array | Error;
 
 const FIELDS = ['status', 'reason', 'headers', 'body', 'json', 'file'];
 
-export function toNetworkResponse(reply: MockReply): NetworkResponse {
+export function toNetworkResponse(reply: MockReply): NetworkResponse & { body: Buffer } {
   if (reply instanceof Error) throw reply;
   if (typeof reply === 'string' || reply instanceof Uint8Array) return toNetworkResponse({ body: reply });
   check(reply);
-  const { status = 200, reason = STATUS_CODES[status] ?? '' } = reply;
-  return { status, statusText: reason, httpVersion: '1.1', headers: headersOf(reply), body: bodyOf(reply) };
+  const lines = headersOf(reply);
+  const [, inHeader] =
+    (reply.status === undefined && /^([1-9]\d\d)\b/.exec(firstHeader(lines, 'status') ?? '')) || [];
+  const { status = Number(inHeader ?? 200), reason = STATUS_CODES[status] ?? '' } = reply;
+  const headers = inHeader === undefined ? lines : withoutHeaders(lines, ['status']);
+  return { status, statusText: reason, httpVersion: '1.1', headers, body: bodyOf(reply) };
 }
 
 /** A mistyped field would otherwise give an empty 200, and a test that passes for the wrong reason. */
 function check(response: MockResponse): void {
   const { status = 200, body, json, file } = response;
+  if (Array.isArray(response))
+    throw invalid('A mock response is one object, not a pair. Write { status: 404, headers, body }.');
   const unknown = Object.keys(response).find((field) => !FIELDS.includes(field));
   if (unknown !== undefined) {
     throw invalid(
