@@ -152,6 +152,16 @@ export const REASONS = {
   },
   incomplete: { rule: 'RFC 9111 §3.3', text: 'Not stored: the body did not arrive whole.' },
   doubtful: { rule: 'RFC 9112 §6.3', text: 'Not stored: the response leaves in doubt where its body ends.' },
+  superseded: {
+    rule: 'RFC 9111 §4.4',
+    text: 'Not stored: a later request has replaced or invalidated the entry meanwhile.',
+  },
+  'passing-redirect': { rule: 'Cachescope', text: 'Not stored: a redirect that {why} is not kept.' },
+  'awaits-page': {
+    rule: 'Cachescope',
+    text: 'Not stored: this redirect is kept only once it has led to a page that is kept.',
+  },
+  'bad-page': { rule: 'Cachescope', text: 'Not stored: {why}.' },
   'store-failed': { rule: 'Cachescope', text: 'Not stored: {cause}' },
 } as const;
 

@@ -15,6 +15,10 @@ export interface Rule {
   maxAge?: number;
   /** Query parameters that make no difference to the response. `utm_*` stands for all that start so. */
   ignoreParams?: string[];
+  /** Cookies that make no difference to the response. `_ga*` stands for all that start so. */
+  ignoreCookies?: string[];
+  /** A page that has this text, in any letter case, is a bad one such as a captcha, and is not stored. */
+  badText?: string;
 }
 
 /** The first rule that matches. */

@@ -1,11 +1,15 @@
 import { createWriteStream } from 'node:fs';
 import { realpath, stat } from 'node:fs/promises';
+import { resolve } from 'node:path';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { writeWhole } from '../../main/files.ts';
+import { defaultCachePath } from '../../main/home.ts';
 import { CachescopeError, messageOf } from '../../shared/errors.ts';
 import { printable } from '../../shared/printable.ts';
+import type { GlobalOptions } from './command.ts';
 import { write } from './terminal.ts';
+import { locationOf } from './with-cache.ts';
 
 async function showBody(body: Readable): Promise<void> {
   const decoder = new TextDecoder();
@@ -32,6 +36,17 @@ async function showBody(body: Readable): Promise<void> {
 export async function printBody(body: Readable): Promise<void> {
   if (process.stdout.isTTY) return showBody(body);
   for await (const chunk of body) await write(chunk);
+}
+
+/** For `--output`, before any work is done. */
+export async function checkOutput(path: string, options: GlobalOptions): Promise<void> {
+  if (path === '-') return;
+  const { checkIsNoCacheInUse } = await import('../../main/transfer/destination.ts');
+  const cache = locationOf(options);
+  checkIsNoCacheInUse(path, [cache, defaultCachePath()]);
+  // It may not have been made yet.
+  if (resolve(path) === resolve(cache))
+    throw new CachescopeError('INVALID_INPUT', `${path} is the cache that is in use. Choose another name.`);
 }
 
 /** A file that is already there is replaced only by a body that arrived whole. */

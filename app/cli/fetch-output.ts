@@ -41,10 +41,11 @@ export function staleLine({ cacheReason }: Hop): string {
 
 export function responseJson(response: Hop, reveal: boolean): object {
   const hops = hopsTo(response);
+  const shown = reveal ? maskPassword : maskUrl;
   const headers = headersOf(response, reveal);
   const names = headers.map(([name]) => name.toLowerCase());
   return {
-    url: maskPassword(response.url),
+    url: shown(response.url),
     status: response.status,
     cache: response.cache,
     reason: response.cacheReason,
@@ -52,8 +53,8 @@ export function responseJson(response: Hop, reveal: boolean): object {
     notes: notesOf(response),
     headers: Object.fromEntries(names.map((name) => [name, getHeader(headers, name)])),
     redirects: hops.slice(0, -1).map((hop, index) => ({
-      from: maskPassword(hop.url),
-      to: maskPassword((hops[index + 1] ?? response).url),
+      from: shown(hop.url),
+      to: shown((hops[index + 1] ?? response).url),
       status: hop.status,
       cache: hop.cache,
     })),

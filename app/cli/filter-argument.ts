@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import type { Selection } from '../../shared/contract/calls.ts';
-import { type Invocation, UsageError } from './command.ts';
+import { UsageError } from './command.ts';
 
 const FILTER_HELP = `
 Filters:
@@ -37,23 +36,4 @@ export async function readFilter(args: string[]): Promise<string> {
     const carets = ' '.repeat(error.from) + '^'.repeat(Math.max(1, error.to - error.from));
     throw new UsageError(`${error.message}\n  ${filter.replace(/\p{Cc}/gu, ' ')}\n  ${carets}`);
   }
-}
-
-export interface ChangeOptions {
-  all?: boolean;
-  dryRun?: boolean;
-}
-
-export function addSelection(command: Command): Command {
-  return addFilterArgument(command)
-    .option('--all', 'every entry, in place of a filter')
-    .option('--dry-run', 'count the entries, and change nothing');
-}
-
-/** An unset shell variable gives an empty filter, so a change to everything has to say `--all`. */
-export async function readSelection({ args, options }: Invocation<ChangeOptions>): Promise<Selection> {
-  const filter = await readFilter(args);
-  if (filter === '' && !options.all) throw new UsageError('Give a filter, or --all for every entry.');
-  if (filter !== '' && options.all) throw new UsageError('Give a filter or --all, not both.');
-  return { filter };
 }

@@ -1,3 +1,4 @@
+import { describeEviction } from '../../shared/changes.ts';
 import type { Progress } from '../../shared/contract/caches.ts';
 import type { TransferReport } from '../../shared/contract/transfer.ts';
 import { formatCount } from '../../shared/format.ts';
@@ -15,5 +16,6 @@ export function printTransfer(verb: string, report: TransferReport, { json }: Gl
   return print([
     `${verb} ${entries(report.count)}.`,
     ...report.skipped.map(({ reason, count }) => oneLine(`Skipped ${formatCount(count)}: ${reason}`)),
+    ...(report.evicted ? [describeEviction(report.evicted)] : []),
   ]);
 }

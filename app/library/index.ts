@@ -1,6 +1,6 @@
 export type { HttpEvent } from '../../main/client/events.ts';
 export { HttpResponse, type StreamedResponse } from '../../main/client/http-response.ts';
-export type { CookieJar, Heuristic } from '../../main/client/messages.ts';
+export type { CookieJar, Heuristic, Page } from '../../main/client/messages.ts';
 export type { HeadersInput, RequestOptions } from '../../main/client/request.ts';
 export type { BodyInput } from '../../main/client/request-body.ts';
 export type { PemSource } from '../../main/client/transport/pem.ts';

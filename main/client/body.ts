@@ -31,6 +31,22 @@ export async function readAll(body: Body, maxBytes = Infinity): Promise<Buffer> 
   return Buffer.concat(chunks, size);
 }
 
+/** The bytes of a stream that has at most `maxBytes`. A longer one stays a stream, with nothing lost. */
+export async function gather(body: Readable, maxBytes: number): Promise<Body> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of body.iterator({ destroyOnReturn: false })) {
+    chunks.push(Buffer.from(chunk));
+    size += chunk.length;
+    if (size <= maxBytes) continue;
+    return mapStream(body, async function* (rest) {
+      yield* chunks;
+      yield* rest;
+    });
+  }
+  return Buffer.concat(chunks);
+}
+
 export function toStream(body: Body): Readable {
   return Buffer.isBuffer(body) ? Readable.from(body.length > 0 ? [body] : [], { objectMode: false }) : body;
 }

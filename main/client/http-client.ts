@@ -2,8 +2,8 @@ import { CachescopeError, type ErrorCode } from '../../shared/errors.ts';
 import { firstHeader } from '../../shared/headers.ts';
 import { maskUrl } from '../../shared/secrets.ts';
 import { resolveReference } from '../../shared/urls.ts';
+import { targetOf } from '../policy/forced.ts';
 import { isRedirect } from '../policy/statuses.ts';
-import { summarise } from '../store/summary.ts';
 import { ownCopy, toStream } from './body.ts';
 import { HttpResponse, StreamedResponse } from './http-response.ts';
 import type { PipelineResponse } from './messages.ts';
@@ -57,8 +57,11 @@ export class HttpClient extends RequestDefaults {
 
   /** Where a stored redirect would send a request for `url`, if one would. No request is made. */
   async knownRedirect(url: string | URL): Promise<string | undefined> {
-    const entry = await this.#pipeline.peek(createRequest(url));
-    return (entry && summarise(entry).redirectsTo) ?? undefined;
+    const request = createRequest(url);
+    const entry = await this.#pipeline.peek(request);
+    return entry && isRedirect(entry.status)
+      ? targetOf({ headers: entry.headers, url: request.url.href })?.href
+      : undefined;
   }
 
   /**

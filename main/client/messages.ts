@@ -3,6 +3,7 @@ import type { CachescopeError } from '../../shared/errors.ts';
 import type { HeaderList } from '../../shared/headers.ts';
 import type { CacheMode, CacheStatus, Reason } from '../../shared/reasons.ts';
 import type { Body, Entry } from '../store/store.ts';
+import type { Awaitable } from '../store/throttle-log.ts';
 
 // The request and the responses that pass between the stages of the pipeline.
 
@@ -40,6 +41,8 @@ export interface PipelineRequest {
     optimisticConcurrencyMethods: readonly string[];
     /** Whether it repeats the request of a stored entry. */
     isReplay?: boolean;
+    /** The Cookie header that the cache goes by, where that is not the one that is sent. */
+    cookie?: string;
     /** Stands for the credentials that answer challenges, which were either sent or only held ready. */
     login?: { secret: string; isSent: boolean };
   };
@@ -68,7 +71,7 @@ export interface RequestCaching {
   aggressive?: boolean;
   /** Like `aggressive`, for this many seconds. */
   maxAge?: number | Heuristic;
-  /** With `aggressive`, keep the 200 reply to a POST too, for the same body and action. A SOAP fault is not kept. */
+  /** Keep the 200 reply to a POST, for the same body and action. Of SOAP replies, only a sound envelope is kept. */
   cachePost?: boolean;
   offline?: boolean;
   rememberRedirects?: boolean;
@@ -76,6 +79,21 @@ export interface RequestCaching {
   onlyRedirects?: boolean;
   /** Use the cache only for URLs that start with this. */
   onlyUnder?: string;
+  /** Keep pages for this name, whatever the cookies. */
+  identity?: string;
+  /** Cookies that make no difference to the response. `_ga*` stands for all that start so. */
+  ignoreCookies?: readonly string[];
+  /** Is shown each successful response. One for which it gives `false` is not stored, nor served from the cache. */
+  keepIf?: (page: Page) => Awaitable<boolean>;
+}
+
+export interface Page {
+  url: string;
+  status: number;
+  headers: Headers;
+  /** The bytes, decompressed. */
+  body: Buffer;
+  text(): string;
 }
 
 /** How many seconds to keep a response, whatever its headers say. `undefined` leaves it to the HTTP rules. */

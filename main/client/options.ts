@@ -15,6 +15,8 @@ export const CLIENT_NAMES: OptionNames<ClientOptions> = {
   now: true,
   maxCacheBytes: true,
   maxEntryBytes: true,
+  maxVersions: true,
+  secretNames: true,
   throttles: true,
   sleep: true,
   defaultMaxAge: true,
@@ -54,6 +56,9 @@ export const REQUEST_NAMES: OptionNames<RequestOptions> = {
   rememberRedirects: true,
   onlyRedirects: true,
   onlyUnder: true,
+  identity: true,
+  ignoreCookies: true,
+  keepIf: true,
 };
 
 export const CLIENT_OPTIONS: OptionsSpec = {

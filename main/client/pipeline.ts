@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import type { Via } from '../../shared/contract/traffic.ts';
 import { codeOf } from '../../shared/errors.ts';
+import { addSecretNames } from '../../shared/secrets.ts';
 import type { CacheOption } from '../store/open.ts';
 import { openStore } from '../store/open.ts';
 import type { Body, Entry, Store, StoreLimits } from '../store/store.ts';
@@ -43,6 +44,8 @@ export interface ClientOptions
   shared?: boolean;
   /** The most that a body may decompress to, and that `request()` holds in memory. @default 256000000 */
   maxDecodedBytes?: number;
+  /** Further headers and query parameters that hold secrets. They count as such in the whole process. */
+  secretNames?: readonly string[];
   /** 1 logs each request and response to stderr, and 2 their headers too. Secrets are masked. @default 0 */
   debugLevel?: number;
   /** Hears of each request that goes to the network, of its response, and of what the cache decided. */
@@ -52,7 +55,8 @@ export interface ClientOptions
 }
 
 /** The further options that settings can change while a pipeline runs. */
-type LiveName = 'timeoutMs' | 'maxDecodedBytes' | 'fallbackToDirect' | 'extraCaCerts' | keyof StoreLimits;
+type LiveName =
+  'secretNames' | 'timeoutMs' | 'maxDecodedBytes' | 'fallbackToDirect' | 'extraCaCerts' | keyof StoreLimits;
 
 export type PipelineOptions = Omit<ClientOptions, LiveName> & {
   [Name in LiveName]?: Name extends 'timeoutMs' ? Live<number> : Live<ClientOptions[Name]>;
@@ -81,6 +85,7 @@ export class Pipeline {
     const limits = (): StoreLimits => ({
       maxCacheBytes: current(options.maxCacheBytes),
       maxEntryBytes: current(options.maxEntryBytes),
+      maxVersions: current(options.maxVersions),
     });
     this.#options = options;
     this.#defaults = defaults;
@@ -109,6 +114,7 @@ export class Pipeline {
   async send(request: PipelineRequest): Promise<PipelineResponse> {
     this.#network.checkOpen();
     request.signal?.throwIfAborted();
+    addSecretNames(current(this.#options.secretNames) ?? []);
     return this.#stages(request);
   }
 
@@ -124,8 +130,8 @@ export class Pipeline {
   }
 
   /** The body without its content-codings. */
-  decode({ body, headers, outcome, note }: PipelineResponse): Body {
-    const decoded = decodeBody(body, contentCodings(headers), this.#maxDecodedBytes, note);
+  decode({ body, headers, outcome, note }: PipelineResponse, maxBytes = this.#maxDecodedBytes): Body {
+    const decoded = decodeBody(body, contentCodings(headers), maxBytes, note);
     if (Buffer.isBuffer(decoded) || decoded === body) return decoded;
     return mapStream(decoded, (chunks) => this.#forgettingIfUndecodable(chunks, outcome));
   }

@@ -1,6 +1,6 @@
 import { firstHeader, hasHeader, withoutHeaders } from '../../shared/headers.ts';
 import { RedirectLimit, RedirectMissingLocation } from '../../shared/http-errors.ts';
-import { isSecretHeader } from '../../shared/secrets.ts';
+import { isSecretName, maskUrl } from '../../shared/secrets.ts';
 import { isHttp, resolveReference } from '../../shared/urls.ts';
 import { discard, drain, EMPTY_BODY } from './body.ts';
 import type { PipelineRequest, PipelineResponse, ResponseWithOutcome, Send } from './messages.ts';
@@ -67,7 +67,7 @@ function methodAfter(status: number, method: string): string {
 }
 
 function redirected(request: PipelineRequest, response: PipelineResponse): PipelineRequest {
-  const url = targetOf(response);
+  const url = nextUrl(response);
   const method = methodAfter(response.status, request.method);
   let { headers, body } = request;
   if (method !== request.method) {
@@ -76,7 +76,7 @@ function redirected(request: PipelineRequest, response: PipelineResponse): Pipel
   }
   if (url.origin !== request.url.origin) {
     headers = withoutHeaders(headers, ['host']);
-    if (!request.redirects.forwardSecrets) headers = headers.filter(([name]) => !isSecretHeader(name));
+    if (!request.redirects.forwardSecrets) headers = headers.filter(([name]) => !isSecretName(name));
   }
   const isRedirected = request.auth.isRedirected || !staysOnHost(request.url, url);
   return { ...request, url, method, headers, body, auth: { ...request.auth, isRedirected } };
@@ -87,7 +87,7 @@ export function staysOnHost(from: URL, to: URL): boolean {
   return from.host === to.host && (from.protocol === to.protocol || to.protocol === 'https:');
 }
 
-function targetOf({ status, headers, url, body }: PipelineResponse): URL {
+function nextUrl({ status, headers, url, body }: PipelineResponse): URL {
   const location = firstHeader(headers, 'location');
   const target = resolveReference(location, url);
   if (target !== undefined && isHttp(target)) {
@@ -99,21 +99,21 @@ function targetOf({ status, headers, url, body }: PipelineResponse): URL {
   const problem =
     location === undefined
       ? 'no Location'
-      : `the Location ${JSON.stringify(location)}, which is not an HTTP URL`;
+      : `the Location ${JSON.stringify(maskUrl(location))}, which is not an HTTP URL`;
   throw new RedirectMissingLocation(
-    `${url} answered ${status} with ${problem}. Turn off following redirects to see that response.`,
+    `${maskUrl(url)} answered ${status} with ${problem}. Turn off following redirects to see that response.`,
   );
 }
 
 function tooManyRedirects(last: PipelineResponse, { url, redirects }: PipelineRequest): RedirectLimit {
   const hops = chainOf(last);
   const route = hops.map(
-    (hop) => `${hop.url} (${hop.status}${hop.outcome.status === 'hit' ? ', cached' : ''})`,
+    (hop) => `${maskUrl(hop.url)} (${hop.status}${hop.outcome.status === 'hit' ? ', cached' : ''})`,
   );
   const remedy = hops.some((hop) => hop.url === url.href)
     ? 'They form a loop. If the origin has been mended, delete the stored redirects or reload.'
     : 'Raise the limit to follow more.';
   return new RedirectLimit(
-    `More than ${redirects.max} redirects: ${[...route, url.href].join(' → ')}. ${remedy}`,
+    `More than ${redirects.max} redirects: ${[...route, maskUrl(url.href)].join(' → ')}. ${remedy}`,
   );
 }

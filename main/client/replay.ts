@@ -1,8 +1,9 @@
 import { CachescopeError } from '../../shared/errors.ts';
 import type { CacheMode } from '../../shared/reasons.ts';
-import { isSecretHeader } from '../../shared/secrets.ts';
+import { isSecretName } from '../../shared/secrets.ts';
 import type { StoredResponse } from '../policy/model.ts';
 import { withoutOneOffHeaders } from '../policy/replay.ts';
+import { concealedParam } from '../store/fingerprints.ts';
 import type { PipelineRequest, RequestCaching } from './messages.ts';
 import type { Pipeline } from './pipeline.ts';
 
@@ -12,7 +13,7 @@ export function replayRequest(
   stored: StoredResponse,
   cacheMode: CacheMode,
 ): PipelineRequest {
-  const secret = stored.requestHeaders.map(([name]) => name).find(isSecretHeader);
+  const secret = stored.requestHeaders.map(([name]) => name).find(isSecretName) ?? concealedParam(stored.url);
   if (secret !== undefined || stored.identity !== null) {
     throw new CachescopeError(
       'NOT_SUPPORTED',

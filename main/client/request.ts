@@ -88,6 +88,7 @@ export function createRequest(
       rememberRedirects: options.rememberRedirects,
       onlyRedirects: options.onlyRedirects,
       onlyUnder: options.onlyUnder,
+      ...checkedSessionOptions(options),
     },
     network: {
       timeoutMs: Math.min(atLeast(1, 'timeoutMs', options.timeoutMs ?? defaults.timeoutMs), MAX_TIMER_MS),
@@ -100,6 +101,16 @@ export function createRequest(
       onInterim: options.onInterim,
     },
   };
+}
+
+function checkedSessionOptions({ identity, ignoreCookies, keepIf }: RequestCaching): RequestCaching {
+  if (identity !== undefined && (typeof identity !== 'string' || identity === ''))
+    throw invalid('identity must be a name, such as "shop-account".');
+  if (ignoreCookies !== undefined && !Array.isArray(ignoreCookies))
+    throw invalid('ignoreCookies must be a list of names, such as ["visitor"].');
+  if (keepIf !== undefined && typeof keepIf !== 'function')
+    throw invalid('keepIf must be a function, such as (page) => !page.text().includes("captcha").');
+  return { identity, ignoreCookies, keepIf };
 }
 
 function checkedMode(mode: CacheMode): CacheMode {

@@ -1,12 +1,12 @@
-import { MASK } from '../../shared/secrets.ts';
+import { isSecretName, MASK } from '../../shared/secrets.ts';
 import { decodeText } from './charset.ts';
 
 /** Those of SOAP 1.1 and 1.2. */
 const ENVELOPE_NAMESPACE =
   /["']http:\/\/(?:schemas\.xmlsoap\.org\/soap\/envelope|www\.w3\.org\/2003\/05\/soap-envelope)\/?["']/;
 
-/** WS-Security's `Password` and tokens, and the passwords and keys that services take as arguments. */
-const SECRET_ELEMENT = /password|passwd|secret$|api_?key|(?:security|access|auth|session)_?token$/i;
+/** WS-Security's token holds a user's name beside the password, and `Key` is as often an item's as a caller's. */
+const NO_SECRET_ELEMENT = /^(?:UsernameToken|Key|Authentication|Credentials)$/i;
 
 /** The `soap` package puts the time in a token's id, even when told to send no timestamp. */
 const TIMED_ID = /Id="SecurityToken-\d{4}-\d\d-\d\dT/;
@@ -18,6 +18,15 @@ export function isSoapFault(body: Uint8Array, contentType: string | undefined): 
   }
   return false;
 }
+
+/** Whether `text` is a SOAP envelope, perhaps after a server's stray warnings or among the parts of a message. */
+export function isEnvelope(text: string): boolean {
+  const start = text.slice(0, MAX_PREAMBLE_CHARS).search(/<(?:[\w.-]{1,50}:)?Envelope\s/);
+  const [first] = start === -1 ? [] : xmlTags(text.slice(start));
+  return first !== undefined && isEnvelopeStart(first) && /<\/(?:[\w.-]{1,50}:)?Envelope\s*>/.test(text);
+}
+
+const MAX_PREAMBLE_CHARS = 10_000;
 
 /** The name of the element that a SOAP request's Body holds, or `undefined` for anything else. */
 export function soapOperation(xml: string): string | undefined {
@@ -39,7 +48,7 @@ export function maskXmlSecrets(xml: string): string {
   let copiedTo = 0;
   let secret: XmlTag | undefined;
   for (const tag of xmlTags(xml)) {
-    if (secret === undefined && tag.kind === 'open' && SECRET_ELEMENT.test(tag.name)) {
+    if (secret === undefined && tag.kind === 'open' && isSecretElement(tag.name)) {
       secret = tag;
       masked += xml.slice(copiedTo, tag.offset + tag.source.length) + MASK;
     } else if (tag.kind === 'close' && tag.depth === secret?.depth) {
@@ -48,6 +57,10 @@ export function maskXmlSecrets(xml: string): string {
     }
   }
   return secret ? masked : masked + xml.slice(copiedTo);
+}
+
+function isSecretElement(name: string): boolean {
+  return /password/i.test(name) || (isSecretName(name) && !NO_SECRET_ELEMENT.test(name));
 }
 
 function* bodyChildren(xml: string): Generator<XmlTag, undefined> {

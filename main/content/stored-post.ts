@@ -1,13 +1,13 @@
 import type { StoredPost } from '../../shared/contract/entries.ts';
 import type { HeaderList } from '../../shared/headers.ts';
 import { firstHeader } from '../../shared/headers.ts';
-import { MASK, maskQuery } from '../../shared/secrets.ts';
+import { isSecretName, MASK, maskQuery } from '../../shared/secrets.ts';
 import { Content } from './content.ts';
 import { prettyPrint } from './pretty.ts';
 import { maskXmlSecrets, soapOperation } from './soap.ts';
 
 const MAX_SHOWN_CHARS = 200_000;
-const JSON_SECRET = /("[\w-]{0,40}(?:password|secret|token|api_?key)"\s*:\s*)"(?:[^"\\]|\\.)*"/gi;
+const JSON_SECRET = /("([\w-]{1,60})"\s*:\s*)"(?:[^"\\]|\\.)*"/g;
 
 interface PostView {
   post: StoredPost;
@@ -42,6 +42,9 @@ export async function viewPost(
 /** In XML, in JSON, or in a form, which is written like a query. */
 function maskSecrets(text: string): string {
   if (/^\s*</.test(text)) return maskXmlSecrets(text);
-  if (/^\s*[[{]/.test(text)) return text.replace(JSON_SECRET, `$1"${MASK}"`);
+  if (/^\s*[[{]/.test(text))
+    return text.replace(JSON_SECRET, (member, start: string, name: string) =>
+      isSecretName(name) ? `${start}"${MASK}"` : member,
+    );
   return maskQuery(`?${text}`).slice(1);
 }

@@ -1,6 +1,7 @@
 import { type HeaderList, hasHeader, isToken } from '../../shared/headers.ts';
-import { isSecretHeader } from '../../shared/secrets.ts';
+import { isSecretName, maskHeaderValue, maskQuery } from '../../shared/secrets.ts';
 import { shellQuote } from '../../shared/shell.ts';
+import { concealedParam } from '../store/fingerprints.ts';
 
 /**
  * A secret is left for the user to fill in: the cache holds only its fingerprint. So is a `body` that
@@ -13,12 +14,12 @@ export function curlCommand(method: string, url: string, headers: HeaderList, bo
   // curl reads brackets and braces as a range of URLs, and a leading dash as an option.
   if (/[[\]{}]/.test(url)) words.push('--globoff');
   if (url.startsWith('-')) words.push('--url');
-  words.push(url);
+  words.push(concealedParam(url) ? maskQuery(url) : url);
 
   for (const [name, value] of headers) {
     // curl asks for the codings that it can undo. `-H @name` would read a file.
     if (name.toLowerCase() === 'accept-encoding' || !isToken(name)) continue;
-    const shown = isSecretHeader(name) ? '<secret>' : value;
+    const shown = isSecretName(name) ? '<secret>' : maskHeaderValue(name, value);
     words.push('-H', shown === '' ? `${name};` : `${name}: ${shown}`);
   }
   if (hasHeader(headers, 'accept-encoding')) words.push('--compressed');

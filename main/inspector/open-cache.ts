@@ -6,7 +6,7 @@ import type { ConnectOptions } from '../client/transport/options.ts';
 import type { Content } from '../content/content.ts';
 import type { Configuration } from '../settings/configuration.ts';
 import { followSettings } from '../settings/http.ts';
-import type { CacheSource, SourceEntry, SourceOptions } from '../sources/source.ts';
+import type { CacheSource, Past, SourceEntry, SourceOptions } from '../sources/source.ts';
 import { readContent } from '../sources/source-entry.ts';
 
 type Sending = Pick<PipelineOptions, 'onEvent' | 'via'>;
@@ -32,6 +32,12 @@ export class OpenCache {
     const reason = this.source.unable[ability];
     if (reason !== undefined) throw new CachescopeError('NOT_SUPPORTED', reason);
     return this.source;
+  }
+
+  past(): Past {
+    const { past, format, unable } = this.source;
+    if (past !== undefined) return past;
+    throw new CachescopeError('NOT_SUPPORTED', unable.undo ?? `A ${format} cache keeps no history.`);
   }
 
   /** Sends as the settings now say, on connections that stay open between calls. */

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { CacheInfo, Session } from '../../shared/contract/caches.ts';
 import type { Via } from '../../shared/contract/traffic.ts';
 import { CachescopeError, toFailure } from '../../shared/errors.ts';
+import { addSecretNames } from '../../shared/secrets.ts';
 import { defaultCachePath } from '../home.ts';
 import { Configuration } from '../settings/configuration.ts';
 import type { SystemKeyring } from '../settings/passwords.ts';
@@ -56,6 +57,7 @@ export class Workspace {
 
   /** Opens the cache if need be, so that ids outlive the inspector. Only the default cache is created unasked. */
   cache(location: string, create = false): OpenCache {
+    addSecretNames(this.settings.getOrDefault('SECRET_NAMES'));
     const id = idOf(location);
     let cache = this.#caches.get(id);
     if (cache === undefined) {

@@ -1,7 +1,11 @@
+import { firstHeader, hasHeader } from '../../shared/headers.ts';
 import type { Reason } from '../../shared/reasons.ts';
+import { maskUrl } from '../../shared/secrets.ts';
+import { resolveReference } from '../../shared/urls.ts';
+import { directivesOf } from './cache-control.ts';
 import { freshnessOf } from './freshness.ts';
-import type { CacheRequest, ForcedLifetime, StoredResponse } from './model.ts';
-import { isRedirect, isRequestSpecific } from './statuses.ts';
+import type { CacheRequest, ForcedCaching, ForcedLifetime, StoredResponse } from './model.ts';
+import { isPageStatus, isPermanentRedirect, isRedirect, isRequestSpecific } from './statuses.ts';
 import { decideStorage, refusalToShare, type StorageDecision } from './storability.ts';
 
 // What a request may ask for beyond RFC 9111. Such entries stand beside the others, never in their place.
@@ -30,12 +34,18 @@ export function withAskedAge<Stored extends StoredResponse>(
   return { ...stored, forced: { ...lifetime, maxAgeMs: forced.maxAgeMs } };
 }
 
+export interface ForcedStorage extends StorageDecision {
+  forced?: ForcedLifetime;
+  /** It is a redirect that may be stored only once it has led to a kept page. */
+  awaitsPage?: boolean;
+}
+
 /** `decideStorage`, for a request that may keep what the headers would not. */
 export function decideForcedStorage(
   request: CacheRequest,
   response: StoredResponse,
   replaced?: StoredResponse,
-): StorageDecision & { forced?: ForcedLifetime } {
+): ForcedStorage {
   const { forced } = request;
   if (forced === undefined) return decideStorage(response, replaced);
   const { method, status } = response;
@@ -43,18 +53,62 @@ export function decideForcedStorage(
     return { action: 'drop', reason: { code: 'only-redirects' } };
 
   const lifetime = method === 'HEAD' ? undefined : forcedLifetimeOf(request, response);
-  if (lifetime === undefined) return decideStorage(response, replaced);
+  const replacesPage = replaced?.forced !== undefined && isPageStatus(replaced.status);
+  if (lifetime === undefined) {
+    const wouldLosePage = replacesPage && !isPageStatus(status);
+    return wouldLosePage
+      ? { action: 'skip', reason: { code: 'keeps-stored', status } }
+      : decideStorage(response, replaced);
+  }
   if (isRequestSpecific(status)) return { action: 'skip', reason: { code: 'uncacheable-status', status } };
-  const isSuccess = method === 'POST' ? status === 200 : status < 300 || isRedirect(status);
+  const isSuccess = method === 'POST' ? status === 200 : isPageStatus(status) || isRedirect(status);
   if (!isSuccess) return { action: 'skip', reason: { code: 'error-response', status } };
   const refusal =
     response.scope === 'shared' ? refusalToShare(response, freshnessOf(response).directives) : undefined;
-  if (refusal !== undefined) return { action: 'drop', reason: refusal };
+  if (refusal !== undefined) return { action: isPageStatus(status) ? 'drop' : 'skip', reason: refusal };
+  if (lifetime.kind === 'aggressive' && isRedirect(status))
+    return decideOnRedirect(forced, response, replaced, lifetime);
   return {
     action: 'store',
     reason: { code: lifetime.kind === 'redirect' ? 'remembered-redirect' : 'kept' },
     forced: lifetime,
   };
+}
+
+const LOGIN_PAGE = /(?:^|[/.])(?:log[-_]?[io]n|sign[-_]?in|sso|authorize|authenticate)(?:$|[/.;])/i;
+
+/** A redirect often says something of this one visit: slow down, log in, or take this cookie first. */
+function decideOnRedirect(
+  { session }: ForcedCaching,
+  response: StoredResponse,
+  replaced: StoredResponse | undefined,
+  forced: ForcedLifetime,
+): ForcedStorage {
+  const skip = (why: string): ForcedStorage => ({
+    action: 'skip',
+    reason: { code: 'passing-redirect', why },
+  });
+  const { status, headers, url } = response;
+  const target = targetOf(response);
+  if (target === undefined || maskUrl(target.href) === maskUrl(url)) return skip('leads nowhere new');
+  if (!isPermanentRedirect(status)) {
+    if (hasHeader(headers, 'set-cookie')) return skip('sets a cookie');
+    if (!target.href.startsWith(session?.target ?? '')) return skip('leads out of the session’s target');
+    if (LOGIN_PAGE.test(target.host + target.pathname)) return skip('leads to a login page');
+    if (session && directivesOf(headers).has('no-store')) return skip('says no-store in a session');
+  }
+  const isAsBefore = replaced?.status === status && targetOf(replaced)?.href === target.href;
+  const isHarmless = isPermanentRedirect(status) && !(replaced && isPageStatus(replaced.status));
+  return { action: 'store', reason: { code: 'kept' }, forced, awaitsPage: !isAsBefore && !isHarmless };
+}
+
+export function targetOf({ headers, url }: Pick<StoredResponse, 'headers' | 'url'>): URL | undefined {
+  return resolveReference(firstHeader(headers, 'location'), url);
+}
+
+/** Whether `stored` holds only for as long as the page that it leads to is kept. */
+export function dependsOnPage({ forced, status }: StoredResponse): boolean {
+  return forced?.kind === 'aggressive' && isRedirect(status) && !isPermanentRedirect(status);
 }
 
 function forcedLifetimeOf(

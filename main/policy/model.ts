@@ -15,6 +15,8 @@ export interface ForcedCaching {
   /** Keep a 301 or 302 that gives no lifetime for this long. */
   redirectsMs?: number;
   onlyRedirects?: boolean;
+  /** The request belongs to a session, in which a redirect may mean no more than "not yet logged in". */
+  session?: { target: string | undefined };
 }
 
 /** Marks an entry that is kept for a set time, whatever its headers say. */
@@ -35,6 +37,8 @@ export interface CacheRequest {
   identity: string | null;
   /** The fingerprint of credentials that the request would send if it were challenged. */
   heldIdentity?: string;
+  /** The name and a fingerprint of each cookie. */
+  cookies?: HeaderList;
   ignoreEtag?: boolean;
   forced?: ForcedCaching;
   offline?: boolean;
@@ -61,4 +65,8 @@ export interface StoredResponse {
   forced?: ForcedLifetime;
   /** The body of a kept POST, in base64. */
   requestBody?: string;
+  /** The name and a fingerprint of each cookie that its request had, to tell later which one has changed. */
+  cookies?: HeaderList;
+  /** Whether a user has written it, in place of what the origin sent. */
+  isEdited?: boolean;
 }

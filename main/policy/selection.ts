@@ -1,5 +1,6 @@
 import type { Reason } from '../../shared/reasons.ts';
-import { isSecretHeader } from '../../shared/secrets.ts';
+import { isSecretName } from '../../shared/secrets.ts';
+import { furtherCredentials } from './credentials.ts';
 import { kindMismatch } from './forced.ts';
 import { freshnessOf } from './freshness.ts';
 import type { CacheRequest, StoredResponse } from './model.ts';
@@ -31,7 +32,7 @@ export function selectAnyCopy<Stored extends StoredResponse>(
 ): Stored | undefined {
   const fit = newestFirst(stored).filter((entry) => unfitness(request, entry) === undefined);
   const isPersonal = (entry: Stored): boolean =>
-    varyMismatch(request.headers, entry, isSecretHeader) !== undefined;
+    varyMismatch(request.headers, entry, isSecretName) !== undefined;
   return (
     fit.find((entry) => varyMismatch(request.headers, entry) === undefined) ??
     fit.find((entry) => !isPersonal(entry))
@@ -42,8 +43,12 @@ export function newestFirst<Stored extends StoredResponse>(stored: readonly Stor
   return stored.length < 2 ? stored : stored.toSorted((a, b) => b.responseTimeMs - a.responseTimeMs);
 }
 
-export function isSameUser({ identity, heldIdentity }: CacheRequest, stored: StoredResponse): boolean {
-  return stored.identity === identity || stored.identity === heldIdentity;
+export function isSameUser(
+  { identity, heldIdentity, headers }: CacheRequest,
+  stored: StoredResponse,
+): boolean {
+  const isSameIdentity = stored.identity === identity || stored.identity === heldIdentity;
+  return isSameIdentity && furtherCredentials(headers) === furtherCredentials(stored.requestHeaders);
 }
 
 /** Why `stored` must not answer `request`, however great the need. */

@@ -24,6 +24,11 @@ export function isRedirect(status: number): boolean {
   return isPermanentRedirect(status) || status === 302 || status === 303 || status === 307;
 }
 
+/** A success that brings what was asked for. A 202 only promises it. */
+export function isPageStatus(status: number): boolean {
+  return status >= 200 && status < 300 && status !== 202;
+}
+
 export function isPermanentRedirect(status: number): boolean {
   return status === 301 || status === 308;
 }

@@ -2,6 +2,7 @@ import { firstHeader, getHeader, type HeaderList, tokenList, withoutHeaders } fr
 import type { Reason } from '../../shared/reasons.ts';
 import { resolveReference } from '../../shared/urls.ts';
 import { type Directives, directivesOf, isUnqualified } from './cache-control.ts';
+import { hasCredentials } from './credentials.ts';
 import { freshnessOf } from './freshness.ts';
 import type { CacheRequest, ForcedLifetime, Scope, StoredResponse } from './model.ts';
 import { UNVERIFIED } from './model.ts';
@@ -47,13 +48,14 @@ export function decideStorage(response: StoredResponse, replaced?: StoredRespons
 
 /** Whether to save `renewed`, which has taken on the headers of the origin's answer to `request`. */
 export function decideRenewal(
-  { scope, identity }: CacheRequest,
+  { scope, identity, headers }: CacheRequest,
   renewed: StoredResponse,
 ): StorageDecision['action'] {
   if (!renewed.forced && decideStorage({ ...renewed, scope }).action !== 'store') return 'drop';
   // The entry may be everyone's, while the new headers were meant for one user (RFC 9111 §3.5).
   const isPersonal =
-    scope === 'shared' && refusalToShare({ ...renewed, identity }, directivesOf(renewed.headers));
+    scope === 'shared' &&
+    refusalToShare({ ...renewed, identity, requestHeaders: headers }, directivesOf(renewed.headers));
   return isPersonal ? 'skip' : 'store';
 }
 
@@ -90,7 +92,7 @@ export function refusalToShare(response: StoredResponse, directives: Directives)
   if (isUnqualified(directives, 'private')) return { code: 'private' };
   if (response.identity?.startsWith(UNVERIFIED)) return { code: 'unverified' };
   const allowsSharing = ['public', 's-maxage', 'must-revalidate'].some((name) => directives.has(name));
-  return response.identity !== null && !allowsSharing ? { code: 'authorized' } : undefined;
+  return !allowsSharing && hasCredentials(response) ? { code: 'authorized' } : undefined;
 }
 
 const HOP_BY_HOP = [

@@ -1,6 +1,7 @@
 import { getHeader, type HeaderList, tokenList } from '../../shared/headers.ts';
 import type { Reason } from '../../shared/reasons.ts';
-import { isSecretHeader } from '../../shared/secrets.ts';
+import { isSecretName } from '../../shared/secrets.ts';
+import { furtherCredentials } from './credentials.ts';
 import type { StoredResponse } from './model.ts';
 
 /** Headers whose members mean the same in any order and letter case. */
@@ -33,8 +34,15 @@ export function variantOf(response: StoredResponse): string {
   const names = [...new Set(selectingNames(response))].sort();
   // One part is held at a time, beside the whole.
   const kind = response.status === 206 ? 'partial' : forced?.kind;
-  if (names.length === 0 && identity === null && kind === undefined) return '';
-  return JSON.stringify([identity, kind, names.map((name) => [name, normalValue(requestHeaders, name)])]);
+  const further = furtherCredentials(requestHeaders);
+  if (names.length === 0 && identity === null && kind === undefined && further === '') return '';
+  const selecting = names.map((name) => [name, normalValue(requestHeaders, name)]);
+  return JSON.stringify([identity, kind, selecting, ...(further ? [further] : [])]);
+}
+
+/** Whether an entry of this variant was kept against its headers, as a page or a computed value. */
+export function isKeptVariant(variant: string): boolean {
+  return /^\[[^,]*,"(?:aggressive|post|computed)"/.test(variant);
 }
 
 /** The first header in Vary, of those that `counts`, that keeps `stored` from answering a request with these headers. */
@@ -83,5 +91,5 @@ export function codingMismatch(requestHeaders: HeaderList, stored: StoredRespons
 function describeValue(headers: HeaderList, name: string): string {
   const value = getHeader(headers, name);
   if (value === undefined) return 'absent';
-  return isSecretHeader(name) ? `a secret (${value})` : `“${value}”`;
+  return isSecretName(name) ? `a secret (${value})` : `“${value}”`;
 }

@@ -64,6 +64,7 @@ export class Configuration extends Settings {
     return {
       ...(cache !== '' && { maxCacheBytes: cache !== 'off' && cache }),
       ...(entry !== '' && { maxEntryBytes: entry !== 'off' && entry }),
+      ...(this.isSet('HISTORY_VERSIONS') && { maxVersions: this.get('HISTORY_VERSIONS') }),
     };
   }
 

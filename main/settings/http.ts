@@ -58,6 +58,8 @@ export function followSettings(settings: Configuration, given: PipelineOptions):
     maxDecodedBytes: () => settings.get('MAX_DECODED_BYTES'),
     maxCacheBytes: () => settings.limits().maxCacheBytes,
     maxEntryBytes: () => settings.limits().maxEntryBytes,
+    maxVersions: () => settings.limits().maxVersions,
+    secretNames: () => settings.get('SECRET_NAMES'),
     defaultMaxAge: () => settings.get('MAX_AGE_DEFAULT'),
     rememberRedirects: () => settings.get('ENABLE_REDIRECT_CACHING'),
     offline: () => settings.get('OFFLINE'),

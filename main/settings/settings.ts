@@ -44,6 +44,10 @@ export class Settings {
     return known.value as SettingValue<Name>;
   }
 
+  isSet(name: SettingName): boolean {
+    return this.#origin(settingNamed(name)) !== 'default';
+  }
+
   /** For work that should go on in spite of a mistake, such as showing a body. */
   getOrDefault<Name extends SettingName>(name: Name): SettingValue<Name> {
     return this.state(name).value as SettingValue<Name>;

@@ -1,11 +1,27 @@
-import type { CacheInfo, Change, Pulse } from '../../shared/contract/caches.ts';
-import type { EntryPage, EntryRow, Overview, RedirectHop, Share } from '../../shared/contract/entries.ts';
+import type {
+  CacheInfo,
+  Change,
+  ChangeKind,
+  Pulse,
+  UndoableChange,
+  Undone,
+} from '../../shared/contract/caches.ts';
+import type {
+  EntryPage,
+  EntryRow,
+  EntryVersion,
+  Overview,
+  RedirectHop,
+  Share,
+} from '../../shared/contract/entries.ts';
 import type { Compaction, Space } from '../../shared/contract/space.ts';
 import type { TrafficPage } from '../../shared/contract/traffic.ts';
 import type { Filter } from '../../shared/filter/model.ts';
 import type { StoredResponse } from '../policy/model.ts';
 import type { Job } from '../progress.ts';
 import type { Amount, Query } from '../store/catalog/query.ts';
+import type { EntryUse } from '../store/sqlite/cache-file.ts';
+import type { Journal } from '../store/sqlite/changes.ts';
 import type { Body, Store, StoreLimits } from '../store/store.ts';
 
 export interface SourceEntry {
@@ -26,6 +42,8 @@ export interface SourceEntry {
   toolExpiry?: number | 'never';
   /** Differs whenever the entry holds another response. */
   version: string;
+  /** What only a file of our own records. The earlier responses are the oldest first. */
+  past?(): { use: EntryUse | undefined; versions: SourceEntry[] };
   /** The body as stored, so still with its `codings`. */
   readBody(): Promise<Body>;
 }
@@ -60,6 +78,17 @@ export interface Maintenance {
   compact(): Promise<Compaction>;
 }
 
+/** The earlier responses of entries, and the changes that can be taken back. */
+export interface Past {
+  versions(id: string): EntryVersion[];
+  version(id: string, version: number): SourceEntry | undefined;
+  /** Without `version`, each entry gets the response that it had before. */
+  restore(filter: Filter, version: number | undefined, job: Job): Promise<Change>;
+  journal(kind: ChangeKind): Journal;
+  lastChange(): UndoableChange | null;
+  undo(token: string | undefined): Promise<Undone>;
+}
+
 /** A cache of any format, as every view and command sees it. Reading changes nothing in it. */
 export interface CacheSource {
   readonly format: string;
@@ -73,6 +102,8 @@ export interface CacheSource {
   /** Missing if the format has no cap and no pins. */
   readonly maintenance?: Maintenance;
 
+  /** Missing exactly if the source is unable to undo. */
+  readonly past?: Past;
   allowChanges?(allow: boolean): void;
   pulse(): Promise<Pulse>;
   list(query: Query, job: Job): Promise<EntryPage>;
@@ -87,8 +118,6 @@ export interface CacheSource {
   /** Without `atMs`, entries expire now. Like `remove`, it returns what it has done when it is cancelled. */
   expire(filter: Filter, atMs: number | undefined, job: Job): Promise<Change>;
   remove(filter: Filter, job: Job): Promise<Change>;
-  /** Gives the number of entries restored, which leaves out those that have a newer response. */
-  undo(token: string): Promise<number>;
   nuke(): Promise<{ count: number; freedBytes: number }>;
   close(): Promise<void>;
 }

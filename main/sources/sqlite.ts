@@ -2,20 +2,25 @@ import { randomUUID } from 'node:crypto';
 import type { Change, Pulse } from '../../shared/contract/caches.ts';
 import type { EntryPage, EntryRow, Overview, RedirectHop, Share } from '../../shared/contract/entries.ts';
 import { OWN_FORMAT } from '../../shared/contract/space.ts';
-import { CachescopeError } from '../../shared/errors.ts';
+import { CachescopeError, codeOf } from '../../shared/errors.ts';
 import type { Filter } from '../../shared/filter/model.ts';
 import type { Job } from '../progress.ts';
+import { TimeSlicer } from '../progress.ts';
 import { Catalog } from '../store/catalog/catalog.ts';
 import type { Amount, Query } from '../store/catalog/query.ts';
 import type { CacheFile } from '../store/sqlite/cache-file.ts';
 import { Changes } from '../store/sqlite/changes.ts';
+import { freeBytesAt, isDiskFull } from '../store/sqlite/disk-room.ts';
 import type { Database } from '../store/sqlite/driver.ts';
-import { compact, diskBytes, isPinned, nuke, readSpace, setPinned } from '../store/sqlite/space.ts';
+import { replaceWithEmpty, shrinkInMemory } from '../store/sqlite/full-disk.ts';
+import type { Version } from '../store/sqlite/history.ts';
+import { bytesAt, compact, diskBytes, isPinned, nuke, readSpace, setPinned } from '../store/sqlite/space.ts';
 import { SqliteStore } from '../store/sqlite/store.ts';
 import { clearTraffic, readTraffic } from '../store/sqlite/traffic.ts';
-import type { Entry } from '../store/store.ts';
+import type { Body, Entry } from '../store/store.ts';
+import { summarise } from '../store/summary.ts';
 import { EntryScanner } from './scanner.ts';
-import type { CacheSource, Maintenance, SourceEntry, SourceOptions, TrafficLog } from './source.ts';
+import type { CacheSource, Maintenance, Past, SourceEntry, SourceOptions, TrafficLog } from './source.ts';
 import { ownEntry } from './source-entry.ts';
 
 const DAMAGED_HEAD = 'The stored headers cannot be read.';
@@ -47,7 +52,34 @@ export class SqliteSource implements CacheSource {
       const { file, catalog } = this.#current();
       return setPinned(file.sql.db, await catalog.matching(filter, job), pinned, job.signal);
     },
-    compact: () => compact(this.#db, () => this.#current().changes.close()),
+    compact: async () => {
+      const freedBytes = this.#shrinkOnFullDisk([]);
+      if (freedBytes !== undefined) return { freedBytes, diskBytes: bytesAt(this.store.path) };
+      return compact(this.#db, () => this.#current().changes.forgetAll());
+    },
+  };
+  readonly past: Past = {
+    versions: (id) =>
+      this.store.file.history
+        .of(id)
+        .map(({ version, responseTimeMs, status, size, isEdited = false }, index) => ({
+          version,
+          current: index === 0,
+          storedAt: responseTimeMs,
+          status,
+          size,
+          edited: isEdited,
+        })),
+    version: (id, wanted) => {
+      const tools = this.#current();
+      const found = tools.file.history.of(id).find(({ version }) => version === wanted);
+      const row = tools.catalog.row(id);
+      return found && row && versionIn(tools.file, row, found);
+    },
+    restore: (filter, version, job) => this.#restore(filter, version, job),
+    journal: (kind) => this.#current().changes.journal(kind),
+    lastChange: () => this.#current().changes.last(),
+    undo: (token) => this.#current().changes.undo(token),
   };
   readonly #options: SourceOptions;
   #tools: FileTools | undefined;
@@ -68,7 +100,13 @@ export class SqliteSource implements CacheSource {
     const { file, id } = this.#current();
     const revision = `${id} ${file.revision()}`;
     if (this.#pulse?.revision !== revision)
-      this.#pulse = { revision, ...this.#catalog.totals.whole(), indexing: null, problem: null };
+      this.#pulse = {
+        revision,
+        ...this.#catalog.totals.whole(),
+        indexing: null,
+        problem: null,
+        notice: this.store.notice,
+      };
     return this.#pulse;
   }
 
@@ -112,22 +150,60 @@ export class SqliteSource implements CacheSource {
   }
 
   async remove(filter: Filter, job: Job): Promise<Change> {
-    const { catalog, changes } = this.#current();
-    return changes.remove(await catalog.matching(filter, job), job);
-  }
-
-  undo(token: string): Promise<number> {
-    return this.#current().changes.undo(token);
+    const ids = await this.#catalog.matching(filter, job);
+    if (ids.length === 0 || !isDiskFull(this.store.path)) return this.#current().changes.remove(ids, job);
+    // Whoever deletes on a full disk wants the room, which undo would hold on to.
+    const freedBytes = this.#shrinkOnFullDisk(ids);
+    if (freedBytes !== undefined) return { count: ids.length, undo: null, freedBytes };
+    const { changes, file } = this.#current();
+    const { count } = await changes.remove(ids, job);
+    file.sql.checkpoint();
+    await changes.forgetAll();
+    return { count, undo: null, freedBytes: 0 };
   }
 
   async nuke(): Promise<{ count: number; freedBytes: number }> {
-    return nuke(this.#flushed().sql.db);
+    const { path } = this.store;
+    const [{ count }, bytesBefore] = [this.#catalog.totals.whole(), bytesAt(path)];
+    try {
+      if (!isDiskFull(path)) return nuke(this.#flushed().sql.db);
+    } catch (error) {
+      if (codeOf(error) !== 'SQLITE_FULL') throw error;
+    }
+    replaceWithEmpty(this.store);
+    return { count, freedBytes: Math.max(0, bytesBefore - bytesAt(path)) };
   }
 
   async close(): Promise<void> {
-    // Undo records that cannot be dropped now, because the file is locked, go with a later change.
-    await this.#tools?.changes.close().catch(() => {});
     this.store.close();
+  }
+
+  /** Gives the bytes that it has freed, or `undefined` if the usual way is open or this one is not. */
+  #shrinkOnFullDisk(ids: readonly number[]): number | undefined {
+    const { path } = this.store;
+    const bytesBefore = bytesAt(path);
+    if (freeBytesAt(path) > 2 * bytesBefore && !isDiskFull(path)) return undefined;
+    return shrinkInMemory(this.store, ids) ? Math.max(0, bytesBefore - bytesAt(path)) : undefined;
+  }
+
+  async #restore(filter: Filter, wanted: number | undefined, job: Job): Promise<Change> {
+    const { file, catalog, changes } = this.#current();
+    const ids = (await catalog.matching(filter, job)).map(String);
+    const journal = changes.journal('restore');
+    const slicer = new TimeSlicer({ onProgress: job.onProgress }, ids.length);
+    for (const [done, id] of ids.entries()) {
+      await slicer.step(done);
+      if (job.signal?.aborted) break;
+      const currentBody = file.entry(id)?.bodyId;
+      const earlier = file.history.of(id).filter(({ bodyId }) => bodyId !== currentBody);
+      // An edit is taken back to what the origin sent, however often it was edited.
+      const found = earlier.find(({ version, isEdited }) =>
+        wanted === undefined ? !isEdited : version === wanted,
+      );
+      if (found && !file.isDisplaced(found))
+        await journal.around(id, () => file.restore(found, this.#options.now()));
+    }
+    return journal.finish();
   }
 
   #current(): FileTools {
@@ -136,7 +212,7 @@ export class SqliteSource implements CacheSource {
     const { now, maxDecodedBytes } = this.#options;
     const scanner = new EntryScanner(async (id) => entryIn(tools, id), maxDecodedBytes);
     const catalog = new Catalog(file.sql.db, now, scanner);
-    const tools: FileTools = { file, catalog, changes: new Changes(file.sql.db, now), id: randomUUID() };
+    const tools: FileTools = { file, catalog, changes: new Changes(file, now), id: randomUUID() };
     this.#tools = tools;
     return tools;
   }
@@ -161,14 +237,30 @@ function entryIn({ file, catalog }: FileTools, id: string): SourceEntry | undefi
   const row = catalog.row(id);
   if (row === undefined) return undefined;
   const stored = file.entry(id);
-  return ownEntry(marked(row, stored), stored, async () => {
-    const body = stored && file.readBody(stored);
-    if (body !== undefined) return body;
-    throw new CachescopeError(
-      'CACHE_UNAVAILABLE',
-      `The body of entry ${id} cannot be read: the entry is damaged, or was just replaced. Re-fetch it or delete it.`,
-    );
+  const past = (): ReturnType<NonNullable<SourceEntry['past']>> => ({
+    use: file.useOf(id),
+    versions: file.history
+      .of(id)
+      .slice(1)
+      .reverse()
+      .map((version) => versionIn(file, row, version)),
   });
+  return { ...ownEntry(marked(row, stored), stored, () => bodyOf(file, id, stored)), past };
+}
+
+function versionIn(file: CacheFile, current: EntryRow, version: Version): SourceEntry {
+  const { status, contentType, storedAt, redirectsTo } = summarise(version);
+  const row = { ...current, status, contentType, storedAt, redirectsTo, size: version.size };
+  return ownEntry(row, version, () => bodyOf(file, current.id, version));
+}
+
+async function bodyOf(file: CacheFile, id: string, stored: Entry | undefined): Promise<Body> {
+  const body = stored && (await file.readBody(stored));
+  if (body !== undefined) return body;
+  throw new CachescopeError(
+    'CACHE_UNAVAILABLE',
+    `The body of entry ${id} cannot be read: the entry is damaged, or was just replaced. Re-fetch it or delete it.`,
+  );
 }
 
 function marked(row: EntryRow, stored: Entry | undefined): EntryRow {

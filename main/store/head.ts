@@ -1,4 +1,5 @@
 import type { ForcedLifetime, StoredResponse } from '../policy/model.ts';
+import { concealHeaders } from './fingerprints.ts';
 import type { Entry } from './store.ts';
 
 /** What every store keeps of a response as JSON. */
@@ -9,8 +10,19 @@ type SavedHead = Omit<Head, 'forced'> & { kept?: ForcedLifetime };
 
 export function encodeHead(response: StoredResponse): string {
   const { method, url, requestHeaders, identity, scope, status, statusText, httpVersion, headers } = response;
-  const { requestTimeMs, responseTimeMs, forced: kept, requestBody } = response;
-  const request = { method, url, requestHeaders, identity, scope, requestTimeMs, kept, requestBody };
+  const { requestTimeMs, responseTimeMs, forced: kept, requestBody, cookies, isEdited } = response;
+  const request = {
+    method,
+    url,
+    requestHeaders,
+    identity,
+    scope,
+    requestTimeMs,
+    kept,
+    requestBody,
+    cookies,
+    isEdited,
+  };
   return JSON.stringify({
     ...request,
     status,
@@ -31,6 +43,8 @@ export function decodeHead(json: unknown): Head | undefined {
       (head.scope === 'private' || head.scope === 'shared') &&
       [head.headers, head.requestHeaders].every(isHeaderList);
     if (!isSound) return undefined;
+    // A header may have been stored before its name was known for a secret's.
+    head.requestHeaders = concealHeaders(head.requestHeaders, head.url);
     return kept ? { ...head, forced: kept } : head;
   } catch {
     return undefined;

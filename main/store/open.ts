@@ -12,6 +12,12 @@ export type CacheOption = string | KeyValueCache;
 export function openStore(cache: CacheOption, limits?: () => StoreLimits): Store {
   checkLimit('maxCacheBytes', limits?.().maxCacheBytes);
   checkLimit('maxEntryBytes', limits?.().maxEntryBytes);
+  const { maxVersions = 0 } = limits?.() ?? {};
+  if (!Number.isSafeInteger(maxVersions) || maxVersions < 0)
+    throw new CachescopeError(
+      'INVALID_INPUT',
+      'The option maxVersions must be a whole number, or 0 for no history.',
+    );
   // A Redis URL is checked at once. Its client is loaded, and connects, on first use.
   if (typeof cache === 'string' && isRedisUrl(cache))
     return new RedisStore(parseRedisUrl(cache), { warns: true, limits });

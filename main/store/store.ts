@@ -29,7 +29,30 @@ export interface StoreLimits {
   maxCacheBytes?: number | false;
   /** A larger body is delivered but not kept. A new cache file has 2 GiB. */
   maxEntryBytes?: number | false;
+  /** How many earlier responses an entry keeps in its history. A new cache file has 5. */
+  maxVersions?: number;
 }
+
+/** For a copy, from which nothing may be left out. */
+export const NO_LIMITS: StoreLimits = { maxCacheBytes: false, maxEntryBytes: false, maxVersions: 1000 };
+
+/** Microseconds on a clock that all processes of a machine share, and that nobody sets. */
+export function monotonicNow(): number {
+  const [seconds, nanoseconds] = process.hrtime();
+  return seconds * 1e6 + Math.floor(nanoseconds / 1e3);
+}
+
+export interface WriteOptions {
+  /** When its request was sent, by `monotonicNow`. What has been stored or invalidated since then prevails. */
+  sentAt?: number;
+  /** The entry whose place it takes, even under another key or variant. */
+  replaces?: Entry;
+  /** Whether other responses are on their way, with which it may share a transaction. */
+  hasCompany?: () => boolean;
+}
+
+/** Why a commit was refused: the cache has learnt something newer since the request was sent. */
+export class Superseded extends Error {}
 
 /** Takes a body as it arrives. Nothing is visible to readers until `commit`. */
 export interface EntryWriter {
@@ -44,16 +67,24 @@ export interface Store {
   readonly throttleLog?: ThrottleLog;
   /** The entries under `key`, without their bodies. Damaged ones are left out. */
   lookup(key: string): Awaitable<readonly Entry[]>;
-  /** Gives `undefined` if the entry has been replaced or removed since it was looked up. Do not write to the bytes. */
+  /** Gives this response's own body, or `undefined` if that has gone or is damaged. Do not write to the bytes. */
   readBody(entry: Entry): Awaitable<Body | undefined>;
-  write(entry: NewEntry): EntryWriter;
+  write(entry: NewEntry, options?: WriteOptions): EntryWriter;
   /** Saves new headers and times for the same body. Does nothing if the entry has been replaced or removed. */
-  update(entry: Entry): Awaitable<void>;
-  remove(entry: Entry): Awaitable<void>;
+  update(entry: Entry, sentAt?: number): Awaitable<void>;
+  /** A pinned entry is expired at `nowMs` instead, since only its user may delete it. */
+  remove(entry: Entry, nowMs?: number): Awaitable<void>;
+  /** Removes what is under `key`, and refuses the responses for it that are still on their way. */
+  invalidate(key: string, nowMs: number): Awaitable<void>;
   /** Counts a request, and the entry that answered it. */
   recordUse(status: CacheStatus, entry: Entry | undefined, nowMs: number): void;
   /** Adds to the log that the Traffic view shows. It is called for every request, so it must be cheap. */
   logTraffic?(record: TrafficRecord): void;
 
   close(): Awaitable<void>;
+}
+
+/** `Buffer.concat`, without the copy where there is only one chunk. */
+export function joined(chunks: readonly Buffer[]): Buffer {
+  return chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
 }

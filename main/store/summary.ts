@@ -3,6 +3,7 @@ import { resolveReference } from '../../shared/urls.ts';
 import { freshnessOf } from '../policy/freshness.ts';
 import type { StoredResponse } from '../policy/model.ts';
 import { isRedirect } from '../policy/statuses.ts';
+import { concealUrl } from './fingerprints.ts';
 
 /** What lists need to know of a response, worked out once, when it is stored. */
 interface Summary {
@@ -29,7 +30,7 @@ export function summarise(response: StoredResponse): Summary {
     status,
     contentType,
     mediaType: mediaType(contentType),
-    redirectsTo: target?.href ?? null,
+    redirectsTo: target ? concealUrl(target.href) : null,
     storedAt: response.responseTimeMs,
     expiresAt: freshnessOf(response).expiresAtMs,
     expiryOverride: response.expiryOverrideMs,

@@ -3,6 +3,7 @@ import { mkdir, unlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { CachescopeError, messageOf } from '../../shared/errors.ts';
 import { move, writeWhole } from '../files.ts';
+import { identityOf, realPathOf } from '../store/sqlite/side-files.ts';
 
 export interface Destination {
   /** Absolute. */
@@ -40,13 +41,23 @@ export async function writeTo<Result>(
   }
 }
 
+/** Refuses to write over one of `caches`, over any database that is open, or over the side file of either. */
+export function checkIsNoCacheInUse(path: string, caches: readonly string[] = []): void {
+  const owner = realPathOf(path).replace(/-(?:wal|shm|journal|wal-owner)$/, '');
+  const identity = identityOf(owner);
+  const isNamed =
+    identity !== undefined &&
+    caches.some((cache) => identityOf(cache) === identity && statSync(cache).dev === statSync(owner).dev);
+  if (isNamed || existsSync(`${owner}-wal`))
+    throw refusal(`${path} belongs to a cache or database that is in use. Choose another name.`);
+}
+
 function checkIsFree({ path, isFolder, overwrite }: Destination): void {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (stats === undefined) return;
   if (!(isFolder ? stats.isDirectory() : stats.isFile()))
     throw refusal(`${path} exists, and is not a ${isFolder ? 'folder' : 'file'}. Choose another name.`);
-  // SQLite would apply that log to whatever took the file's place.
-  if (existsSync(`${path}-wal`)) throw refusal(`${path} is a database that is in use. Choose another name.`);
+  checkIsNoCacheInUse(path);
   if (overwrite || (isFolder && readdirSync(path).length === 0)) return;
   throw refusal(
     `${path} ${isFolder ? 'is not empty' : 'exists'}. Choose another name, or ask to overwrite it (--force).`,
@@ -61,6 +72,7 @@ async function moveInto(from: string, folder: string): Promise<void> {
     if (held?.isDirectory()) {
       await moveInto(source, target);
     } else {
+      checkIsNoCacheInUse(target);
       if (held) await unlink(target);
       await move(source, target);
     }

@@ -1,5 +1,7 @@
 import { EXPORT_FORMATS, type ExportFormatId, type TransferReport } from '../../shared/contract/transfer.ts';
+import { DEFAULT_MAX_VERSIONS } from '../../shared/settings/list.ts';
 import { SqliteStore } from '../store/sqlite/store.ts';
+import { NO_LIMITS } from '../store/store.ts';
 import { type Destination, writeTo } from './destination.ts';
 import type { TransferSet } from './each-entry.ts';
 import { writeBodies } from './formats/bodies.ts';
@@ -35,9 +37,13 @@ async function writeCache(
   path: string,
   { rules }: ExportOptions,
 ): Promise<TransferReport> {
-  const store = new SqliteStore(path, { limits: () => ({ maxCacheBytes: false, maxEntryBytes: false }) });
+  let limits = NO_LIMITS;
+  const store = new SqliteStore(path, { limits: () => limits });
   try {
-    return await importEntries(transfer, store, rules);
+    const report = await importEntries(transfer, store, rules);
+    limits = { maxVersions: transfer.source.maintenance?.space().maxVersions ?? DEFAULT_MAX_VERSIONS };
+    store.file.capacity.saveLimits();
+    return report;
   } finally {
     store.close();
   }

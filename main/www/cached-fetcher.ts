@@ -1,4 +1,5 @@
 import { firstHeader } from '../../shared/headers.ts';
+import { ChainCookies } from '../client/cookies.ts';
 import type { HttpResponse } from '../client/http-response.ts';
 import type { OptionNames, OptionsSpec } from '../client/option-names.ts';
 import { checkedOptions } from '../client/option-names.ts';
@@ -9,7 +10,8 @@ import { BodyFiles } from './body-files.ts';
 import { successful } from './http-status-error.ts';
 import { type PageOptions, pageOptions, pageRequest } from './page-request.ts';
 
-export interface CachedFetcherOptions extends Pick<PageOptions, 'maxAge' | 'userAgent' | 'headers'> {
+export interface CachedFetcherOptions
+  extends Pick<PageOptions, 'maxAge' | 'userAgent' | 'headers' | 'keepIf'> {
   /** By default, a client on the default cache, with the user's settings. */
   http?: Http;
   /** Where `getPath` puts files. By default, `bodies` beside the default cache. */
@@ -29,6 +31,7 @@ const FETCHER_NAMES: OptionNames<CachedFetcherOptions> = {
   maxAge: true,
   userAgent: true,
   headers: true,
+  keepIf: true,
 };
 const FETCHER_OPTIONS: OptionsSpec = {
   owner: 'new CachedFetcher()',
@@ -59,7 +62,8 @@ export class CachedFetcher {
     const { getPath, onStale, ...options } = checkedOptions(given, FETCH_OPTIONS) ?? {};
     const http = this.#options.http ?? defaultHttp();
     const maxAge = options.maxAge ?? this.#options.maxAge;
-    const request = { ...pageRequest(options, this.#options), aggressive: true, maxAge };
+    const { cookieJar = new ChainCookies(url), keepIf = this.#options.keepIf } = options;
+    const request = { ...pageRequest(options, this.#options), aggressive: true, maxAge, cookieJar, keepIf };
     const response = successful(await http.request(url, request));
     if (response.cache === 'stale') onStale?.();
     if (!getPath) return response;

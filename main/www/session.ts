@@ -7,7 +7,8 @@ import { checkedOptions } from '../client/option-names.ts';
 import { Http } from '../settings/http.ts';
 import { PAGE_NAMES, type PageOptions, pageOptions, pageRequest } from './page-request.ts';
 
-export interface SessionOptions extends Pick<PageOptions, 'userAgent' | 'headers'> {
+export interface SessionOptions
+  extends Pick<PageOptions, 'userAgent' | 'headers' | 'identity' | 'ignoreCookies' | 'keepIf'> {
   /** Only URLs that start with this are cached. By default, all are. */
   target?: string | URL;
   /** How long a page is kept. By default, for the setting MAX_AGE_DEFAULT. */
@@ -25,6 +26,9 @@ const SESSION_NAMES: OptionNames<SessionOptions> = {
   cookieJar: true,
   userAgent: true,
   headers: true,
+  identity: true,
+  ignoreCookies: true,
+  keepIf: true,
 };
 const SESSION_OPTIONS: OptionsSpec = {
   owner: 'getSession()',
@@ -63,8 +67,12 @@ export class Session {
     const cookieJar = await this.cookies();
     if (this.#isClosed)
       throw new CachescopeError('INVALID_INPUT', 'The session is closed. Get another with getSession().');
+    const { identity, ignoreCookies, keepIf } = this.#options;
     return this.#http.request(url, {
       aggressive: true,
+      identity,
+      ignoreCookies,
+      keepIf,
       onlyUnder: this.#target,
       cookieJar,
       ...pageRequest(options, this.#options),

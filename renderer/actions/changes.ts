@@ -1,3 +1,4 @@
+import { describeUndone } from '../../shared/changes.ts';
 import type { CacheInfo, Change } from '../../shared/contract/caches.ts';
 import type { Selection } from '../../shared/contract/calls.ts';
 import { formatBytes, formatRelative, plural } from '../../shared/format.ts';
@@ -33,17 +34,14 @@ export function countEntries(count: number): string {
   return plural(count, 'entry', 'entries');
 }
 
-/** For each cache, the tokens of the changes that can be undone, oldest first. */
-const undoTokens = new Map<string, string[]>();
-
-function announce(cache: CacheInfo, change: Change, text: string): void {
+export function announce(cache: CacheInfo, { undo: token, freedBytes }: Change, text: string): void {
   refreshAnswers();
-  if (change.undo === null) {
-    showToast('done', text);
-    return;
-  }
-  undoTokens.set(cache.id, [...(undoTokens.get(cache.id) ?? []), change.undo]);
-  showToast('done', text, { label: 'Undo', run: () => undo(cache) });
+  if (token !== null) showToast('done', text, { label: 'Undo', run: () => undo(cache, token) });
+  else
+    showToast(
+      'done',
+      freedBytes === undefined ? text : `${text} The disk is full, so this cannot be undone.`,
+    );
 }
 
 export async function expire({ cache, selection }: Target, at?: number): Promise<void> {
@@ -69,23 +67,20 @@ export async function remove({ cache, selection, onDeleted }: Target): Promise<v
   announce(cache, change, `Deleted ${countEntries(change.count)}.`);
 }
 
-export async function undo(cache: CacheInfo): Promise<void> {
-  const token = undoTokens.get(cache.id)?.pop();
-  if (token === undefined) {
-    showToast('note', cache.unable.undo ?? 'There is nothing to undo.');
-    return;
-  }
-  const undone = await runJob('Undoing…', ({ signal }) =>
-    inspect('undo', { cache: cache.id, token }, { signal }),
-  );
+/** Without a token, it takes back the last change that any program has made. */
+export async function undo(cache: CacheInfo, given?: string): Promise<void> {
+  const undone = await runJob('Undoing…', async ({ signal }) => {
+    const token = given ?? (await inspect('lastChange', { cache: cache.id }))?.token;
+    return token === undefined ? null : inspect('undo', { cache: cache.id, token }, { signal });
+  });
   refreshAnswers();
-  if (undone) showToast('done', `Restored ${countEntries(undone.count)}.`);
+  if (undone) showToast('done', describeUndone(undone, Date.now()));
+  else if (undone === null) showToast('note', cache.unable.undo ?? 'There is nothing to undo.');
 }
 
 export async function nuke(cache: CacheInfo): Promise<void> {
   const nuked = await runJob('Nuking…', ({ signal }) => inspect('nuke', { cache: cache.id }, { signal }));
   if (nuked === undefined) return;
-  undoTokens.delete(cache.id);
   refreshAnswers();
   showToast('done', `Deleted ${countEntries(nuked.count)} and freed ${formatBytes(nuked.freedBytes)}.`);
 }
@@ -95,7 +90,6 @@ async function compact(cache: CacheInfo): Promise<void> {
     inspect('compact', { cache: cache.id }, { signal }),
   );
   if (result === undefined) return;
-  undoTokens.delete(cache.id);
   refreshAnswers();
   showToast(
     'done',

@@ -24,6 +24,8 @@ const COLUMNS: Column[] = [
     appliesTo: ({ mode }) => mode === 'aggressive',
   },
   { key: 'ignoreParams', title: 'Ignored parameters', type: fields.ignoreParams, placeholder: 'None' },
+  { key: 'ignoreCookies', title: 'Ignored cookies', type: fields.ignoreCookies, placeholder: 'None' },
+  { key: 'badText', title: 'Text of a bad page', type: fields.badText, placeholder: 'None' },
 ];
 
 function tryUrl(rules: readonly Rule[], text: string): { index?: number; verdict: string } {
@@ -51,6 +53,7 @@ export function RulesEditor(props: EditorProps): ReactNode {
     <>
       <TableEditor
         {...props}
+        isStacked
         noun="rule"
         columns={COLUMNS}
         blank={{ mode: 'aggressive' }}

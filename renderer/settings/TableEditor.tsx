@@ -39,6 +39,8 @@ interface TableEditorProps extends EditorProps {
   columns: readonly Column[];
   blank: TextRow;
   markedIndex?: number;
+  /** For rows with more cells than fit on one line. */
+  isStacked?: boolean;
 }
 
 interface CellProps {
@@ -129,7 +131,11 @@ export function TableEditor(props: TableEditorProps): ReactNode {
   };
 
   return (
-    <fieldset className="table-editor" disabled={control.disabled || isUnreadable}>
+    <fieldset
+      className="table-editor"
+      data-stacked={props.isStacked}
+      disabled={control.disabled || isUnreadable}
+    >
       {rows.length > 0 && (
         <table aria-label={props.setting.title}>
           <thead>

@@ -1,3 +1,4 @@
+import { describeEviction } from '../../shared/changes.ts';
 import './transfer.css';
 import type { ReactNode } from 'react';
 import type { TransferReport } from '../../shared/contract/transfer.ts';
@@ -23,7 +24,12 @@ function ReportDialog({ title, skipped }: Pick<TransferReport, 'skipped'> & { ti
 }
 
 /** Ends an import or an export: with a message, or with the reasons if entries were skipped. */
-export function showReport(verb: string, { count, skipped }: TransferReport, destination: string): void {
+export function showReport(
+  verb: string,
+  { count, skipped, evicted }: TransferReport,
+  destination: string,
+): void {
+  if (evicted) showToast('failed', describeEviction(evicted));
   const title = `${verb} ${countEntries(count)}`;
   if (skipped.length > 0) {
     showDialog(<ReportDialog title={title} skipped={skipped} />);

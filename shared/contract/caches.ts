@@ -35,12 +35,30 @@ export interface Pulse {
   indexing: { done: number } | null;
   /** Why that reading stopped early. */
   problem: string | null;
+  /** Set once the file has been deleted or replaced from outside. */
+  notice?: string;
 }
 
 export interface Change {
   count: number;
   /** Pass to `undo` to take the change back. */
   undo: string | null;
+  /** Set if the disk was full, so that the entries went for good. */
+  freedBytes?: number;
+}
+
+export type ChangeKind = 'expire' | 'delete' | 'refetch' | 'restore' | 'edit';
+
+export interface UndoableChange {
+  token: string;
+  kind: ChangeKind;
+  at: number;
+  count: number;
+}
+
+export interface Undone extends Omit<UndoableChange, 'token'> {
+  /** The entries that have changed again since, and were left as they are. */
+  skipped: number;
 }
 
 export interface Progress {

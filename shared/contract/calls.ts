@@ -3,8 +3,18 @@ import { PROXY_TYPES } from '../proxy/info.ts';
 import { CACHE_MODES, type CacheMode } from '../reasons.ts';
 import { RULE_MODES, type Rule } from '../rules.ts';
 import type { BodyInfo, BodyMatches, SelectorMatches, TextPage } from './bodies.ts';
-import type { CacheInfo, Change, FoundCache, ListProgress, Progress, Pulse, Session } from './caches.ts';
-import type { EntryDetail, EntryPage, Overview, RedirectChain, Share } from './entries.ts';
+import type {
+  CacheInfo,
+  Change,
+  FoundCache,
+  ListProgress,
+  Progress,
+  Pulse,
+  Session,
+  UndoableChange,
+  Undone,
+} from './caches.ts';
+import type { EntryDetail, EntryPage, EntryVersion, Overview, RedirectChain, Share } from './entries.ts';
 import type { Allowance, ConnectionReport } from './network.ts';
 import type { EnvironmentProxy, RoutedTest, ShownRoute } from './proxies.ts';
 import type { RefreshReport, RequestResult } from './requests.ts';
@@ -108,7 +118,14 @@ export const CALLS = {
   pulse: call<Pulse>()({ cache }),
 
   /** Progress is reported only by slow filters: those that search the URLs, or read headers or bodies. */
-  list: call<EntryPage, ListProgress>()({ cache, filter, sort, offset: natural, limit: natural.max(10_000) }),
+  list: call<EntryPage, ListProgress>()({
+    cache,
+    filter,
+    sort,
+    offset: natural,
+    limit: natural.max(10_000),
+    reveal: z.boolean().optional(),
+  }),
   /** The ids of a run of rows, for a selection that reaches past the rows on screen. */
   listIds: call<string[]>()({ cache, filter, sort, offset: natural, limit: natural }),
   measure: call<{ count: number; bytes: number }>()({ cache, selection }),
@@ -131,7 +148,13 @@ export const CALLS = {
   /** Makes entries stale now, or sets when they expire. Bodies and validators stay. */
   expire: call<Change, Progress>()({ cache, selection, at: z.int().optional() }),
   remove: call<Change, Progress>()({ cache, selection }),
-  undo: call<{ count: number }>()({ cache, token: z.string() }),
+  /** Without a token, it takes back the last change that any process has made. */
+  undo: call<Undone>()({ cache, token: z.string().optional() }),
+  lastChange: call<UndoableChange | null>()({ cache }),
+  /** The current response first, and then the one that it replaced, and so on. */
+  history: call<EntryVersion[]>()({ cache, id }),
+  /** Without a version, each entry goes back to the response that it had before. One that has none is not counted. */
+  restore: call<Change, Progress>()({ cache, selection, version: natural.optional() }),
   nuke: call<{ count: number; freedBytes: number }>()({ cache }),
 
   /** `null` for a cache that is not a file of our own. */
@@ -199,6 +222,8 @@ export const CALLS = {
     mode: z.enum(Object.keys(RULE_MODES) as Rule['mode'][]),
     maxAge: z.number().optional(),
     ignoreParams: z.array(z.string()).optional(),
+    ignoreCookies: z.array(z.string()).optional(),
+    badText: z.string().optional(),
   }),
 
   /** Also starts a probe, if the user has set a URL and one is due. */

@@ -31,6 +31,16 @@ export interface EntryPage {
   total: number;
 }
 
+/** One of the responses that an entry has held. */
+export interface EntryVersion {
+  version: number;
+  current: boolean;
+  storedAt: number;
+  status: number;
+  size: number;
+  edited: boolean;
+}
+
 /** One line of the sum that gives an entry's age or lifetime. */
 export interface Term {
   label: string;

@@ -47,4 +47,6 @@ export interface RefreshReport {
   counts: Record<RefreshResult['outcome'], number>;
   /** The first results, failures foremost. */
   results: RefreshResult[];
+  /** Pass to `undo` to take the whole of it back. */
+  undo: string | null;
 }

@@ -6,6 +6,10 @@ export interface Space {
   bytes: number;
   maxCacheBytes: number | null;
   maxEntryBytes: number | null;
+  /** For each entry. */
+  maxVersions: number;
+  /** The earlier responses in entries' histories, which `bytes` includes. */
+  versions: { count: number; bytes: number };
   pinned: { count: number; bytes: number };
   /** Since the cache was made or nuked. */
   evicted: { count: number; bytes: number; lastAt: number | null };
@@ -28,7 +32,7 @@ export interface HealthReport {
   /** Entries with readable headers and a whole body. */
   sound: number;
   unreadableHeads: number;
-  /** Entries whose body is missing, short or unreadable. */
+  /** Entries whose body is missing, short or changed. */
   brokenBodies: number;
   /** Bodies that no entry uses. They only take up space. */
   orphans: number;

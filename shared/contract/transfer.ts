@@ -55,4 +55,6 @@ export interface TransferReport {
   count: number;
   /** The most frequent reason first. Each is a sentence about one entry. */
   skipped: { reason: string; count: number }[];
+  /** Set if an import took the cache past its cap. These may be imported entries, or ones that it had before. */
+  evicted?: { count: number; bytes: number };
 }

@@ -1,4 +1,4 @@
-import { RULE_TABLE, THROTTLE_TABLE } from './tables.ts';
+import { NAMES, RULE_TABLE, THROTTLE_TABLE } from './tables.ts';
 import { type SettingType, TYPES } from './types.ts';
 
 export interface Setting<Value = unknown, Name extends string = string> {
@@ -16,6 +16,8 @@ export interface Setting<Value = unknown, Name extends string = string> {
 /** The words that stand for no profile. */
 export const ENVIRONMENT_PROFILE = 'environment';
 export const DIRECT_PROFILE = 'direct';
+
+export const DEFAULT_MAX_VERSIONS = 5;
 
 function setting<Value, const Name extends string>(
   declared: Omit<Setting<Value, Name>, 'variable'> & { variable?: string },
@@ -66,6 +68,15 @@ const DECLARED = [
     description: 'The most that a body may decompress to, and that is held in memory.',
   }),
   setting({
+    name: 'SECRET_NAMES',
+    section: 'Requests',
+    title: 'Further secrets',
+    type: NAMES,
+    default: [],
+    description:
+      'Headers and query parameters that hold a secret, besides the usual ones. They keep entries apart, and are masked and not stored.',
+  }),
+  setting({
     name: 'CACHE_MAX_BYTES',
     section: 'Size',
     title: 'Size cap',
@@ -82,6 +93,15 @@ const DECLARED = [
     default: '',
     description:
       'A larger body is delivered but not kept; “off” lifts it. Empty leaves each cache its own, at first 2 GiB.',
+  }),
+  setting({
+    name: 'HISTORY_VERSIONS',
+    section: 'Size',
+    title: 'Versions of an entry',
+    type: TYPES.integer({ max: 1000 }),
+    default: DEFAULT_MAX_VERSIONS,
+    description:
+      'How many earlier responses an entry keeps, so that one can be restored. They count toward the cap, and go first.',
   }),
   setting({
     name: 'OFFLINE',

@@ -76,7 +76,7 @@ const HOST_PATTERN: SettingType<string> = {
   format: String,
 };
 
-const NAMES: SettingType<string[]> = {
+export const NAMES: SettingType<string[]> = {
   kind: 'text',
   expected: 'a list of names',
   parse(given) {
@@ -95,6 +95,8 @@ export const RULE_TABLE = table<Rule>({
     mode: TYPES.choice(...(Object.keys(RULE_MODES) as Rule['mode'][])),
     maxAge: TYPES.seconds(),
     ignoreParams: NAMES,
+    ignoreCookies: NAMES,
+    badText: TYPES.text(),
   },
 });
 

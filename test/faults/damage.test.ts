@@ -81,7 +81,7 @@ test.each([
 test('garbage in one row costs only that entry, and the doctor counts each kind (C21 c)', async () => {
   const { cache, origin, home } = await filledCache(5);
   sql(cache, "UPDATE responses SET head = 'garbage' WHERE id = 1");
-  sql(cache, 'UPDATE chunks SET data = substr(data, 1, 10) WHERE response_id = 2');
+  sql(cache, 'UPDATE responses SET body = substr(body, 1, 10) WHERE id = 2');
   sql(cache, "INSERT INTO chunks VALUES (99, 0, x'00')");
   const checked = await runCli(['doctor'], { home });
   expect([checked.code, checked.stderr]).toEqual([1, expect.stringContaining('--salvage')]);

@@ -1,8 +1,12 @@
 import { once } from 'node:events';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
+import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { MIGRATIONS } from '../../main/store/sqlite/schema.ts';
+import { examine } from '../../main/store/sqlite/doctor/examine.ts';
+import { connect } from '../../main/store/sqlite/driver.ts';
 import { SqliteStore } from '../../main/store/sqlite/store.ts';
 import { firstHeader } from '../../shared/headers.ts';
 import { scratchFile } from '../support/scratch.ts';
@@ -27,22 +31,13 @@ async function killDuring(work, path, round) {
   return said.split('\n').slice(1, -1);
 }
 
-/** Checks that each step was made wholly or not at all, and takes the file back to today's format. */
-function checkMigration(path) {
-  const steps = sql(path, 'PRAGMA user_version') - MIGRATIONS.length;
-  expect(sql(path, 'SELECT hits FROM usage')).toBe(steps);
-  expect(sql(path, `SELECT count(*) FROM entries WHERE hits <> ${steps}`)).toBe(0);
-  for (const table of ['usage', 'entries']) sql(path, `UPDATE ${table} SET hits = 0`);
-  sql(path, `PRAGMA user_version = ${MIGRATIONS.length}`);
-}
-
 async function checkEntries(path, committed) {
   const store = new SqliteStore(path).file;
   try {
     expect(committed.filter((name) => store.lookup(urlOf(name)).length !== 1)).toEqual([]);
     for (const id of JSON.parse(sql(path, 'SELECT json_group_array(id) FROM entries'))) {
       const entry = store.entry(String(id));
-      const body = store.readBody(entry);
+      const body = await store.readBody(entry);
       const bytes = Buffer.isBuffer(body) ? body : await buffer(body);
       expect(bytes.equals(bodyOf(firstHeader(entry.headers, 'etag'))), entry.url).toBe(true);
     }
@@ -60,7 +55,37 @@ function seeded() {
   return { path, committed };
 }
 
-test.each(['writes', 'deletes', 'migration'])(
+test('a migration that is killed halfway leaves a file that migrates whole', {
+  timeout: 120_000,
+}, async () => {
+  const original = scratchFile();
+  writeFileSync(
+    original,
+    gunzipSync(readFileSync(join(import.meta.dirname, '../fixtures/formats/1-used.db.gz'))),
+  );
+  // Enough further entries for the kills to fall into the migration.
+  const db = connect(original);
+  db.exec(`
+    CREATE TEMP TABLE copies AS WITH RECURSIVE n(id) AS (SELECT 100 UNION ALL SELECT id + 1 FROM n WHERE id < 20099) SELECT id FROM n;
+    INSERT INTO responses (id, head) SELECT copies.id, head FROM copies, responses WHERE responses.id = 1;
+    INSERT INTO chunks SELECT id, position, data FROM copies, chunks WHERE response_id = 1;
+    INSERT INTO entries (key, variant, response_id, url, host, method, status, media_type, size, stored_at, expires_at, used_at)
+      SELECT key || copies.id, variant, copies.id, url, host, method, status, media_type, size, stored_at, expires_at, used_at
+      FROM copies, entries WHERE entries.id = 1`);
+  const count = db.prepare('SELECT count(*) FROM entries').pluck().get();
+  db.close();
+  const versions = [];
+  for (let round = 1; round <= 4; round++) {
+    const path = scratchFile();
+    copyFileSync(original, path);
+    await killDuring('migration', path, round);
+    versions.push(sql(path, 'PRAGMA user_version'));
+    expect(await examine(path)).toMatchObject({ isHealthy: true, sound: count, orphans: 0 });
+  }
+  expect(versions).toContain(1);
+});
+
+test.each(['writes', 'deletes', 'mixed'])(
   `${ROUNDS} kills during %s lose no committed entry, and tear no body`,
   { timeout: ROUNDS * 10_000 },
   async (work) => {
@@ -68,7 +93,7 @@ test.each(['writes', 'deletes', 'migration'])(
     for (let round = 1; round <= ROUNDS; round++) {
       committed.push(...(await killDuring(work, path, round)));
       expect(sql(path, 'PRAGMA integrity_check')).toBe('ok');
-      if (work === 'migration') checkMigration(path);
+      expect(await examine(path)).toMatchObject({ isHealthy: true, orphans: 0 });
       await checkEntries(path, committed);
       expect(sql(path, 'SELECT sum(count) FROM tallies')).toBe(sql(path, 'SELECT count(*) FROM entries'));
       if (round % ROUNDS_PER_FILE === 0) ({ path, committed } = seeded());

@@ -1,37 +1,43 @@
+import { execFile } from 'node:child_process';
 import { chmodSync, readdirSync } from 'node:fs';
-import { expect, onTestFinished, test } from 'vitest';
-import { Pipeline } from '../../main/client/pipeline.ts';
-import { createRequest } from '../../main/client/request.ts';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { CacheFile } from '../../main/store/sqlite/cache-file.ts';
 import { Connection } from '../../main/store/sqlite/connection.ts';
 import { openDatabase } from '../../main/store/sqlite/database.ts';
+import { ensureBuilt } from '../support/cli.ts';
 import { testClient } from '../support/client.ts';
-import { filledCache, holdLock, pageAt, run, sql } from './support.ts';
+import { scratchFolder } from '../support/scratch.ts';
+import { filledCache, holdLock, pageAt, run } from './support.ts';
 
-test('on a full disk, requests succeed and say that they were not stored (C21 d)', async () => {
-  const { cache, origin } = await filledCache(3);
-  // The limit belongs to one connection, so the pipeline is given that connection.
-  const db = openDatabase(cache, { create: false });
-  db.pragma('max_page_count = 1');
-  const store = new CacheFile(new Connection(db));
-  const pipeline = new Pipeline({ store });
-  onTestFinished(() => pipeline.close().then(() => store.close()));
-  const get = async (path) => {
-    const response = await pipeline.send(createRequest(origin.url(path)));
-    expect(String(await pipeline.read(response))).toBe(pageAt(path));
-    return response.outcome;
-  };
-
-  expect((await get('/new')).storage).toEqual({
-    code: 'store-failed',
-    cause: expect.stringContaining('full'),
-  });
-  expect((await get('/0')).status).toBe('hit');
-  expect(sql(cache, 'PRAGMA integrity_check')).toBe('ok');
-  db.pragma('max_page_count = 100000');
-  await get('/new');
-  expect((await get('/new')).status).toBe('hit');
-});
+describe.each(['before it is opened', 'while it is open', 'by the cache'])(
+  'C61: a real disk of 8 MB that is filled %s',
+  (story) => {
+    test.each([
+      ['rm drop', 'hit'],
+      ['nuke --yes', 'explicit-lifetime'],
+    ])('serves hits, and “%s” makes room', async (command, kept) => {
+      ensureBuilt('programs');
+      const folder = scratchFolder();
+      const mount = ['-Urm', 'sh', '-c', 'mount -t tmpfs -o size=8m tmpfs "$0" && exec "$@"', folder];
+      const program = [
+        process.execPath,
+        join(import.meta.dirname, 'programs/small-disk.ts'),
+        folder,
+        story,
+        command,
+      ];
+      const { stdout } = await promisify(execFile)('unshare', [...mount, ...program]);
+      expect(JSON.parse(stdout)).toEqual({
+        whileFull: ['hit', 'store-failed', 'hit'],
+        hasDeleted: true,
+        afterwards: [kept, 'explicit-lifetime', 'hit'],
+        isHealthy: true,
+      });
+    });
+  },
+);
 
 test.skipIf(process.platform === 'win32').each([
   ['file', 0o444, 0o777],

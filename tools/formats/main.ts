@@ -11,7 +11,7 @@ import { SAMPLES } from './samples.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'cachescope-'));
 const path = join(folder, 'cache.db');
-const store = new SqliteStore(path).file;
+const store = new SqliteStore(path);
 for (const [entry, body] of SAMPLES) {
   const writer = store.write(entry);
   await writer.append(body);

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { addAbortSignal } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { printBody, saveBody } from '../body-output.ts';
+import { checkOutput, printBody, saveBody } from '../body-output.ts';
 import { defineCommand } from '../command.ts';
 import { printJson } from '../terminal.ts';
 import { withCache } from '../with-cache.ts';
@@ -15,6 +15,7 @@ export const cat = defineCommand<{ output?: string }>({
   run: ({ args: [id = ''], options, signal }) =>
     withCache(options, async (inspector, cache) => {
       const { json, output = '-' } = options;
+      await checkOutput(output, options);
       const body = addAbortSignal(signal, await inspector.readBody(cache, id));
       if (output !== '-') {
         await saveBody(body, output);

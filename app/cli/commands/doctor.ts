@@ -15,7 +15,7 @@ function describe(findings: HealthReport, salvaged: Output<'salvage'> | null): s
     ...integrity.slice(1).map((complaint) => `                          ${complaint}`),
     `  Sound entries           ${sound}`,
     `  Unreadable headers      ${unreadableHeads}`,
-    `  Missing or short bodies ${brokenBodies}`,
+    `  Damaged bodies          ${brokenBodies}`,
     `  Orphaned bodies         ${orphans}`,
   ];
   if (salvaged !== null) {

@@ -1,10 +1,9 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { isoTime } from '../../../shared/format.ts';
+import type { ChangeOptions } from '../changing.ts';
+import { addSelection, printChange, readSelection, withCare } from '../changing.ts';
 import { defineCommand } from '../command.ts';
 import { dryRun, entries } from '../dry-run.ts';
-import { addSelection, type ChangeOptions, readSelection } from '../filter-argument.ts';
-import { print, printJson } from '../terminal.ts';
-import { withCache } from '../with-cache.ts';
 
 const UNIT_SECONDS: Record<string, number> = { s: 1, m: 60, min: 60, h: 3600, d: 86_400, w: 604_800 };
 
@@ -47,12 +46,14 @@ export const expire = defineCommand<ExpireOptions>({
     if (options.dryRun) return dryRun('expire', selection, invocation);
 
     const at = options.at ?? options.in;
-    const { count } = await withCache(options, ({ call }, cache) =>
+    const change = await withCare('Expire', selection, invocation, (call, cache) =>
       call('expire', { cache, selection, at }, { signal }),
     );
-    if (options.json) return printJson({ count });
-    return print([
-      at === undefined ? `Expired ${entries(count)}.` : `Set ${entries(count)} to expire at ${isoTime(at)}.`,
-    ]);
+    const which = entries(change.count);
+    return printChange(
+      at === undefined ? `Expired ${which}.` : `Set ${which} to expire at ${isoTime(at)}.`,
+      change,
+      options,
+    );
   },
 });

@@ -7,7 +7,7 @@ import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import { type HeaderList, hasHeader, isToken } from '../../../shared/headers.ts';
 import { CACHE_MODES, type CacheMode } from '../../../shared/reasons.ts';
 import { parseHttpUrl } from '../../../shared/urls.ts';
-import { printBody, saveBody } from '../body-output.ts';
+import { checkOutput, printBody, saveBody } from '../body-output.ts';
 import {
   addClientFlags,
   type ClientFlags,
@@ -72,6 +72,7 @@ async function run({ args: [address = ''], options, signal }: Invocation<FetchOp
   // Checked first, so that a mistyped command creates no cache.
   const url = parseHttpUrl(address);
   checkClientFlags(options);
+  await checkOutput(output, options);
   const headers = withBasic(readHeaders(options), options);
   const body = await readData(options.data, signal);
   const method = options.request ?? (body === undefined ? 'GET' : 'POST');

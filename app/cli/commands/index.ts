@@ -7,6 +7,7 @@ import { expire } from './expire.ts';
 import { explain } from './explain.ts';
 import { exportCommand } from './export.ts';
 import { fetch } from './fetch.ts';
+import { history, restore, undo } from './history.ts';
 import { importCommand } from './import.ts';
 import { ls } from './ls.ts';
 import { nuke } from './nuke.ts';
@@ -35,6 +36,9 @@ export const COMMANDS = [
   expire,
   rm,
   refetch,
+  history,
+  restore,
+  undo,
   pin,
   unpin,
   prune,

@@ -27,6 +27,7 @@ interface ListOptions {
   sort: keyof typeof SORTS;
   reverse?: boolean;
   limit?: number;
+  reveal?: boolean;
 }
 
 function columns(nowMs: number): Column<EntryRow>[] {
@@ -72,14 +73,15 @@ export const ls = defineCommand<ListOptions>({
     addFilterArgument(command)
       .addOption(new Option('--sort <key>', 'the order').choices(Object.keys(SORTS)).default('stored'))
       .option('--reverse', 'turn the order round')
-      .option('--limit <count>', 'list no more than this', parseLimit),
+      .option('--limit <count>', 'list no more than this', parseLimit)
+      .option('--reveal', 'do not mask the secrets in URLs'),
   async run({ args, options, signal }): Promise<void> {
     const filter = await readFilter(args);
     const { by, descending } = SORTS[options.sort];
     const sort = { by, descending: options.reverse ? !descending : descending };
     const limit = options.limit ?? Number.POSITIVE_INFINITY;
     const rows = await withCache(options, ({ call }, cache) =>
-      listRows(call, { cache, filter, sort, limit }, signal),
+      listRows(call, { cache, filter, sort, limit, reveal: options.reveal }, signal),
     );
 
     if (options.json) return printJson(rows.map(rowJson));

@@ -1,20 +1,16 @@
-import { CachescopeError, DamagedCacheError } from '../../../shared/errors.ts';
+import { DamagedCacheError } from '../../../shared/errors.ts';
 import { formatBytes } from '../../../shared/format.ts';
 import { oneLine } from '../../../shared/printable.ts';
+import { confirm } from '../changing.ts';
 import { defineCommand, type GlobalOptions, UsageError } from '../command.ts';
 import { dryRun, entries } from '../dry-run.ts';
 import { print, printJson } from '../terminal.ts';
 import { withCache, withInspector } from '../with-cache.ts';
 
-async function confirm(what: string, signal: AbortSignal): Promise<void> {
+async function confirmNuke(what: string, signal: AbortSignal): Promise<void> {
   if (!process.stdin.isTTY)
     throw new UsageError(`This would delete ${what} for good. Add --yes to go ahead.`);
-  const { createInterface } = await import('node:readline');
-  process.stderr.write(`Delete ${oneLine(what)} for good? [y/N] `);
-  const lines = createInterface({ input: process.stdin, signal });
-  const { value: answer = '' } = await lines[Symbol.asyncIterator]().next();
-  lines.close();
-  if (!/^y(es)?$/i.test(answer.trim())) throw new CachescopeError('CANCELLED', 'Nothing was deleted.');
+  await confirm(`Delete ${what} for good?`, 'Nothing was deleted.', signal);
 }
 
 async function startAfresh(path: string, options: GlobalOptions): Promise<void> {
@@ -41,7 +37,7 @@ export const nuke = defineCommand<{ yes?: boolean; dryRun?: boolean }>({
       const { count, freedBytes } = await withCache(options, async ({ call }, cache) => {
         if (!isConfirmed) {
           const { count, bytes } = await call('pulse', { cache });
-          await confirm(`${entries(count)} (${formatBytes(bytes)}) from ${cache}`, signal);
+          await confirmNuke(`${entries(count)} (${formatBytes(bytes)}) from ${cache}`, signal);
           isConfirmed = true;
         }
         return call('nuke', { cache }, { signal });
@@ -50,7 +46,7 @@ export const nuke = defineCommand<{ yes?: boolean; dryRun?: boolean }>({
       return print([`Deleted ${entries(count)}, and freed ${formatBytes(freedBytes)}.`]);
     } catch (error) {
       if (!(error instanceof DamagedCacheError)) throw error;
-      if (!isConfirmed) await confirm(`the entries of the damaged cache ${error.path}`, signal);
+      if (!isConfirmed) await confirmNuke(`the entries of the damaged cache ${error.path}`, signal);
       return startAfresh(error.path, options);
     }
   },

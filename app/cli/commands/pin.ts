@@ -1,6 +1,7 @@
+import type { ChangeOptions } from '../changing.ts';
+import { addSelection, readSelection } from '../changing.ts';
 import { defineCommand, type Invocation } from '../command.ts';
 import { dryRun, entries } from '../dry-run.ts';
-import { addSelection, type ChangeOptions, readSelection } from '../filter-argument.ts';
 import { print, printJson } from '../terminal.ts';
 import { withCache } from '../with-cache.ts';
 

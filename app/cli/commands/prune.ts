@@ -1,9 +1,9 @@
 import { InvalidArgumentError } from 'commander';
 import { pruneFilter } from '../../../shared/filter/prune.ts';
 import { parseDuration } from '../../../shared/filter/quantities.ts';
+import { printChange } from '../changing.ts';
 import { defineCommand } from '../command.ts';
 import { dryRun, entries } from '../dry-run.ts';
-import { print, printJson } from '../terminal.ts';
 import { withCache } from '../with-cache.ts';
 
 function parseAge(text: string): string {
@@ -26,9 +26,9 @@ export const prune = defineCommand<{ olderThan?: string; dryRun?: boolean }>({
     const selection = { filter: pruneFilter(options.olderThan) };
     if (options.dryRun) return dryRun('delete', selection, invocation);
 
-    const { count } = await withCache(options, ({ call }, cache) =>
+    const change = await withCache(options, ({ call }, cache) =>
       call('remove', { cache, selection }, { signal }),
     );
-    return options.json ? printJson({ count }) : print([`Deleted ${entries(count)}.`]);
+    return printChange(`Deleted ${entries(change.count)}.`, change, options);
   },
 });

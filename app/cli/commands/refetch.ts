@@ -4,11 +4,11 @@ import type { RefreshReport, RefreshResult } from '../../../shared/contract/requ
 import { CachescopeError } from '../../../shared/errors.ts';
 import { formatCount } from '../../../shared/format.ts';
 import { oneLine } from '../../../shared/printable.ts';
+import type { ChangeOptions } from '../changing.ts';
+import { addSelection, readSelection, tellHowToUndo, withCare } from '../changing.ts';
 import { defineCommand } from '../command.ts';
 import { dryRun, entries } from '../dry-run.ts';
-import { addSelection, type ChangeOptions, readSelection } from '../filter-argument.ts';
 import { print, printJson, type Style, showStatus, styled } from '../terminal.ts';
-import { withCache } from '../with-cache.ts';
 
 const DIFF_MARKS: Record<DiffLine['change'], [string, Style?]> = {
   same: [' '],
@@ -53,13 +53,14 @@ export const refetch = defineCommand<ChangeOptions & { revalidate?: boolean }>({
     const how = options.revalidate ? 'revalidate' : 'refetch';
     if (options.dryRun) return dryRun(how, selection, invocation);
 
-    const report = await withCache(options, ({ call }, cache) =>
+    const report = await withCare('Re-fetch', selection, invocation, (call, cache) =>
       call('refresh', { cache, selection, how }, { signal, onProgress }),
     ).finally(() => showStatus(''));
     const { counts, results } = report;
     const count = Object.values(counts).reduce((sum, each) => sum + each, 0);
     await (options.json ? printJson({ count, ...counts, results }) : print(reportLines(report, count)));
 
+    tellHowToUndo(report.undo, options);
     signal.throwIfAborted();
     if (counts.failed > 0) {
       throw new CachescopeError(

@@ -1,8 +1,7 @@
+import type { ChangeOptions } from '../changing.ts';
+import { addSelection, printChange, readSelection, withCare } from '../changing.ts';
 import { defineCommand } from '../command.ts';
 import { dryRun, entries } from '../dry-run.ts';
-import { addSelection, type ChangeOptions, readSelection } from '../filter-argument.ts';
-import { print, printJson } from '../terminal.ts';
-import { withCache } from '../with-cache.ts';
 
 export const rm = defineCommand<ChangeOptions>({
   name: 'rm',
@@ -14,9 +13,9 @@ export const rm = defineCommand<ChangeOptions>({
     const selection = await readSelection(invocation);
     if (options.dryRun) return dryRun('delete', selection, invocation);
 
-    const { count } = await withCache(options, ({ call }, cache) =>
+    const change = await withCare('Delete', selection, invocation, (call, cache) =>
       call('remove', { cache, selection }, { signal }),
     );
-    return options.json ? printJson({ count }) : print([`Deleted ${entries(count)}.`]);
+    return printChange(`Deleted ${entries(change.count)}.`, change, options);
   },
 });

@@ -1,6 +1,6 @@
 import type { Overview, Share } from '../../../shared/contract/entries.ts';
 import type { Space } from '../../../shared/contract/space.ts';
-import { formatBytes, formatCount, isoTime } from '../../../shared/format.ts';
+import { formatBytes, formatCount, isoTime, plural } from '../../../shared/format.ts';
 import { oneLine } from '../../../shared/printable.ts';
 import { defineCommand } from '../command.ts';
 import { entries } from '../dry-run.ts';
@@ -37,12 +37,15 @@ function usageLines({ usage }: Overview): string[] {
   ];
 }
 
-function spaceLines({ bytes, maxCacheBytes: cap, pinned, evicted }: Space): string[] {
+function spaceLines({ bytes, maxCacheBytes: cap, pinned, versions, evicted }: Space): string[] {
   const amountLines = (title: string, { count, bytes }: Space['pinned']): string[] =>
     count === 0 ? [] : [`${title}${entries(count)} (${formatBytes(bytes)})`];
   return [
     `Cap       ${cap === null ? 'off' : `${formatBytes(cap)}; ${Math.round((100 * bytes) / cap)}% full`}`,
     ...amountLines('Pinned    ', pinned),
+    ...(versions.count > 0
+      ? [`History   ${plural(versions.count, 'version')} (${formatBytes(versions.bytes)})`]
+      : []),
     ...amountLines('Evicted   ', evicted),
   ];
 }

@@ -20,12 +20,16 @@ export class FailSafeStore {
     return this.#attempt('read', undefined, () => this.#store.readBody(entry));
   }
 
-  update(entry: Entry): Awaitable<void> {
-    return this.#attempt('changed', undefined, () => this.#store.update(entry));
+  update(entry: Entry, sentAt?: number): Awaitable<void> {
+    return this.#attempt('changed', undefined, () => this.#store.update(entry, sentAt));
   }
 
-  remove(entry: Entry): Awaitable<void> {
-    return this.#attempt('changed', undefined, () => this.#store.remove(entry));
+  remove(entry: Entry, nowMs?: number): Awaitable<void> {
+    return this.#attempt('changed', undefined, () => this.#store.remove(entry, nowMs));
+  }
+
+  invalidate(key: string, nowMs: number): Awaitable<void> {
+    return this.#attempt('changed', undefined, () => this.#store.invalidate(key, nowMs));
   }
 
   /** Stays synchronous for a store that is, which spares a hit its promises. */

@@ -64,11 +64,16 @@ export class InFlightRequests {
 
   /** The identical request that is under way, or else a new one, which its leader must finish. */
   join({ key, asked }: CachePlan): { inFlight: InFlightRequest; isLeader: boolean } {
-    const id = JSON.stringify([asked.method, key, asked.identity, asked.headers]);
+    const id = `${key}\n${asked.method}\n${asked.identity}\n${asked.headers.join('\n')}`;
     const earlier = this.#awaited.get(id);
     const inFlight = earlier ?? new InFlightRequest(() => this.#awaited.delete(id));
     this.#awaited.set(id, inFlight);
     return { inFlight, isLeader: earlier === undefined };
+  }
+
+  /** What is on its way for `key` has been outdated, so nobody need wait for it. */
+  abandon(key: string): void {
+    for (const [id, inFlight] of this.#awaited) if (id.startsWith(`${key}\n`)) inFlight.hold()();
   }
 
   /** Runs one revalidation of an entry at a time. After a failure it stays stale, and a later request tries again. */

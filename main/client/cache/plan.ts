@@ -1,18 +1,19 @@
-import { createHash } from 'node:crypto';
-import { CachescopeError } from '../../../shared/errors.ts';
-import type { HeaderList } from '../../../shared/headers.ts';
-import { getHeader, toWebHeaders, withHeader, withoutHeaders } from '../../../shared/headers.ts';
+import { formatBytes } from '../../../shared/format.ts';
+import { hasHeader, toWebHeaders } from '../../../shared/headers.ts';
 import type { Reason } from '../../../shared/reasons.ts';
 import type { Rule } from '../../../shared/rules.ts';
 import { ruleFor, withoutParams } from '../../../shared/rules.ts';
-import { CREDENTIAL_HEADERS, isSecretHeader } from '../../../shared/secrets.ts';
 import { bypassReason } from '../../policy/decide.ts';
-import { isAggressive } from '../../policy/forced.ts';
 import type { CacheRequest, ForcedCaching, Scope } from '../../policy/model.ts';
-import { UNVERIFIED } from '../../policy/model.ts';
+import { concealUrl } from '../../store/fingerprints.ts';
+import { EMPTY_BODY } from '../body.ts';
+import { ChainCookies } from '../cookies.ts';
 import type { PipelineRequest } from '../messages.ts';
+import { isRepeatable } from '../request-body.ts';
 import type { Live } from '../request-defaults.ts';
 import { atLeast, current } from '../request-defaults.ts';
+import { withFingerprints } from './identity.ts';
+import { digestOfContent, digestOfPost, MAX_POST_BYTES } from './post-key.ts';
 
 /** What a client does beyond the HTTP rules. */
 export interface CachingOptions {
@@ -35,6 +36,9 @@ export interface PlanOptions extends CachingOptions {
 /** How the cache takes part in one request. */
 export interface CachePlan {
   key: string;
+  /** The key that format 1 gave the request, if that was another. */
+  formerKey: string | undefined;
+  badText: string | undefined;
   /** The request as the policy and the store see it: with no secret in it. */
   asked: CacheRequest;
   /** Why the cache is left out, if it is. */
@@ -53,7 +57,7 @@ export function planCaching(request: PipelineRequest, options: PlanOptions): Cac
   const forced = forcedCachingOf(request, rule, options);
   const plain: CacheRequest = {
     method,
-    url: url.href,
+    url: concealUrl(url.href),
     headers,
     identity: null,
     mode: cache.mode,
@@ -62,10 +66,19 @@ export function planCaching(request: PipelineRequest, options: PlanOptions): Cac
     forced,
     offline: isOffline(request, options),
   };
-  const asked = withFingerprints(plain, request, options.connectionIdentity?.(url));
-  const key = withoutParams(url, matched?.ignoreParams ?? []);
+  const ignoredCookies = [...(matched?.ignoreCookies ?? []), ...(cache.ignoreCookies ?? [])];
+  const asked = withFingerprints(plain, request, ignoredCookies, options.connectionIdentity?.(url));
+  const address = matched?.ignoreParams ? withoutParams(url, matched.ignoreParams) : url.href;
+  const content = forced?.post ? (Buffer.isBuffer(request.body) ? request.body : EMPTY_BODY) : undefined;
+  const key =
+    (address === url.href ? asked.url : concealUrl(address)) +
+    (content ? `#${digestOfContent(headers, content)}` : '');
+  const formerKey = address + (content ? `#${digestOfPost(headers, content)}` : '');
+  if (cache.cachePost && method === 'POST' && !forced?.post) request.note(whyPostIsNotKept(request, rule));
   return {
-    key: forced?.post ? `${key}#${digestOfPost(request)}` : key,
+    key,
+    formerKey: formerKey === key ? undefined : formerKey,
+    badText: matched?.badText,
     asked,
     bypass: exclusionOf(request, rule, forced) ?? bypassReason(asked),
   };
@@ -73,7 +86,17 @@ export function planCaching(request: PipelineRequest, options: PlanOptions): Cac
 
 /** The key under which a GET of `url` is stored. */
 export function cacheKeyOf(url: string, { rules }: CachingOptions): string {
-  return withoutParams(new URL(url), ruleFor(current(rules) ?? [], url)?.ignoreParams ?? []);
+  return concealUrl(withoutParams(new URL(url), ruleFor(current(rules) ?? [], url)?.ignoreParams ?? []));
+}
+
+function whyPostIsNotKept({ body, cache }: PipelineRequest, rule: Rule | undefined): string {
+  if (!isRepeatable(body))
+    return `The POST is not cached, because its body is larger than the limit of ${formatBytes(MAX_POST_BYTES)}.`;
+  if (rule && rule.mode !== 'aggressive')
+    return `The POST is not cached, because the rule for ${rule.pattern} is not aggressive.`;
+  const cause =
+    typeof cache.maxAge === 'function' ? 'a heuristic does not apply to it' : 'the request is not aggressive';
+  return `The POST is not cached, because ${cause}. Give maxAge in seconds.`;
 }
 
 export function isOffline(request: PipelineRequest, options: CachingOptions): boolean {
@@ -99,70 +122,43 @@ function forcedCachingOf(
 ): ForcedCaching | undefined {
   const { aggressive, maxAge, cachePost, onlyRedirects, rememberRedirects } = request.cache;
   const remembers = rememberRedirects ?? current(options.rememberRedirects);
+  const post = cachePost && request.method === 'POST' && isRepeatable(request.body);
   const isAggressive =
-    !onlyRedirects && (rule ? rule.mode === 'aggressive' : aggressive || maxAge !== undefined);
+    !onlyRedirects && (rule ? rule.mode === 'aggressive' : (aggressive ?? post) || maxAge !== undefined);
   if (!isAggressive && !remembers) return undefined;
 
   const defaultAge = current(options.defaultMaxAge) ?? DEFAULT_MAX_AGE;
-  const redirects = { onlyRedirects, redirectsMs: remembers ? toMs(defaultAge) : undefined };
+  const redirects = {
+    onlyRedirects,
+    redirectsMs: remembers ? toMs(defaultAge) : undefined,
+    session: sessionOf(request),
+  };
   if (!isAggressive) return redirects;
   if (typeof maxAge !== 'function') {
-    const post = cachePost && request.method === 'POST';
     return { ...redirects, post, maxAgeMs: toMs(maxAge ?? rule?.maxAge ?? defaultAge) };
   }
   return {
     ...redirects,
-    heuristic({ url, status, headers, responseTimeMs }) {
-      const seconds = maxAge({ url, status, headers: toWebHeaders(headers), nowMs: responseTimeMs });
+    heuristic({ status, headers, responseTimeMs }) {
+      const seconds = maxAge({
+        url: request.url.href,
+        status,
+        headers: toWebHeaders(headers),
+        nowMs: responseTimeMs,
+      });
       return seconds === undefined ? undefined : toMs(seconds);
     },
   };
 }
 
+function sessionOf({ auth: { cookieJar }, cache, headers }: PipelineRequest): ForcedCaching['session'] {
+  // The cookies of a chain are gone with it, and make no session.
+  const hasCookies = cookieJar ? !(cookieJar instanceof ChainCookies) : hasHeader(headers, 'cookie');
+  return hasCookies || cache.identity !== undefined || cache.onlyUnder !== undefined
+    ? { target: cache.onlyUnder }
+    : undefined;
+}
+
 function toMs(seconds: number): number {
   return Math.round(Math.min(atLeast(0, 'maxAge', seconds), MAX_AGE) * 1000);
-}
-
-/** SOAP 1.1 names the action in a header of its own, and 1.2 in Content-Type. */
-function digestOfPost({ headers, body = Buffer.alloc(0) }: PipelineRequest): string {
-  if (!Buffer.isBuffer(body))
-    throw new CachescopeError(
-      'INVALID_INPUT',
-      'cachePost needs the body as a string or bytes, not as a stream.',
-    );
-  const action = JSON.stringify([getHeader(headers, 'soapaction'), getHeader(headers, 'content-type')]);
-  return createHash('sha256').update(action).update(body).digest('hex');
-}
-
-/** `asked` with a fingerprint in place of each secret, and the identity that they make up. */
-function withFingerprints(
-  asked: CacheRequest,
-  { url, headers, cache: { login } }: PipelineRequest,
-  connection: string | undefined,
-): CacheRequest {
-  if (login === undefined && connection === undefined && !headers.some(([name]) => isSecretHeader(name)))
-    return asked;
-
-  // The answer to a challenge differs each time, so the login stands in for it.
-  const stable: HeaderList = login?.isSent
-    ? [...withoutHeaders(headers, ['authorization', 'x-wsse']), ['Authorization', login.secret]]
-    : headers;
-  // A caller that ignores `private` and `no-store` cannot count on the origin to keep sessions apart.
-  const identifying = isAggressive(asked) ? [...CREDENTIAL_HEADERS, 'cookie'] : CREDENTIAL_HEADERS;
-  const identityOf = (lines: HeaderList): string | null => {
-    const secrets = [...identifying.map((name) => getHeader(lines, name)), connection].filter(Boolean);
-    const mark = connection?.startsWith(UNVERIFIED) ? UNVERIFIED : '';
-    return secrets.length > 0 ? mark + fingerprint(secrets.join('\n'), url) : null;
-  };
-  return {
-    ...asked,
-    headers: stable.map(([name, value]) => [name, isSecretHeader(name) ? fingerprint(value, url) : value]),
-    identity: identityOf(stable),
-    heldIdentity: (login && identityOf(withHeader(headers, 'Authorization', login.secret))) ?? undefined,
-  };
-}
-
-/** Enough to tell two secrets apart. Salted with the origin, so that one table of guesses fits no other site. */
-function fingerprint(secret: string, url: URL): string {
-  return `sha256:${createHash('sha256').update(`${url.origin} ${secret}`).digest('hex').slice(0, 32)}`;
 }

@@ -1,12 +1,11 @@
 import { PassThrough, type Readable } from 'node:stream';
 import { messageOf } from '../../../shared/errors.ts';
-import { firstHeader } from '../../../shared/headers.ts';
 import type { Reason } from '../../../shared/reasons.ts';
-import { isSoapFault } from '../../content/soap.ts';
-import type { Body, Entry, EntryWriter, NewEntry } from '../../store/store.ts';
+import type { Body, Entry, EntryWriter } from '../../store/store.ts';
+import { joined, Superseded } from '../../store/store.ts';
 import type { Awaitable } from '../../store/throttle-log.ts';
-import { readAll } from '../body.ts';
-import { contentCodings, decodeBody } from '../decoding/decoding.ts';
+import type { Vet } from './vetting.ts';
+import { MAX_VETTED_BYTES } from './vetting.ts';
 
 /** A body up to this size is stored whether or not anyone reads it. */
 const READ_AHEAD_BYTES = 1024 * 1024;
@@ -15,8 +14,9 @@ const READ_AHEAD_BYTES = 1024 * 1024;
 const STALLED_AFTER_MS = 100;
 
 interface RecordingHooks {
-  /** Is asked at the body's end for a reason not to store it after all. */
-  veto(): Reason | undefined;
+  isDoubtful: (() => boolean) | undefined;
+  /** Is shown the whole body before it is committed. */
+  vet: Vet | undefined;
   onStored(entry: Entry): Awaitable<void>;
   onNotStored(reason: Reason): void;
   /** The reader has stopped taking bytes, so the end may be far off. */
@@ -76,20 +76,28 @@ class Recording {
   readonly #hooks: RecordingHooks;
   #writer: EntryWriter | undefined;
   #isOver = false;
+  /** The body so far, while it is to be vetted and is small enough for that. */
+  #held: Buffer[] | undefined;
+  #size = 0;
 
   constructor(openWriter: () => EntryWriter, hooks: RecordingHooks) {
     this.#openWriter = openWriter;
     this.#hooks = hooks;
+    this.#held = hooks.vet && [];
   }
 
   append(chunk: Buffer): Promise<void> {
+    this.#size += chunk.length;
+    if (this.#size > MAX_VETTED_BYTES) this.#held = undefined;
+    this.#held?.push(chunk);
     return this.#attempt((writer) => writer.append(chunk));
   }
 
   commit(): Promise<void> {
-    const objection = this.#hooks.veto();
-    if (objection !== undefined) return this.abandon(objection);
     return this.#attempt(async (writer) => {
+      if (this.#hooks.isDoubtful?.()) return this.abandon({ code: 'doubtful' });
+      const objection = this.#held && (await this.#hooks.vet?.(joined(this.#held)));
+      if (objection) return this.abandon(objection);
       const entry = await writer.commit();
       this.#isOver = true;
       await this.#hooks.onStored(entry);
@@ -113,37 +121,11 @@ class Recording {
       this.#writer ??= this.#openWriter();
       await write(this.#writer);
     } catch (error) {
-      await this.abandon({ code: 'store-failed', cause: messageOf(error) });
+      await this.abandon(
+        error instanceof Superseded
+          ? { code: 'superseded' }
+          : { code: 'store-failed', cause: messageOf(error) },
+      );
     }
   }
-}
-
-/** A larger body is taken on trust, rather than held in memory. */
-const MAX_CHECKED_BYTES = 8 * 1024 * 1024;
-
-/**
- * `writer`, but it commits no SOAP fault, and no body that fails to decompress in place of one that
- * may. Where neither can happen it is `writer` itself, so that a first miss pays nothing.
- */
-export function checkedWriter(writer: EntryWriter, entry: NewEntry, isReplacement: boolean): EntryWriter {
-  const codings = contentCodings(entry.headers);
-  const isPost = entry.forced?.kind === 'post';
-  if (!isPost && !(isReplacement && codings.length > 0)) return writer;
-  let held: Buffer[] | undefined = [];
-  let size = 0;
-  return {
-    append(chunk) {
-      size += chunk.length;
-      if (size > MAX_CHECKED_BYTES) held = undefined;
-      held?.push(chunk);
-      return writer.append(chunk);
-    },
-    async commit() {
-      const body = held && (await readAll(decodeBody(Buffer.concat(held), codings)));
-      if (body && isPost && isSoapFault(body, firstHeader(entry.headers, 'content-type')))
-        throw new Error('the reply is a SOAP fault.');
-      return writer.commit();
-    },
-    discard: () => writer.discard(),
-  };
 }

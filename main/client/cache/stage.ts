@@ -2,26 +2,36 @@ import { Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { codeOf, messageOf } from '../../../shared/errors.ts';
 import type { HeaderList } from '../../../shared/headers.ts';
+import { firstHeader } from '../../../shared/headers.ts';
 import { NETWORK_FAILURES } from '../../../shared/http-errors.ts';
 import type { CacheStatus, Reason } from '../../../shared/reasons.ts';
 import { stateReason } from '../../../shared/reasons.ts';
+import { resolveReference } from '../../../shared/urls.ts';
 import { clientHas, withConditions } from '../../policy/conditions.ts';
 import type { Decision } from '../../policy/decide.ts';
 import { bypassReason, decide } from '../../policy/decide.ts';
-import { decideForcedStorage, isAggressive, withAskedAge } from '../../policy/forced.ts';
+import {
+  decideForcedStorage,
+  dependsOnPage,
+  isAggressive,
+  targetOf,
+  withAskedAge,
+} from '../../policy/forced.ts';
 import { freshnessOf, isFresh } from '../../policy/freshness.ts';
-import type { StoredResponse } from '../../policy/model.ts';
+import type { ForcedLifetime, StoredResponse } from '../../policy/model.ts';
 import { withoutOneOffHeaders } from '../../policy/replay.ts';
 import { headersAfterValidation, headersForReuse } from '../../policy/reuse.ts';
 import { isSameUser, newestFirst, selectAnyCopy } from '../../policy/selection.ts';
 import { disconnectedForbiddenBy, mayServeOnError } from '../../policy/staleness.ts';
-import { isServerError } from '../../policy/statuses.ts';
+import { isRedirect, isServerError } from '../../policy/statuses.ts';
 import { asResponseToGet, decideRenewal, headersToStore } from '../../policy/storability.ts';
 import { guardAgainstLostUpdate, invalidatedUrls } from '../../policy/unsafe-methods.ts';
 import { confirms, describes, freshen } from '../../policy/validation.ts';
 import { variantOf } from '../../policy/variants.ts';
-import type { Body, Entry, EntryWriter, NewEntry, Store } from '../../store/store.ts';
-import { discard, drain, EMPTY_BODY, toStream } from '../body.ts';
+import type { Body, Entry, NewEntry, Store } from '../../store/store.ts';
+import { monotonicNow } from '../../store/store.ts';
+import type { Awaitable } from '../../store/throttle-log.ts';
+import { discard, drain, EMPTY_BODY, gather, readAll, toStream } from '../body.ts';
 import type {
   CacheOutcome,
   NetworkResponse,
@@ -31,12 +41,18 @@ import type {
 } from '../messages.ts';
 import { withTimeSpent } from '../messages.ts';
 import { FailSafeStore } from './fail-safe-store.ts';
+import type { HeldRedirect } from './held-redirects.ts';
+import { HeldRedirects, isKeptPage } from './held-redirects.ts';
+import { cookieNote } from './identity.ts';
 import type { InFlightRequest } from './in-flight.ts';
 import { InFlightRequests } from './in-flight.ts';
 import type { CachePlan, PlanOptions } from './plan.ts';
 import { cacheKeyOf, planCaching } from './plan.ts';
-import { checkedWriter, record } from './recording.ts';
+import { MAX_POST_BYTES } from './post-key.ts';
+import { record } from './recording.ts';
 import { notModified, responseFrom } from './serving.ts';
+import type { Vet } from './vetting.ts';
+import { MAX_VETTED_BYTES, vetNew, vetStored } from './vetting.ts';
 
 interface CacheStageOptions extends PlanOptions {
   store: Store;
@@ -51,13 +67,19 @@ interface Call extends CachePlan {
   store: FailSafeStore;
   /** Set if identical requests wait for this one. */
   inFlight?: InFlightRequest;
+  /** The redirects that led here, and that wait to hear whether a page is kept. */
+  hops: HeldRedirect[];
 }
 
 /** The origin's response, and the same as the policy and the store see it. */
 interface Received {
   response: NetworkResponse;
   candidate: StoredResponse;
+  sentAt: number;
 }
+
+const MAX_HELD_REDIRECT_BYTES = 256 * 1024;
+const MAX_CHECKED_HOPS = 20;
 
 /** Gives `undefined` if the entry proved useless, as when another process has just deleted it. */
 type Attempt = Promise<ResponseWithOutcome | undefined>;
@@ -67,42 +89,57 @@ export class CacheStage {
   readonly #options: CacheStageOptions;
   readonly #network: Send<NetworkResponse>;
   readonly #inFlight = new InFlightRequests();
+  readonly #heldRedirects = new HeldRedirects();
+  #sendingCount = 0;
 
   constructor(options: CacheStageOptions, network: Send<NetworkResponse>) {
     this.#options = options;
     this.#network = network;
   }
 
-  readonly send: Send<ResponseWithOutcome> = async (request) => {
-    const call = this.#begin(request);
+  readonly send: Send<ResponseWithOutcome> = async (given) => {
+    // A kept POST is found by its body, which a stream does not show until it has been read.
+    const upload = given.cache.cachePost && given.method === 'POST' ? given.body : undefined;
+    const request =
+      upload instanceof Readable ? { ...given, body: await gather(upload, MAX_POST_BYTES) } : given;
+    const call = this.#begin(request, this.#heldRedirects.take(request.url.href));
     if (call.bypass && request.cache.mode === 'only-if-cached') return gatewayTimeout(ONLY_IF_CACHED);
-    const response = await (call.bypass ? this.#writeThrough(call, call.bypass) : this.#readThrough(call));
-    const { status, entry } = response.outcome;
-    this.#options.store.recordUse(status, status === 'miss' ? undefined : entry, this.#options.now());
-    return response;
+    let response: ResponseWithOutcome | undefined;
+    try {
+      response = await (call.bypass ? this.#writeThrough(call, call.bypass) : this.#readThrough(call));
+      const { status, entry } = response.outcome;
+      this.#options.store.recordUse(status, status === 'miss' ? undefined : entry, this.#options.now());
+      return response;
+    } finally {
+      // After a challenge the same URL is asked for again.
+      if (response?.status === 401) this.#heldRedirects.hold(request.url.href, call.hops);
+      else if (call.hops.length > 0 && !response?.outcome.settled)
+        await this.#heldRedirects.advance(call.hops, response?.outcome.entry);
+    }
   };
 
   /** The entry that would answer `request` without the origin. Looking counts as no use. */
   async peek(request: PipelineRequest): Promise<Entry | undefined> {
-    const { asked, key, store, bypass } = this.#begin(request);
-    const decision = decide(asked, await store.lookup(key), this.#options.now());
-    return decision.action === 'serve' && !bypass ? decision.entry : undefined;
+    const call = this.#begin(request);
+    const decision = decide(call.asked, await storedFor(call), this.#options.now());
+    return decision.action === 'serve' && !call.bypass ? decision.entry : undefined;
   }
 
   /** Gives the revalidations that run in the background a moment to end. */
   close(): Promise<void> {
+    this.#heldRedirects.close();
     return this.#inFlight.settleBackground();
   }
 
-  #begin(request: PipelineRequest): Call {
+  #begin(request: PipelineRequest, hops: HeldRedirect[] = []): Call {
     const store = new FailSafeStore(this.#options.store, request.note);
-    return { ...planCaching(request, this.#options), request, store };
+    return { ...planCaching(request, this.#options), request, store, hops };
   }
 
   /** Answers a request that the cache may answer (RFC 9111 §4). */
   async #readThrough(call: Call): Promise<ResponseWithOutcome> {
-    const { asked, key, store } = call;
-    let stored = await store.lookup(key);
+    const { asked } = call;
+    let stored = await storedFor(call);
     let mayWait = asked.mode === 'default';
     let leading: InFlightRequest | undefined;
     try {
@@ -115,13 +152,19 @@ export class CacheStage {
           if (!isLeader) {
             // What the identical request brings is judged like any stored response.
             call.request = withTimeSpent(call.request, await inFlight.wait(call.request));
-            stored = await store.lookup(key);
+            stored = await storedFor(call);
             continue;
           }
           leading = inFlight;
         }
 
         const { entry, reason } = decision;
+        const note =
+          reason.code === 'other-credentials' || reason.code === 'vary-mismatch'
+            ? cookieNote(asked, stored)
+            : undefined;
+        if (note !== undefined && (reason.code !== 'vary-mismatch' || reason.header === 'cookie'))
+          call.request.note(note);
         const response = await (decision.action === 'serve'
           ? this.#serve(call, decision.entry, decision.stale ? 'stale' : 'hit', reason)
           : this.#forward({ ...call, inFlight: leading }, decision));
@@ -137,12 +180,30 @@ export class CacheStage {
     }
   }
 
-  async #serve({ store, asked }: Call, entry: Entry, status: CacheStatus, reason: Reason): Attempt {
+  async #serve(call: Call, entry: Entry, status: CacheStatus, reason: Reason): Attempt {
+    const { store, asked, request } = call;
     const { scope, now } = this.#options;
+    if (status === 'hit' && !asked.offline && dependsOnPage(entry) && !(await this.#leadsToPage(call, entry)))
+      return undefined;
+    const vet = entry.size <= MAX_VETTED_BYTES && vetStored(request, call, entry);
+    if (vet && !(await passes(vet, await store.readBody(entry)))) return undefined;
     const headers =
       status === 'revalidated' ? headersAfterValidation(entry, scope) : headersForReuse(entry, scope, now());
     const response = await responseFrom(store, entry, headers, asked);
     return response && { ...response, outcome: { status, reason, entry } };
+  }
+
+  async #leadsToPage({ store }: Call, redirect: Entry): Promise<boolean> {
+    let hop: Entry | undefined = redirect;
+    for (let count = 0; hop !== undefined && count < MAX_CHECKED_HOPS; count++) {
+      const target: string | undefined = targetOf(hop)?.href;
+      if (target === undefined) break;
+      const key = cacheKeyOf(target, this.#options);
+      const stored = await storedFor({ store, key, formerKey: key === target ? undefined : target });
+      if (stored.some(isKeptPage)) return true;
+      hop = stored.find(({ status }) => isRedirect(status));
+    }
+    return false;
   }
 
   /** Asks the origin, with the entry's validators if it has any. */
@@ -184,70 +245,116 @@ export class CacheStage {
 
   async #fetch({ request, asked }: Call, requestHeaders: HeaderList): Promise<Received> {
     const requestTimeMs = this.#options.now();
-    const response = await this.#network({ ...request, headers: requestHeaders });
-    const { body: _, isDoubtful: __, ...head } = response;
-    const { method, url, identity, scope } = asked;
-    const times = { requestTimeMs, responseTimeMs: this.#options.now(), expiryOverrideMs: null };
-    const candidate = { ...head, ...times, method, url, requestHeaders: asked.headers, identity, scope };
-    return { response, candidate };
+    const sentAt = monotonicNow();
+    this.#sendingCount++;
+    try {
+      const response = await this.#network(
+        requestHeaders === request.headers ? request : { ...request, headers: requestHeaders },
+      );
+      const { status, statusText, httpVersion, headers } = response;
+      const { method, url, identity, cookies, scope } = asked;
+      const candidate: StoredResponse = {
+        method,
+        url,
+        requestHeaders: asked.headers,
+        identity,
+        cookies,
+        scope,
+        status,
+        statusText,
+        httpVersion,
+        headers,
+        requestTimeMs,
+        responseTimeMs: this.#options.now(),
+        expiryOverrideMs: null,
+      };
+      return { response, candidate, sentAt };
+    } finally {
+      this.#sendingCount--;
+    }
   }
 
   /** Passes on the origin's response, and stores it in place of `replaced` if the policy allows. */
   async #store(
-    { request, asked, key, store, inFlight }: Call,
-    { response, candidate }: Received,
+    call: Call,
+    received: Received,
     replaced: Entry | undefined,
     reason: Reason,
   ): Promise<ResponseWithOutcome> {
+    const { request, asked, key, store, inFlight, hops } = call;
+    const { response, candidate, sentAt } = received;
     const storage = decideForcedStorage(asked, candidate, replaced);
     const outcome: CacheOutcome = { status: 'miss', reason, storage: storage.reason };
-    if (storage.action === 'drop' && replaced !== undefined) await store.remove(replaced);
+    if (storage.action === 'drop' && replaced !== undefined)
+      await store.remove(replaced, this.#options.now());
     if (storage.action !== 'store') return { ...response, outcome };
 
-    const entry = newEntry(key, { ...candidate, forced: storage.forced }, request.body);
+    const entry = newEntry(key, candidate, storage.forced, request.body);
+    const writeOptions = { sentAt, replaces: replaced, hasCompany: () => this.#sendingCount > 0 };
     // Others go on waiting only for a response that they will be allowed to use.
-    const release = isFresh(freshnessOf(entry), this.#options.now()) ? inFlight?.hold() : undefined;
+    const release =
+      !storage.awaitsPage && isFresh(freshnessOf(entry), this.#options.now()) ? inFlight?.hold() : undefined;
     let settle = (): void => {};
-    outcome.settled = new Promise((resolve) => {
+    const settled = new Promise<void>((resolve) => {
       settle = resolve;
     });
-    const openWriter = (): EntryWriter =>
-      checkedWriter(this.#options.store.write(entry), entry, replaced !== undefined);
-    const body = await record(response.body, openWriter, {
-      veto: () => (response.isDoubtful?.() ? { code: 'doubtful' } : undefined),
-      async onStored(stored) {
-        outcome.entry = stored;
-        settle();
-        release?.();
-        if (replaced !== undefined && replaced.variant !== entry.variant) await store.remove(replaced);
-      },
-      onNotStored(why) {
-        outcome.storage = why;
-        if (why.code === 'store-failed') request.note(stateReason(why).text);
-        settle();
-        release?.();
-      },
-      onStalled: () => release?.(),
-    });
+    const save = (body: Body): Promise<Body> =>
+      record(body, () => this.#options.store.write(entry, writeOptions), {
+        isDoubtful: response.isDoubtful,
+        vet: vetNew(request, call, entry, replaced),
+        onStored: async (stored) => {
+          Object.assign(outcome, { entry: stored, storage: storage.reason });
+          if (hops.length > 0) await this.#heldRedirects.advance(hops.splice(0), stored);
+          settle();
+          release?.();
+        },
+        onNotStored(why) {
+          outcome.storage = why;
+          if (why.code === 'store-failed' || why.code === 'bad-page') request.note(stateReason(why).text);
+          for (const hop of hops.splice(0)) hop.drop();
+          settle();
+          release?.();
+        },
+        onStalled: () => release?.(),
+      });
+    if (!storage.awaitsPage)
+      return { ...response, outcome: Object.assign(outcome, { settled }), body: await save(response.body) };
+
+    outcome.storage = { code: 'awaits-page' };
+    const body = Buffer.isBuffer(response.body)
+      ? response.body
+      : await gather(response.body, MAX_HELD_REDIRECT_BYTES);
+    const target = resolveReference(firstHeader(response.headers, 'location'), request.url.href);
+    if (target !== undefined && Buffer.isBuffer(body)) {
+      const held = { store: async () => void (await save(body)), drop: settle };
+      this.#heldRedirects.hold(target.href, [...hops.splice(0), held]);
+      if (request.redirects.follow) outcome.settled = settled;
+    }
     return { ...response, body, outcome };
   }
 
   /** Answers from `entry`, which a 304 has renewed (RFC 9111 §4.3.4). */
-  async #renew(call: Call, entry: Entry, { candidate }: Received): Attempt {
+  async #renew(call: Call, entry: Entry, { candidate, sentAt }: Received): Attempt {
     const renewed = freshen(withAskedAge(call.asked, entry), candidate);
     const served = await this.#serve(call, renewed, 'revalidated', { code: 'not-modified' });
-    await saveRenewed(call, renewed, served?.body);
+    await saveRenewed(call, renewed, sentAt);
     return served;
   }
 
   /** Passes on the 200 to a HEAD, which renews `entry` or shows it to be outdated (RFC 9111 §4.3.5). */
-  async #renewByHead(call: Call, entry: Entry, { response, candidate }: Received, reason: Reason): Attempt {
+  async #renewByHead(
+    call: Call,
+    entry: Entry,
+    { response, candidate, sentAt }: Received,
+    reason: Reason,
+  ): Attempt {
     if (!describes(candidate.headers, entry)) {
-      await call.store.remove(entry);
+      // A kept page gives way only to a better one.
+      if (!entry.forced) await call.store.remove(entry, this.#options.now());
       return { ...response, outcome: { status: 'miss', reason } };
     }
     const renewed = freshen(entry, candidate);
-    await saveRenewed(call, renewed);
+    await saveRenewed(call, renewed, sentAt);
     const headers = headersAfterValidation(renewed, this.#options.scope);
     return { ...response, headers, outcome: { status: 'miss', reason, storage: { code: 'head-update' } } };
   }
@@ -275,12 +382,12 @@ export class CacheStage {
 
   /** The stored response that may answer when the origin gave none at all. */
   async #staleFallback(call: Call, entry: Entry | undefined, error: unknown): Attempt {
-    const { asked, key, store } = call;
+    const { asked } = call;
     const cause = messageOf(error);
     const allowed = await this.#staleIfError(call, entry, cause);
     if (allowed || asked.mode !== 'default' || !NETWORK_FAILURES.includes(codeOf(error) ?? ''))
       return allowed;
-    const copy = isAggressive(asked) ? selectAnyCopy(asked, await store.lookup(key)) : undefined;
+    const copy = isAggressive(asked) ? selectAnyCopy(asked, await storedFor(call)) : undefined;
     if (copy !== undefined) return this.#serve(call, copy, 'stale', { code: 'network-failed', cause });
     if (entry === undefined || !this.#options.staleWhenUnreachable) return undefined;
     const directive = disconnectedForbiddenBy(asked, entry);
@@ -298,13 +405,16 @@ export class CacheStage {
       // It stays, so that a blind second try is refused too, but stale, so that the next GET sees the change.
       await store.update({ ...basis, expiryOverrideMs: this.#options.now() });
     }
-    for (const url of invalidatedUrls(candidate)) {
-      for (const entry of await store.lookup(cacheKeyOf(url, this.#options))) await store.remove(entry);
+    const outdated = invalidatedUrls({ ...candidate, url: request.url.href });
+    // Format 1 kept a secret in a key as it was.
+    for (const key of new Set(outdated.flatMap((url) => [cacheKeyOf(url, this.#options), url]))) {
+      await store.invalidate(key, this.#options.now());
+      this.#inFlight.abandon(key);
     }
     const mayAnswerGet = reason.code === 'method' && !bypassReason({ ...asked, method: 'GET' });
     const reusable = mayAnswerGet ? asResponseToGet(candidate) : undefined;
     if (reusable !== undefined)
-      return this.#store(call, { response, candidate: reusable }, undefined, reason);
+      return this.#store(call, { response, candidate: reusable, sentAt: monotonicNow() }, undefined, reason);
     return { ...response, outcome: { status: 'bypass', reason } };
   }
 }
@@ -328,31 +438,55 @@ function gatewayTimeout(reason: Reason): ResponseWithOutcome {
   return { ...head, body: EMPTY_BODY, outcome: { status: 'miss', reason } };
 }
 
-function newEntry(key: string, response: StoredResponse, sent: Body | undefined): NewEntry {
-  const { headers, scope, forced } = response;
+/** The entries under the request's key, and under the one that an earlier release gave it. */
+function storedFor({
+  store,
+  key,
+  formerKey,
+}: Pick<Call, 'store' | 'key' | 'formerKey'>): Awaitable<readonly Entry[]> {
+  if (formerKey === undefined) return store.lookup(key);
+  return Promise.all([store.lookup(key), store.lookup(formerKey)]).then((found) => found.flat());
+}
+
+async function passes(vet: Vet, body: Body | undefined): Promise<boolean> {
+  try {
+    return body !== undefined && (await vet(await readAll(body))) === undefined;
+  } catch {
+    // The response that takes its place meets the same checks, and their failure is told then.
+    return false;
+  }
+}
+
+function newEntry(
+  key: string,
+  response: StoredResponse,
+  forced: ForcedLifetime | undefined,
+  sent: Body | undefined,
+): NewEntry {
+  const requestBody = forced?.kind === 'post' && Buffer.isBuffer(sent) ? sent.toString('base64') : undefined;
+  const variant = variantOf(forced ? { ...response, forced } : response);
   return {
     ...response,
-    headers: headersToStore(headers, scope, forced),
-    requestBody: forced?.kind === 'post' && Buffer.isBuffer(sent) ? sent.toString('base64') : undefined,
+    headers: headersToStore(response.headers, response.scope, forced),
+    forced,
+    requestBody,
     key,
-    variant: variantOf(response),
+    variant,
   };
 }
 
-/** The new headers may no longer allow storing. `serving` is the body on its way to the caller. */
-async function saveRenewed({ store, asked }: Call, renewed: Entry, serving?: Body): Promise<void> {
+/** The new headers may no longer allow storing. */
+async function saveRenewed({ store, asked }: Call, renewed: Entry, sentAt: number): Promise<void> {
   const action = decideRenewal(asked, renewed);
-  if (action === 'store') await store.update(renewed);
-  if (action !== 'drop') return;
-  // A stream reads from the entry until it ends.
-  if (serving instanceof Readable) serving.once('close', () => store.remove(renewed));
-  else await store.remove(renewed);
+  if (action === 'store') await store.update(renewed, sentAt);
+  else if (action === 'drop') await store.remove(renewed, renewed.responseTimeMs);
 }
 
 /** The stored response that a request means to change, if it is one that guards against lost updates. */
-async function basisOfUpdate({ request, asked, key, store }: Call): Promise<Entry | undefined> {
+async function basisOfUpdate(call: Call): Promise<Entry | undefined> {
+  const { request, asked } = call;
   const { ignoreEtag, optimisticConcurrencyMethods: methods, mode } = request.cache;
   if (ignoreEtag || mode === 'no-store' || !methods.some((name) => name.toUpperCase() === request.method))
     return undefined;
-  return newestFirst(await store.lookup(key)).find((entry) => isSameUser(asked, entry));
+  return newestFirst(await storedFor(call)).find((entry) => isSameUser(asked, entry));
 }

@@ -1,5 +1,6 @@
 import http2, { type ClientHttp2Session, type ClientHttp2Stream } from 'node:http2';
 import type { Socket } from 'node:net';
+import { codeOf } from '../../../shared/errors.ts';
 import { firstHeader, getHeader, tokenList, unflatten, withoutHeaders } from '../../../shared/headers.ts';
 import { RequestTimeout } from '../../../shared/http-errors.ts';
 import { endToEndHeaders } from '../../policy/storability.ts';
@@ -128,6 +129,8 @@ export class Http2Connection {
       this.#isRetired = true;
       return new NotProcessed(`it refused the request over HTTP/2 (${ERROR_NAMES[code] ?? code})`);
     }
+    // Under TLS 1.3 a server refuses a client certificate only after the handshake.
+    if (cause instanceof Error && codeOf(cause)?.startsWith('ERR_SSL_')) return cause;
     if (this.#session.destroyed && !this.#goaway?.code) return new ConnectionClosed('answering', cause);
     return new Error(`it broke off the HTTP/2 stream (${ERROR_NAMES[code] ?? code})`, { cause });
   }

@@ -3,6 +3,7 @@ import { formatDuration } from '../../../shared/format.ts';
 import { firstHeader, getHeader, hasHeader, tokenList } from '../../../shared/headers.ts';
 import { stateReason } from '../../../shared/reasons.ts';
 import { isUnqualified, listDirectives } from '../../policy/cache-control.ts';
+import { hasCredentials } from '../../policy/credentials.ts';
 import type { Freshness } from '../../policy/freshness.ts';
 import { parseHttpDate } from '../../policy/http-date.ts';
 import type { StoredResponse } from '../../policy/model.ts';
@@ -107,9 +108,9 @@ const CHECKS: readonly Check[] = [
     );
   },
 
-  ({ identity, scope }) =>
-    identity !== null &&
-    scope === 'private' &&
+  (response) =>
+    hasCredentials(response) &&
+    response.scope === 'private' &&
     note('It was fetched with credentials, and is served only to requests with the same ones.'),
 ];
 

@@ -4,14 +4,25 @@ import type { Maintenance } from '../../sources/source.ts';
 import type { Workspace } from '../workspace.ts';
 import type { Handlers } from './handler.ts';
 
-export const changeHandlers: Handlers<'expire' | 'remove' | 'undo' | 'nuke' | 'space' | 'pin' | 'compact'> = {
+export const changeHandlers: Handlers<
+  'expire' | 'remove' | 'undo' | 'lastChange' | 'history' | 'restore' | 'nuke' | 'space' | 'pin' | 'compact'
+> = {
   expire: (workspace, { cache, selection, at }, job) =>
     workspace.cache(cache).ableTo('expire').expire(filterFor(selection), at, job),
   remove: (workspace, { cache, selection }, job) =>
     workspace.cache(cache).ableTo('delete').remove(filterFor(selection), job),
-  undo: async (workspace, { cache, token }) => ({
-    count: await workspace.cache(cache).ableTo('undo').undo(token),
-  }),
+  undo: async (workspace, { cache, token }) => workspace.cache(cache).past().undo(token),
+
+  lastChange: async (workspace, { cache }) => workspace.cache(cache).source.past?.lastChange() ?? null,
+
+  async history(workspace, { cache, id }) {
+    const open = workspace.cache(cache);
+    await open.entry(id);
+    return open.past().versions(id);
+  },
+
+  restore: async (workspace, { cache, selection, version }, job) =>
+    workspace.cache(cache).past().restore(filterFor(selection), version, job),
   nuke: (workspace, { cache }) => workspace.cache(cache).ableTo('delete').nuke(),
 
   space: async (workspace, { cache }) => workspace.cache(cache).source.maintenance?.space() ?? null,

@@ -1,6 +1,6 @@
 import type { EntryRow, Explanation, Variant } from '../../../shared/contract/entries.ts';
-import { getHeader, type HeaderList, hasHeader } from '../../../shared/headers.ts';
-import { CREDENTIAL_HEADERS, isSecretHeader, MASK, maskHeaders } from '../../../shared/secrets.ts';
+import { getHeader, type HeaderList } from '../../../shared/headers.ts';
+import { isSecretName, MASK, maskHeaders } from '../../../shared/secrets.ts';
 import { viewPost } from '../../content/stored-post.ts';
 import type { StoredResponse } from '../../policy/model.ts';
 import { varyNames } from '../../policy/variants.ts';
@@ -9,6 +9,7 @@ import type { CacheSource, SourceEntry } from '../../sources/source.ts';
 import { curlCommand } from '../curl.ts';
 import { explain } from '../explain/explain.ts';
 import { explainForeign } from '../explain/foreign.ts';
+import { maskRow } from '../masking.ts';
 import type { Handlers } from './handler.ts';
 
 const MAX_VARIANTS = 200;
@@ -17,7 +18,8 @@ export const detailHandlers: Handlers<'entry'> = {
   async entry(workspace, { cache, id, reveal }) {
     const open = workspace.cache(cache);
     const entry = await open.entry(id);
-    const { row, response } = entry;
+    const { response } = entry;
+    const row = reveal ? entry.row : maskRow(entry.row);
     const { headers = [], requestHeaders = [], statusText = '', httpVersion = null } = entry.known;
     const show = (list: HeaderList): HeaderList => (reveal ? list : maskHeaders(list));
     const sent = response && (await viewPost(response, reveal));
@@ -28,7 +30,10 @@ export const detailHandlers: Handlers<'entry'> = {
       headers: show(headers),
       requestHeaders: show(requestHeaders),
       post: sent?.post ?? null,
-      hasSecrets: sent?.hasSecrets || [...headers, ...requestHeaders].some(([name]) => isSecretHeader(name)),
+      hasSecrets:
+        sent?.hasSecrets ||
+        maskRow(entry.row).url !== entry.row.url ||
+        [...headers, ...requestHeaders].some(([name]) => isSecretName(name)),
       isPinned: open.source.maintenance?.isPinned(row.id) ?? false,
       explanation: explainEntry(entry, open.source, workspace.options.now()),
       variants: await variantsOf(entry, open.source, reveal),
@@ -64,14 +69,17 @@ async function variantsOf(entry: SourceEntry, source: CacheSource, reveal: boole
   return entries
     .filter((each) => each !== undefined)
     .filter(({ response }) => response?.requestBody === entry.response?.requestBody)
-    .map(({ row, response }) => ({ row, selectedBy: response ? selectors(response, reveal) : [] }));
+    .map(({ row, response }) => ({
+      row: reveal ? row : maskRow(row),
+      selectedBy: response ? selectors(response, reveal) : [],
+    }));
 }
 
 /** Credentials keep responses apart even where Vary does not name them. */
 function selectors({ headers, requestHeaders }: StoredResponse, reveal: boolean): Variant['selectedBy'] {
-  const credentials = CREDENTIAL_HEADERS.filter((name) => hasHeader(requestHeaders, name));
+  const credentials = requestHeaders.map(([name]) => name.toLowerCase()).filter(isSecretName);
   return [...new Set([...varyNames(headers), ...credentials])].map((name) => {
     const value = getHeader(requestHeaders, name) ?? null;
-    return { name, value: value !== null && !reveal && isSecretHeader(name) ? MASK : value };
+    return { name, value: value !== null && !reveal && isSecretName(name) ? MASK : value };
   });
 }

@@ -3,7 +3,8 @@ import { CachescopeError } from '../../../shared/errors.ts';
 import { isRedisUrl } from '../../store/redis/address.ts';
 import { examine, isDamagedCache } from '../../store/sqlite/doctor/examine.ts';
 import { salvage } from '../../store/sqlite/doctor/salvage.ts';
-import { datedName, identityOf, setAside } from '../../store/sqlite/doctor/set-aside.ts';
+import { datedName, setAside } from '../../store/sqlite/doctor/set-aside.ts';
+import { identityOf } from '../../store/sqlite/side-files.ts';
 import type { Handlers } from './handler.ts';
 
 export const doctorHandlers: Handlers<'examine' | 'isDamaged' | 'salvage' | 'setAside'> = {

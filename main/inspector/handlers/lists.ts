@@ -1,12 +1,22 @@
+import type { ListProgress } from '../../../shared/contract/caches.ts';
 import type { RedirectChain, RedirectHop } from '../../../shared/contract/entries.ts';
 import { parseFilter } from '../../../shared/filter/parse.ts';
 import { allMatching, filterFor, onlyRedirects, urlIs } from '../../sources/queries.ts';
 import type { CacheSource } from '../../sources/source.ts';
+import { maskChain, maskPage } from '../masking.ts';
 import type { Handlers } from './handler.ts';
 
 export const listHandlers: Handlers<'list' | 'listIds' | 'measure' | 'hosts' | 'overview' | 'redirects'> = {
-  list: (workspace, { cache, filter, ...page }, job) =>
-    workspace.cache(cache).source.list({ ...page, filter: parseFilter(filter) }, job),
+  async list(workspace, { cache, filter, reveal, ...run }, { signal, onProgress }) {
+    const report =
+      onProgress &&
+      (({ page, ...progress }: ListProgress) =>
+        onProgress(page ? { ...progress, page: maskPage(page) } : progress));
+    const page = await workspace
+      .cache(cache)
+      .source.list({ ...run, filter: parseFilter(filter) }, { signal, onProgress: report });
+    return reveal ? page : maskPage(page);
+  },
   listIds: (workspace, { cache, filter, ...page }, { signal }) =>
     workspace.cache(cache).source.listIds({ ...page, filter: parseFilter(filter) }, { signal }),
   measure: (workspace, { cache, selection }, { signal }) =>
@@ -22,7 +32,7 @@ export const listHandlers: Handlers<'list' | 'listIds' | 'measure' | 'hosts' | '
       hops.some(({ id }) => matching.has(id)),
     );
     const chains = await Promise.all(routes.slice(0, limit).map((route) => withDestination(route, source)));
-    return { chains, total: routes.length };
+    return { chains: chains.map(maskChain), total: routes.length };
   },
 };
 

@@ -1,10 +1,14 @@
+import { createHash } from 'node:crypto';
 import type { ResponseDiff } from '../../../shared/contract/bodies.ts';
 import type { Input } from '../../../shared/contract/calls.ts';
 import type { RefreshReport, RefreshResult } from '../../../shared/contract/requests.ts';
 import { CachescopeError, toFailure } from '../../../shared/errors.ts';
+import { formatBytes } from '../../../shared/format.ts';
 import { firstHeader } from '../../../shared/headers.ts';
 import { stateReason } from '../../../shared/reasons.ts';
-import { discard } from '../../client/body.ts';
+import { maskUrl } from '../../../shared/secrets.ts';
+import { discard, toStream } from '../../client/body.ts';
+import { decodeBody } from '../../client/decoding/decoding.ts';
 import type { PipelineRequest, PipelineResponse } from '../../client/messages.ts';
 import type { Pipeline } from '../../client/pipeline.ts';
 import { replayRequest } from '../../client/replay.ts';
@@ -15,7 +19,9 @@ import { headersToStore } from '../../policy/storability.ts';
 import { TimeSlicer } from '../../progress.ts';
 import { allMatching, filterFor } from '../../sources/queries.ts';
 import type { SourceEntry } from '../../sources/source.ts';
+import type { Body } from '../../store/store.ts';
 import { summarise } from '../../store/summary.ts';
+import { maskRow } from '../masking.ts';
 import type { OpenCache } from '../open-cache.ts';
 import type { Handlers } from './handler.ts';
 
@@ -27,6 +33,7 @@ export const refreshHandlers: Handlers<'refresh'> = {
     const open = workspace.cache(cache);
     const ids = await open.ableTo('fetch').listIds(allMatching(filterFor(selection)), { signal });
     const options = { how, signal, withDiff: ids.length === 1 };
+    const journal = open.source.past?.journal('refetch');
     const counts: RefreshReport['counts'] = { unchanged: 0, changed: 0, gone: 0, failed: 0 };
     const failures: RefreshResult[] = [];
     const others: RefreshResult[] = [];
@@ -39,7 +46,8 @@ export const refreshHandlers: Handlers<'refresh'> = {
       for (const id of queue) {
         await slicer.step(done);
         if (signal?.aborted) return;
-        const result = await refreshEntry(open, id, options);
+        const refresh = (): Promise<RefreshResult> => refreshEntry(open, id, options);
+        const result = await (journal?.around(id, refresh) ?? refresh());
         if (result.outcome === 'failed' && signal?.aborted) return;
         counts[result.outcome]++;
         const kept = result.outcome === 'failed' ? failures : others;
@@ -50,7 +58,11 @@ export const refreshHandlers: Handlers<'refresh'> = {
     }
 
     await Promise.all(Array.from({ length: PARALLEL_REQUESTS }, takeTurns));
-    return { counts, results: [...failures, ...others].slice(0, MAX_RESULTS) };
+    return {
+      counts,
+      results: [...failures, ...others].slice(0, MAX_RESULTS),
+      undo: (await journal?.finish())?.undo ?? null,
+    };
   },
 };
 
@@ -68,7 +80,7 @@ async function refreshEntry(cache: OpenCache, id: string, options: RefreshOption
   if (entry === undefined) {
     return { id, url: null, outcome: 'gone', summary: 'It was deleted before its turn came.', diff: null };
   }
-  const { url } = entry.row;
+  const { url } = maskRow(entry.row);
   try {
     return { id, url, ...(await askOrigin(cache, entry, options)) };
   } catch (error) {
@@ -88,7 +100,10 @@ async function askOrigin(
   const pipeline = cache.pipeline();
   const request = { ...requestFor(pipeline, entry, how), signal };
   // Read first: the new response takes its place. An old body that cannot be read counts as changed.
-  const before = await cache.content(entry).catch(() => undefined);
+  const before = await entry
+    .readBody()
+    .then((body) => digestOf(decodeBody(body, entry.codings, Infinity), entry.contentType))
+    .catch(() => undefined);
   const response = await pipeline.send(request);
   const isKept = async (): Promise<boolean> => (await cache.source.entry(entry.row.id)) !== undefined;
 
@@ -96,13 +111,38 @@ async function askOrigin(
     discard(response.body);
     return { ...afterRevalidation(await isKept()), diff: null };
   }
-  const after = new Content(await pipeline.read(response), firstHeader(response.headers, 'content-type'));
+  const after = await digestOf(
+    pipeline.decode(response, Infinity),
+    firstHeader(response.headers, 'content-type'),
+  );
   if (response.outcome.entry === undefined && (await isKept()))
     return { ...afterFailure(response), diff: null };
 
-  const verdict = afterNewResponse(entry, response, before?.bytes.equals(after.bytes) ?? false);
+  const verdict = afterNewResponse(entry, response, before?.hash === after.hash);
   return { ...verdict, diff: withDiff ? await diff(entry, before, response, after) : null };
 }
+
+/** A decoded body, read as a stream. Only one that is small enough to compare line by line is kept. */
+interface Digest {
+  hash: string;
+  size: number;
+  content: Content | undefined;
+}
+
+async function digestOf(body: Body, contentType: string | undefined): Promise<Digest> {
+  const hash = createHash('sha256');
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of toStream(body)) {
+    hash.update(chunk);
+    size += chunk.length;
+    if (size <= MAX_COMPARED_BYTES) chunks.push(chunk);
+  }
+  const content = size <= MAX_COMPARED_BYTES ? new Content(Buffer.concat(chunks), contentType) : undefined;
+  return { hash: hash.digest('hex'), size, content };
+}
+
+const MAX_COMPARED_BYTES = 16_000_000;
 
 function requestFor(
   pipeline: Pipeline,
@@ -145,7 +185,8 @@ function afterNewResponse({ row }: SourceEntry, response: PipelineResponse, isSa
   const { redirectsTo } = summarise(stored);
   if (stored.status !== row.status)
     return changed(`The status changed from ${row.status} to ${stored.status}.`);
-  if (redirectsTo !== row.redirectsTo) return changed(`It now redirects to ${redirectsTo ?? 'nowhere'}.`);
+  if (redirectsTo !== row.redirectsTo)
+    return changed(`It now redirects to ${maskUrl(redirectsTo ?? 'nowhere')}.`);
   if (!isSameBody) return changed('The origin sent a different body.');
   return {
     outcome: 'unchanged',
@@ -163,15 +204,25 @@ function whyNotStored({ outcome }: PipelineResponse): string {
 
 async function diff(
   { row, response: old }: SourceEntry,
-  before: Content | undefined,
+  before: Digest | undefined,
   { status, headers }: PipelineResponse,
-  after: Content,
+  after: Digest,
 ): Promise<ResponseDiff> {
   return {
     status: { before: row.status, after: status },
     headers: await diffHeaders(old?.headers ?? [], headersToStore(headers, 'private')),
-    body: before
-      ? await diffBodies(before, after)
-      : { changed: true, summary: 'The old body could not be read.', lines: [] },
+    body: await diffDigests(before, after),
+  };
+}
+
+async function diffDigests(before: Digest | undefined, after: Digest): Promise<ResponseDiff['body']> {
+  if (before === undefined) return { changed: true, summary: 'The old body could not be read.', lines: [] };
+  if (before.content && after.content) return diffBodies(before.content, after.content);
+  const changed = before.hash !== after.hash;
+  const sizes = `${formatBytes(before.size)} before, and ${formatBytes(after.size)} now`;
+  return {
+    changed,
+    summary: changed ? `It is too large to compare: ${sizes}.` : 'The body is the same.',
+    lines: [],
   };
 }

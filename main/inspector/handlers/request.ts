@@ -3,7 +3,7 @@ import type { Hop, RequestResult } from '../../../shared/contract/requests.ts';
 import { type Failure, toFailure } from '../../../shared/errors.ts';
 import { firstHeader } from '../../../shared/headers.ts';
 import { stateReason } from '../../../shared/reasons.ts';
-import { maskHeaders } from '../../../shared/secrets.ts';
+import { maskHeaders, maskUrl } from '../../../shared/secrets.ts';
 import { contentCodings } from '../../client/decoding/decoding.ts';
 import type { PipelineResponse } from '../../client/messages.ts';
 import type { Pipeline } from '../../client/pipeline.ts';
@@ -62,7 +62,7 @@ async function preview(
 function toHop({ method, url, status, statusText, headers, outcome, notes, ms }: PipelineResponse): Hop {
   return {
     method,
-    url,
+    url: maskUrl(url),
     status,
     statusText,
     headers: maskHeaders(headers),

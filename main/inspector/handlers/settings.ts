@@ -28,7 +28,7 @@ export const settingsHandlers: Handlers<
   async changeSetting(workspace, { name, value }) {
     const { settings } = workspace;
     settings.set(name, value);
-    if (settingNamed(name).type.kind === 'limit') saveLimits(workspace);
+    if (settingNamed(name).section === 'Size') saveLimits(workspace);
     return settings.report();
   },
 

@@ -1,7 +1,9 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { CachescopeError } from '../../../shared/errors.ts';
+import { defaultCachePath } from '../../home.ts';
 import { filterFor } from '../../sources/queries.ts';
+import { checkIsNoCacheInUse } from '../../transfer/destination.ts';
 import { transferSetOf } from '../../transfer/each-entry.ts';
 import { exportEntries } from '../../transfer/export.ts';
 import { importEntries } from '../../transfer/import.ts';
@@ -30,6 +32,8 @@ export const transferHandlers: Handlers<'importCache' | 'exportEntries'> = {
   async exportEntries(workspace, { cache, selection, format, path, reveal, overwrite }, job) {
     checkDiffers(cache, path);
     const { settings, options } = workspace;
+    if (!statSync(path, { throwIfNoEntry: false })?.isDirectory())
+      checkIsNoCacheInUse(path, [cache, defaultCachePath(options.home)]);
     const withRedirects = format === 'cache' || format === 'fixtures';
     const transfer = await transferSetOf(workspace.cache(cache).source, filterFor(selection), job, {
       withRedirects,

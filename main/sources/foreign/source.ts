@@ -1,6 +1,5 @@
 import type { CacheInfo, Change, Pulse } from '../../../shared/contract/caches.ts';
 import type { EntryPage, Overview, RedirectHop, Share } from '../../../shared/contract/entries.ts';
-import { CachescopeError } from '../../../shared/errors.ts';
 import type { Filter } from '../../../shared/filter/model.ts';
 import type { Job } from '../../progress.ts';
 import { inBatches } from '../../progress.ts';
@@ -141,10 +140,6 @@ export class ForeignSource implements CacheSource {
 
   remove(filter: Filter, job: Job): Promise<Change> {
     return this.#remove(this.#index.searchedBy(filter), filter, job);
-  }
-
-  async undo(): Promise<number> {
-    throw new CachescopeError('NOT_SUPPORTED', this.unable.undo ?? '');
   }
 
   async nuke(): Promise<{ count: number; freedBytes: number }> {

@@ -21,7 +21,7 @@ import { IndexSync } from './index-sync.ts';
 const CHANGE_BATCH = 500;
 /** A window waits this long for a scan, and then shows the rows that there are. */
 const PATIENCE_MS = 250;
-const NO_UNDO = 'A change to a Redis cache cannot be undone.';
+const NO_UNDO = 'A Redis cache keeps no history, and a change to it cannot be undone.';
 
 /** A cache in Redis. Lists come from a local index; headers and bodies come from the server each time. */
 export class RedisSource implements CacheSource {
@@ -105,10 +105,6 @@ export class RedisSource implements CacheSource {
 
   remove(filter: Filter, job: Job): Promise<Change> {
     return this.#change(filter, job, (entry) => this.store.remove(entry));
-  }
-
-  async undo(): Promise<number> {
-    throw new CachescopeError('NOT_SUPPORTED', NO_UNDO);
   }
 
   async nuke(): Promise<{ count: number; freedBytes: number }> {

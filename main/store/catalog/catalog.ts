@@ -6,6 +6,7 @@ import type { EntryPage, EntryRow, RedirectHop } from '../../../shared/contract/
 import type { Filter, RowTerm, ScanTerm } from '../../../shared/filter/model.ts';
 import type { Job } from '../../progress.ts';
 import type { Database } from '../sqlite/driver.ts';
+import { hasListIndexes } from '../sqlite/list-indexes.ts';
 import { isSearch, Matcher, type Matches } from './matcher.ts';
 import type { Amount, Query } from './query.ts';
 import { NO_TIME_MS } from './query.ts';
@@ -74,8 +75,6 @@ export class Catalog {
   readonly totals: Totals;
   readonly #db: Database;
   readonly #now: () => number;
-  /** Whether every order has an index, and the tallies are a table. */
-  readonly #isIndexed: boolean;
   readonly #matcher: Matcher;
   readonly #sorter: Sorter;
   readonly #scanner: Scanner;
@@ -88,10 +87,11 @@ export class Catalog {
   constructor(db: Database, now: () => number, scanner: Scanner) {
     this.#db = db;
     this.#now = now;
-    this.#isIndexed =
+    // A file of our own has an index of URLs, and its tallies are a table.
+    const isOwnFile =
       db.prepare("SELECT 1 FROM sqlite_schema WHERE name = 'entries_by_url'").get() !== undefined;
-    if (this.#isIndexed) db.pragma(`cache_size = -${PAGE_CACHE_KIB}`);
-    this.#matcher = new Matcher(db, this.#isIndexed);
+    if (isOwnFile) db.pragma(`cache_size = -${PAGE_CACHE_KIB}`);
+    this.#matcher = new Matcher(db, isOwnFile);
     this.#sorter = new Sorter(db);
     this.#scanner = scanner;
     this.totals = new Totals(db);
@@ -171,8 +171,9 @@ export class Catalog {
 
   async #sorted(terms: RowTerm[], nowMs: number, run: Run, found: Found, job: ListOptions): Promise<IdPage> {
     const where = whereClause(terms, nowMs);
+    const isIndexed = hasListIndexes(this.#db);
     if (found.matches === undefined && terms.some(isSearch)) {
-      if (this.#isIndexed) job.onStart?.(this.#sorter.nearStart(where, { ...run, offset: 0 }, PREVIEW_ROWS));
+      if (isIndexed) job.onStart?.(this.#sorter.nearStart(where, { ...run, offset: 0 }, PREVIEW_ROWS));
       const ids = await this.#matcher.search(terms, nowMs, job);
       Object.assign(found, { count: ids.length, matches: { ids, inverted: false } });
     }
@@ -180,7 +181,7 @@ export class Catalog {
     const total = found.count;
 
     const ids = fromNearerEnd(run, total, (part) => {
-      if (!this.#isIndexed || followOrder(terms, part.sort)) return this.#sorter.where(where, part);
+      if (!isIndexed || followOrder(terms, part.sort)) return this.#sorter.where(where, part);
       const all = this.#matcher.count([], nowMs);
       if (found.matches === undefined && ((part.offset + part.limit) * all) / total < NEAR_ROWS) {
         const near = this.#sorter.nearStart(where, part, NEAR_ROWS);

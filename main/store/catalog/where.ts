@@ -1,4 +1,6 @@
 import type { Comparison, RowCondition, RowTerm, Trait } from '../../../shared/filter/model.ts';
+import { MASK } from '../../../shared/secrets.ts';
+import { concealUrl } from '../fingerprints.ts';
 
 /** SQL with its parameters. Text from a filter is only ever a parameter. */
 export interface Clause {
@@ -49,9 +51,9 @@ function conditionClause(condition: RowCondition, nowMs: number): Clause {
     case 'url-contains':
       return containsClause(condition.text);
     case 'url-starts':
-      return clause('url >= ? AND url < ?', condition.text, `${condition.text}\u{10ffff}`);
+      return urlClause(condition.text, false);
     case 'url-is':
-      return clause('url = ?', condition.text);
+      return urlClause(condition.text, true);
     case 'id':
       return hasIds(toRowIds([condition.text]));
     case 'method':
@@ -72,6 +74,20 @@ function conditionClause(condition: RowCondition, nowMs: number): Clause {
     case 'expires':
       return clause(`expires_at ${condition.comparison} ?`, nowMs + condition.amount);
   }
+}
+
+/** A secret in the query may be given as it was sent, as it is stored, or as lists show it. */
+function urlClause(text: string, isWhole: boolean): Clause {
+  const startsWith = (start: string): Clause => clause('url >= ? AND url < ?', start, `${start}\u{10ffff}`);
+  const [start = '', ...rest] = text.split(encodeURIComponent(MASK));
+  if (rest.length > 0) {
+    const glob = [start, ...rest].map((part) => part.replace(/[[?*]/g, '[$&]')).join('*');
+    return join('AND', [startsWith(start), clause('url GLOB ?', isWhole ? glob : `${glob}*`)]);
+  }
+  return join(
+    'OR',
+    [...new Set([text, concealUrl(text)])].map((url) => (isWhole ? clause('url = ?', url) : startsWith(url))),
+  );
 }
 
 /** ESCAPE slows every row, so it is left out where nothing needs it. */

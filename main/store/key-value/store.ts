@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { type EntryRecord, fromRecord, toRecord } from '../head.ts';
-import type { Entry, EntryWriter, NewEntry, Store } from '../store.ts';
+import type { Entry, EntryWriter, NewEntry, Store, WriteOptions } from '../store.ts';
+import { monotonicNow, Superseded } from '../store.ts';
 import { wholeWriter } from '../whole-writer.ts';
 import { type KeyValueCache, readValue, safeKey, writeValue } from './cache.ts';
 
@@ -10,6 +11,25 @@ export const MAX_BODY_BYTES = 64_000_000;
 /** The last change queued for each key. Stores share it, since two may stand on one Map, folder or server. */
 const lastChanges = new Map<string, Promise<unknown>>();
 
+const orders = new WeakMap<KeyValueCache, WriteOrder>();
+const MAX_ORDERED_KEYS = 10_000;
+
+/** What this process has lately stored or invalidated. Such a cache offers no way to learn that of others. */
+class WriteOrder {
+  readonly #knownAt = new Map<string, number>();
+
+  /** Notes a write or, without a variant, an invalidation. Gives `false` if something newer is known. */
+  admit(key: string, variant: string | undefined, knownAt = monotonicNow()): boolean {
+    const name = variant === undefined ? key : `${key} ${variant}`;
+    if ([key, name].some((each) => (this.#knownAt.get(each) ?? 0) > knownAt)) return false;
+    this.#knownAt.delete(name);
+    this.#knownAt.set(name, knownAt);
+    if (this.#knownAt.size > MAX_ORDERED_KEYS)
+      this.#knownAt.delete(this.#knownAt.keys().next().value ?? name);
+    return true;
+  }
+}
+
 /**
  * A store on top of `get`, `set` and `delete`. One value lists a URL's variants. Each body has keys
  * that are never used again, and is written before the list that names it, so no lock is needed to read.
@@ -18,8 +38,12 @@ const lastChanges = new Map<string, Promise<unknown>>();
 export class KeyValueStore implements Store {
   readonly #cache: KeyValueCache;
 
+  readonly #order: WriteOrder;
+
   constructor(cache: KeyValueCache) {
     this.#cache = cache;
+    this.#order = orders.get(cache) ?? new WriteOrder();
+    orders.set(cache, this.#order);
   }
 
   lookup(key: string): Promise<Entry[]> {
@@ -32,16 +56,26 @@ export class KeyValueStore implements Store {
     return loadBody(this.#cache, entry).catch(() => undefined);
   }
 
-  write(entry: NewEntry): EntryWriter {
-    return wholeWriter('A key-value store', MAX_BODY_BYTES, (body) => this.#save(entry, body));
+  write(entry: NewEntry, { sentAt, replaces }: WriteOptions = {}): EntryWriter {
+    return wholeWriter('A key-value store', MAX_BODY_BYTES, async (body) => {
+      const stored = await this.#save(entry, body, sentAt);
+      if (replaces && replaces.id !== stored.id) await this.remove(replaces);
+      return stored;
+    });
   }
 
-  update(entry: Entry): Promise<void> {
-    return this.#replace(entry, [entry]);
+  async update(entry: Entry, sentAt?: number): Promise<void> {
+    if (sentAt === undefined || this.#order.admit(entry.key, entry.variant, sentAt))
+      await this.#replace(entry, [entry]);
   }
 
   remove(entry: Entry): Promise<void> {
     return this.#replace(entry, []);
+  }
+
+  async invalidate(key: string): Promise<void> {
+    this.#order.admit(key, undefined);
+    await this.#change(key, (stored) => (stored.length === 0 ? stored : [])).catch(() => undefined);
   }
 
   /** Nothing is counted: it would cost a write for each hit, and the inspector cannot list these stores. */
@@ -50,12 +84,15 @@ export class KeyValueStore implements Store {
   /** The cache belongs to whoever made it, and stays open. */
   close(): void {}
 
-  async #save(fresh: NewEntry, body: Buffer): Promise<Entry> {
+  async #save(fresh: NewEntry, body: Buffer, sentAt: number | undefined): Promise<Entry> {
     const id = safeKey(`${fresh.key}?${fresh.variant}`);
     const entry = { ...fresh, id, bodyId: randomBytes(8).toString('hex'), size: body.length };
     try {
       await saveBody(this.#cache, entry, body);
-      await this.#change(entry.key, (stored) => [...stored.filter((other) => other.id !== id), entry]);
+      await this.#change(entry.key, (stored) => {
+        if (!this.#order.admit(entry.key, entry.variant, sentAt)) throw new Superseded();
+        return [...stored.filter((other) => other.id !== id), entry];
+      });
       return entry;
     } catch (error) {
       await deleteBody(this.#cache, entry);

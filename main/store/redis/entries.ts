@@ -1,5 +1,6 @@
 import { type EntryRecord, fromRecord, toRecord } from '../head.ts';
 import type { Entry } from '../store.ts';
+import { monotonicNow } from '../store.ts';
 import type { Connection } from './connection.ts';
 import { listIn, script } from './connection.ts';
 import { digestOf, type Keys } from './keys.ts';
@@ -12,9 +13,24 @@ const READ = script(`
   end
   return found`);
 
-const SAVE = script(`
-  local id = ARGV[1]
-  redis.call('HSET', KEYS[1], 'tag:' .. id, ARGV[2], 'head:' .. id, ARGV[3], 'body:' .. id, ARGV[4])`);
+/** In microseconds. Clients say how long ago they sent a request, since their clocks may differ. */
+const NOW = `
+  local time = redis.call('TIME')
+  local now = time[1] * 1e6 + time[2]`;
+
+const SAVE = script(`${NOW}
+  local id, sent = ARGV[1], now - ARGV[5]
+  for _, known in ipairs({ redis.call('GET', KEYS[2]) or 0, redis.call('HGET', KEYS[1], 'sent:' .. id) or 0 }) do
+    if tonumber(known) > sent and tonumber(known) <= now then return 0 end
+  end
+  redis.call('HSET', KEYS[1], 'tag:' .. id, ARGV[2], 'head:' .. id, ARGV[3], 'body:' .. id, ARGV[4],
+    'sent:' .. id, string.format('%.0f', sent))
+  return 1`);
+
+/** Longer than any response takes that fits in Redis. */
+const INVALIDATION_SECONDS = 600;
+const MARK_INVALID = script(`${NOW}
+  redis.call('SET', KEYS[1], string.format('%.0f', now), 'EX', ${INVALIDATION_SECONDS})`);
 
 const UNLESS_REPLACED = `
   local id = ARGV[1]
@@ -25,7 +41,7 @@ const UPDATE = script(`${UNLESS_REPLACED}
   return 1`);
 
 const REMOVE = script(`${UNLESS_REPLACED}
-  redis.call('HDEL', KEYS[1], 'tag:' .. id, 'head:' .. id, 'body:' .. id, 'hits:' .. id)
+  redis.call('HDEL', KEYS[1], 'tag:' .. id, 'head:' .. id, 'body:' .. id, 'hits:' .. id, 'sent:' .. id)
   return 1`);
 
 const ADD_HITS = script(`
@@ -69,9 +85,21 @@ export class Entries {
     return String(tag) === entry.bodyId && body?.length === entry.size ? body : undefined;
   }
 
-  async save(entry: Entry, body: Buffer): Promise<void> {
-    const args = [entry.id, entry.bodyId, encode(entry), body];
-    await this.#connection.run((client) => SAVE(client, [this.#keyOf(entry)], args), body.length);
+  /** Gives `false` if something newer has been stored or invalidated since `sentAt`. */
+  async save(entry: Entry, body: Buffer, sentAt: number | undefined): Promise<boolean> {
+    const keys = [this.#keyOf(entry), this.#keys.invalidation(digestOf(entry.key))];
+    const args = (): (string | number | Buffer)[] => [
+      entry.id,
+      entry.bodyId,
+      encode(entry),
+      body,
+      sentAt === undefined ? 0 : monotonicNow() - sentAt,
+    ];
+    return (await this.#connection.run((client) => SAVE(client, keys, args()), body.length)) === 1;
+  }
+
+  async markInvalid(key: string): Promise<void> {
+    await this.#connection.run((client) => MARK_INVALID(client, [this.#keys.invalidation(digestOf(key))]));
   }
 
   /** Like `remove`, it gives `false` if the entry has been replaced or removed. */

@@ -36,6 +36,11 @@ export class Keys {
     return `${this.#prefix}:{${digest}}`;
   }
 
+  /** Says for a while when the URL was last invalidated. */
+  invalidation(digest: string): string {
+    return `${this.entries(digest)}:invalidated`;
+  }
+
   digestIn(entriesKey: string): string {
     return entriesKey.slice(-DIGEST_LENGTH - 1, -1);
   }

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { CacheStatus } from '../../../shared/reasons.ts';
-import type { Entry, EntryWriter, NewEntry, Store, StoreLimits } from '../store.ts';
+import type { Entry, EntryWriter, NewEntry, Store, StoreLimits, WriteOptions } from '../store.ts';
+import { Superseded } from '../store.ts';
 import { wholeWriter } from '../whole-writer.ts';
 import { ActivityLog } from './activity.ts';
 import type { RedisAddress } from './address.ts';
@@ -44,9 +45,9 @@ export class RedisStore implements Store {
     return this.entries.readBody(entry);
   }
 
-  write(entry: NewEntry): EntryWriter {
+  write(entry: NewEntry, options: WriteOptions = {}): EntryWriter {
     const maxBytes = Math.min(this.#limits().maxEntryBytes || Infinity, MAX_BODY_BYTES);
-    return wholeWriter('This Redis cache', maxBytes, (body) => this.#save(entry, body));
+    return wholeWriter('This Redis cache', maxBytes, (body) => this.#save(entry, body, options));
   }
 
   async update(entry: Entry): Promise<void> {
@@ -55,6 +56,11 @@ export class RedisStore implements Store {
 
   async remove(entry: Entry): Promise<void> {
     if (await this.entries.remove(entry)) this.activity.recordChange(entry);
+  }
+
+  async invalidate(key: string): Promise<void> {
+    await this.entries.markInvalid(key);
+    for (const entry of await this.lookup(key)) await this.remove(entry);
   }
 
   recordUse(status: CacheStatus, entry: Entry | undefined): void {
@@ -92,11 +98,12 @@ export class RedisStore implements Store {
     await this.#connection.close();
   }
 
-  async #save(fresh: NewEntry, body: Buffer): Promise<Entry> {
+  async #save(fresh: NewEntry, body: Buffer, { sentAt, replaces }: WriteOptions): Promise<Entry> {
     const id = entryIdOf(fresh.key, fresh.variant);
     const entry = { ...fresh, id, bodyId: randomBytes(8).toString('hex'), size: body.length };
-    await this.entries.save(entry, body);
+    if (!(await this.entries.save(entry, body, sentAt))) throw new Superseded();
     this.activity.recordChange(entry);
+    if (replaces && replaces.id !== id) await this.remove(replaces);
     return entry;
   }
 }

@@ -1,44 +1,75 @@
 import type { TrafficRecord } from '../../../shared/contract/traffic.ts';
 import { getHeader } from '../../../shared/headers.ts';
 import type { CacheStatus } from '../../../shared/reasons.ts';
-import { decodeHead, encodeHead } from '../head.ts';
-import type { Body, Entry, EntryWriter, NewEntry, Store, StoreLimits } from '../store.ts';
+import { freshnessOf } from '../../policy/freshness.ts';
+import { encodeHead } from '../head.ts';
+import type { Body, Entry, EntryWriter, NewEntry, Store, StoreLimits, WriteOptions } from '../store.ts';
+import { monotonicNow, Superseded } from '../store.ts';
 import { summarise } from '../summary.ts';
-import { IncomingBody, readBody } from './bodies.ts';
+import type { Awaitable } from '../throttle-log.ts';
+import { BodyReader, IncomingBody } from './bodies.ts';
 import { Capacity, checkFits } from './capacity.ts';
 import type { Connection } from './connection.ts';
+import { Headroom } from './disk-room.ts';
+import { EditLog } from './edit-log.ts';
+import type { EntryColumns } from './entry-rows.ts';
+import {
+  RESPONSE_COLUMNS,
+  RESPONSE_PARAMETERS,
+  responseValues,
+  SELECT_ENTRY,
+  toEntry,
+} from './entry-rows.ts';
 import { Evictor } from './eviction.ts';
+import { GroupCommit } from './group-commit.ts';
+import type { Version } from './history.ts';
+import { History } from './history.ts';
+import { fitListIndexes, hasListIndexes, isLarge } from './list-indexes.ts';
 import { SqliteThrottleLog } from './throttle-log.ts';
 import { UsageLog } from './usage.ts';
 
-export interface EntryColumns {
-  id: number;
-  key: string;
-  variant: string;
-  response_id: number;
-  size: number;
-  expiry_override: number | null;
-  head: unknown;
-}
-
-const SELECT_ENTRY = `
-  SELECT entries.id, key, variant, response_id, size, expiry_override, head
-  FROM entries LEFT JOIN responses ON responses.id = response_id`;
-
-const SET_SUMMARY = `
-  url = :url, method = :method, status = :status, content_type = :contentType, media_type = :mediaType,
-  redirects_to = :redirectsTo, stored_at = :storedAt, expires_at = :expiresAt, expiry_override = :expiryOverride`;
-
-const UPSERT_ENTRY = `
-  INSERT INTO entries (key, variant, response_id, url, host, method, status, content_type, media_type,
-    redirects_to, size, stored_at, expires_at, expiry_override, used_at)
-  VALUES (:key, :variant, :responseId, :url, :host, :method, :status, :contentType, :mediaType,
-    :redirectsTo, :size, :storedAt, :expiresAt, :expiryOverride, :storedAt)
-  ON CONFLICT (key, variant) DO UPDATE SET response_id = :responseId, size = :size, used_at = :storedAt, ${SET_SUMMARY}
-  RETURNING id`;
 const SELECT_BY_KEY = `${SELECT_ENTRY} WHERE key = ?`;
 const SELECT_BY_ID = `${SELECT_ENTRY} WHERE entries.id = ?`;
-const UPDATE_ENTRY = `UPDATE entries SET ${SET_SUMMARY} WHERE id = :id AND response_id = :bodyId`;
+const SELECT_OCCUPANT = `
+  SELECT entries.id, status, size, redirects_to, edited, version, checksums
+  FROM entries LEFT JOIN responses ON responses.id = response_id WHERE key = ? AND variant = ?`;
+const INSERT_ENTRY = `INSERT INTO entries (${RESPONSE_COLUMNS}, used_at) VALUES (${RESPONSE_PARAMETERS}, ?)`;
+const SET_RESPONSE = `UPDATE entries SET (${RESPONSE_COLUMNS}, version, used_at) = (${RESPONSE_PARAMETERS}, ?, ?) WHERE id = ?`;
+/** With the key, since the ids may be those of a file whose place this one has taken. */
+const IS_UNCHANGED = 'id = :id AND response_id = :bodyId AND key = :key';
+const RENEW = `
+  UPDATE entries SET content_type = :contentType, media_type = :mediaType, redirects_to = :redirectsTo,
+    stored_at = :storedAt, expires_at = :expiresAt, expiry_override = :expiryOverride
+  WHERE ${IS_UNCHANGED}`;
+const EXPIRE_PINNED = `
+  UPDATE entries SET expiry_override = :nowMs, expires_at = :nowMs
+  WHERE ${IS_UNCHANGED} AND pinned AND NOT edited AND expires_at > :nowMs`;
+/** How many new entries pass between two looks at whether the cache has become large. */
+const INDEX_CHECK_ENTRIES = 1000;
+
+/** The entry that a new response replaces. */
+interface Occupant {
+  id: number;
+  status: number;
+  size: number;
+  redirects_to: string | null;
+  edited: number;
+  version: number;
+  checksums: string | null;
+}
+
+interface Commit {
+  entry: NewEntry;
+  body: IncomingBody;
+  options: WriteOptions;
+}
+
+/** How an entry has been used, which a copy of it keeps. */
+export interface EntryUse {
+  hits: number;
+  usedAt: number;
+  pinned: number;
+}
 
 /** The entries of one open file. `SqliteStore` opens it, and opens another when it is replaced. */
 export class CacheFile implements Store {
@@ -46,15 +77,24 @@ export class CacheFile implements Store {
   readonly throttleLog: SqliteThrottleLog;
   readonly capacity: Capacity;
   readonly usage: UsageLog;
-  readonly #evictor: Evictor;
+  readonly edits: EditLog;
+  readonly history: History;
+  readonly bodies: BodyReader;
+  readonly evictor: Evictor;
+  readonly #headroom: Headroom;
+  readonly #group = new GroupCommit((commits: Commit[]) => this.#commit(commits));
 
   /** Takes the connection over: `close()` closes it. */
-  constructor(sql: Connection, limits: () => StoreLimits = () => ({})) {
+  constructor(sql: Connection, limits: () => StoreLimits = () => ({}), path = sql.db.name) {
     this.sql = sql;
     this.throttleLog = new SqliteThrottleLog(sql);
     this.capacity = new Capacity(sql, limits);
     this.usage = new UsageLog(sql);
-    this.#evictor = new Evictor(sql, this.capacity, () => this.usage.flush());
+    this.edits = new EditLog(sql);
+    this.history = new History(sql);
+    this.bodies = new BodyReader(sql);
+    this.evictor = new Evictor(this);
+    this.#headroom = new Headroom(sql, path);
   }
 
   lookup(key: string): Entry[] {
@@ -67,35 +107,92 @@ export class CacheFile implements Store {
     return row && toEntry(row);
   }
 
-  readBody(entry: Entry): Body | undefined {
-    return readBody(this.sql, Number(entry.bodyId), entry.size);
+  readBody(entry: Entry): Awaitable<Body | undefined> {
+    return this.bodies.read(Number(entry.bodyId), entry.size);
   }
 
-  write(entry: NewEntry): EntryWriter {
+  write(entry: NewEntry, options: WriteOptions = {}): EntryWriter {
     const body = new IncomingBody(this.sql, entry.responseTimeMs);
-    // A body that announces its length is refused before any of it is written.
-    const check = (): void =>
+    const check = (): void => {
+      // A body that announces its length is refused before any of it is written.
       checkFits(
         Math.max(body.size, Number(getHeader(entry.headers, 'content-length')) || 0),
         this.capacity.read(),
       );
+      this.#headroom.claim(body.heldBytes);
+    };
+    const commit = { entry, body, options };
     return {
       append: (chunk) => body.append(chunk, check),
-      commit: () => this.#insert(entry, body),
+      commit: () => (options.hasCompany?.() ? this.#group.add(commit) : this.#group.alone(commit)),
       discard: () => body.discard(),
     };
   }
 
-  update(entry: Entry): void {
-    const { id, bodyId } = entry;
+  update(entry: Entry, sentAt?: number): void {
+    const { id, bodyId, key } = entry;
     this.sql.write(() => {
-      if (this.sql.run(UPDATE_ENTRY, { ...summarise(entry), id, bodyId }).changes > 0)
-        this.sql.run('UPDATE responses SET head = ? WHERE id = ?', encodeHead(entry), bodyId);
+      if (this.edits.hasNewer(entry, sentAt)) return;
+      if (this.sql.run(RENEW, { ...summarise(entry), id, bodyId, key }).changes === 0) return;
+      this.edits.add(entry, sentAt);
+      this.sql.run('UPDATE responses SET head = ? WHERE id = ?', encodeHead(entry), bodyId);
     });
   }
 
-  remove({ id, bodyId }: Entry): void {
-    this.sql.write(() => this.sql.run('DELETE FROM entries WHERE id = ? AND response_id = ?', id, bodyId));
+  remove(entry: Entry, nowMs = Date.now()): void {
+    const { id, bodyId, key } = entry;
+    const values = { id, bodyId, key, nowMs };
+    this.sql.write(() => {
+      const remove = `DELETE FROM entries WHERE ${IS_UNCHANGED} AND NOT pinned AND NOT edited`;
+      if (this.sql.run(remove, values).changes || this.sql.run(EXPIRE_PINNED, values).changes)
+        this.edits.add(entry);
+    });
+  }
+
+  invalidate(key: string, nowMs: number): void {
+    this.sql.write(() => {
+      for (const entry of this.lookup(key)) this.remove(entry, nowMs);
+      this.edits.addInvalidation(key);
+    });
+  }
+
+  /** Makes an earlier response the current one. If its time has run out it gets that time again, or it would never be served. */
+  restore(version: Version, nowMs: number): void {
+    const entryId = Number(version.id);
+    const { lifetime, expiresAtMs } = freshnessOf(version);
+    const restored =
+      expiresAtMs <= nowMs && lifetime.ms > 0
+        ? { ...version, expiryOverrideMs: nowMs + lifetime.ms }
+        : version;
+    this.sql.write(() => {
+      this.history.keepCurrent(entryId);
+      this.sql.run(
+        SET_RESPONSE,
+        ...responseValues(restored, Number(version.bodyId), version.size),
+        version.version,
+        nowMs,
+        entryId,
+      );
+      this.edits.add(version, monotonicNow());
+      this.history.tidy(entryId);
+    });
+  }
+
+  /** Whether an entry other than its own stands where `version` would. */
+  isDisplaced({ id, key, variant }: Version): boolean {
+    const occupant = this.sql.row<Occupant>(SELECT_OCCUPANT, key, variant);
+    return occupant !== undefined && occupant.id !== Number(id);
+  }
+
+  useOf(id: string): EntryUse | undefined {
+    return this.sql.row('SELECT hits, used_at AS usedAt, pinned FROM entries WHERE id = ?', id);
+  }
+
+  /** Gives a copied entry the use of its original, and takes none away. */
+  adoptUse(id: string, use: EntryUse): void {
+    const update =
+      'UPDATE entries SET hits = max(hits, :hits), used_at = max(used_at, :usedAt), pinned = max(pinned, :pinned) WHERE id = :id';
+    this.sql.write(() => this.sql.run(update, { ...use, id }));
   }
 
   recordUse(status: CacheStatus, entry: Entry | undefined, nowMs: number): void {
@@ -111,47 +208,85 @@ export class CacheFile implements Store {
     return this.sql.value("SELECT count || '.' || (hits + revalidations + misses) FROM edits, usage") ?? '';
   }
 
+  /** Leaves the file whole by itself, unless another connection is in the middle of something. */
   close(): void {
-    this.#evictor.stop();
+    if (!this.sql.db.open) return;
+    this.#group.flush();
     this.usage.flush();
+    this.bodies.close();
+    if (this.sql.commits > 0) this.sql.checkpoint();
+    this.abandon();
+  }
+
+  /** Closes without writing, for a file whose bytes are no longer those that this connection knows. */
+  abandon(): void {
+    this.evictor.stop();
+    this.bodies.close();
     this.sql.db.close();
   }
 
-  /** Makes an entry visible, in place of the one with its key and variant. */
-  #insert(entry: NewEntry, body: IncomingBody): Entry {
-    const { key, variant } = entry;
-    const { size } = body;
-    const { id, responseId, before } = this.sql.write(() => {
+  /** Makes entries visible, in one transaction. */
+  #commit(commits: readonly Commit[]): Entry[] {
+    this.#headroom.claim(commits.reduce((sum, { body }) => sum + body.heldBytes, 0));
+    const { before, stored } = this.sql.write(() => {
       const before = this.capacity.saveLimits();
-      checkFits(size, before);
-      const responseId = body.finish(encodeHead(entry));
-      const id = this.sql.value(UPSERT_ENTRY, { ...summarise(entry), key, variant, responseId, size });
-      return { id, responseId, before };
+      for (const { body } of commits) checkFits(body.size, before);
+      return { before, stored: commits.map((commit) => this.#insert(commit)) };
     });
-    if (before.bytes + size > (before.maxCacheBytes ?? Infinity))
-      this.#evictor.makeRoom(Number(id), entry.responseTimeMs);
+    const bytes = stored.reduce((sum, { size }) => sum + size, before.bytes);
+    if (bytes > (before.maxCacheBytes ?? Infinity)) this.evictor.makeRoom(stored);
+    if (stored.some(({ id }) => Number(id) % INDEX_CHECK_ENTRIES === 0)) this.#indexIfLarge();
+    return stored;
+  }
+
+  #insert({ entry, body, options: { sentAt, replaces } }: Commit): Entry {
+    if (this.edits.hasNewer(entry, sentAt)) throw new Superseded();
+    const { size } = body;
+    const { responseId, checksums } = body.finish(encodeHead(entry));
+    const values = responseValues(entry, responseId, size);
+    const atPlace = this.sql.row<Occupant>(SELECT_OCCUPANT, entry.key, entry.variant);
+    const movesFrom =
+      replaces && (replaces.key !== entry.key || replaces.variant !== entry.variant) ? replaces : undefined;
+    // A new Vary leaves it the same entry, with its pin and its history. A part or a response of another kind does not.
+    const moves =
+      !atPlace &&
+      movesFrom &&
+      movesFrom.forced?.kind === entry.forced?.kind &&
+      ![movesFrom.status, entry.status].includes(206);
+    const occupant = moves
+      ? this.sql.row<Occupant>(SELECT_OCCUPANT, movesFrom.key, movesFrom.variant)
+      : atPlace;
+    let id: number;
+    if (occupant === undefined) {
+      id = Number(this.sql.run(INSERT_ENTRY, ...values, entry.responseTimeMs).lastInsertRowid);
+    } else {
+      ({ id } = occupant);
+      const isSame = isSameResponse(occupant, entry, size, checksums);
+      const version = isSame ? occupant.version : this.history.nextNumber(id);
+      if (!isSame) this.history.keepCurrent(id);
+      this.sql.run(SET_RESPONSE, ...values, version, entry.responseTimeMs, id);
+      this.history.tidy(id);
+    }
+    // A move changes two keys, which the log cannot say.
+    if (!moves || movesFrom.key === entry.key) this.edits.add(entry, sentAt ?? monotonicNow());
+    if (movesFrom && !moves) this.remove(movesFrom, entry.responseTimeMs);
     return { ...entry, id: String(id), bodyId: String(responseId), size };
+  }
+
+  #indexIfLarge(): void {
+    const { db } = this.sql;
+    try {
+      if (!hasListIndexes(db) && isLarge(db)) this.sql.write(() => fitListIndexes(db));
+    } catch {
+      // Lists are only slower without them, and a later write tries again.
+    }
   }
 }
 
-function toEntry({
-  id,
-  key,
-  variant,
-  response_id,
-  size,
-  expiry_override,
-  head,
-}: EntryColumns): Entry | undefined {
-  const response = decodeHead(head);
-  if (response === undefined) return undefined;
-  return {
-    ...response,
-    expiryOverrideMs: expiry_override,
-    id: String(id),
-    bodyId: String(response_id),
-    key,
-    variant,
-    size,
-  };
+/** Headers such as Date differ every time, so they make no new version. */
+function isSameResponse(occupant: Occupant, entry: NewEntry, size: number, checksums: string): boolean {
+  const isSameBody = occupant.size === size && occupant.checksums === checksums;
+  const isSameAnswer =
+    occupant.status === entry.status && occupant.redirects_to === summarise(entry).redirectsTo;
+  return isSameBody && isSameAnswer && !occupant.edited && !entry.isEdited;
 }

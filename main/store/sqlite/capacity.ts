@@ -4,13 +4,16 @@ import { formatBytes } from '../../../shared/format.ts';
 import type { StoreLimits } from '../store.ts';
 import type { Connection } from './connection.ts';
 
-/** The bytes of all bodies, and the limits on them. `null` is no limit. */
-type CapacityState = Pick<Space, 'bytes' | 'maxCacheBytes' | 'maxEntryBytes'>;
+/** The bytes of all bodies, those of versions included, and the limits on them. `null` is no limit. */
+type CapacityState = Pick<Space, 'bytes' | 'maxCacheBytes' | 'maxEntryBytes' | 'maxVersions'>;
 
+const LIMITS = ['maxCacheBytes', 'maxEntryBytes', 'maxVersions'] as const;
 const UPDATE_LIMITS =
-  'UPDATE capacity SET max_cache_bytes = :maxCacheBytes, max_entry_bytes = :maxEntryBytes';
-const SELECT_STATE =
-  'SELECT bytes, max_cache_bytes AS maxCacheBytes, max_entry_bytes AS maxEntryBytes FROM edits, capacity';
+  'UPDATE capacity SET max_cache_bytes = :maxCacheBytes, max_entry_bytes = :maxEntryBytes, max_versions = :maxVersions';
+const SELECT_STATE = `
+  SELECT bytes + version_bytes AS bytes, max_cache_bytes AS maxCacheBytes, max_entry_bytes AS maxEntryBytes,
+    max_versions AS maxVersions
+  FROM edits, capacity`;
 
 /** The limits of a cache file. Those that a client gives replace the file's, for every client that gives none. */
 export class Capacity {
@@ -31,18 +34,29 @@ export class Capacity {
   saveLimits(): CapacityState {
     const saved = this.#saved();
     const state = this.#overridden(saved);
-    if (state.maxCacheBytes !== saved.maxCacheBytes || state.maxEntryBytes !== saved.maxEntryBytes)
+    if (LIMITS.some((name) => state[name] !== saved[name]))
       this.#sql.write(() => this.#sql.run(UPDATE_LIMITS, state));
     return state;
   }
 
   #saved(): CapacityState {
-    return this.#sql.row(SELECT_STATE) ?? { bytes: 0, maxCacheBytes: null, maxEntryBytes: null };
+    return (
+      this.#sql.row(SELECT_STATE) ?? { bytes: 0, maxCacheBytes: null, maxEntryBytes: null, maxVersions: 0 }
+    );
   }
 
   #overridden(saved: CapacityState): CapacityState {
-    const { maxCacheBytes = saved.maxCacheBytes, maxEntryBytes = saved.maxEntryBytes } = this.#given();
-    return { bytes: saved.bytes, maxCacheBytes: maxCacheBytes || null, maxEntryBytes: maxEntryBytes || null };
+    const {
+      maxCacheBytes = saved.maxCacheBytes,
+      maxEntryBytes = saved.maxEntryBytes,
+      maxVersions = saved.maxVersions,
+    } = this.#given();
+    return {
+      bytes: saved.bytes,
+      maxCacheBytes: maxCacheBytes || null,
+      maxEntryBytes: maxEntryBytes || null,
+      maxVersions,
+    };
   }
 }
 

@@ -19,7 +19,7 @@ function driverWouldCrash(): boolean {
 }
 
 /** Loads the native module on first use, so that a program without a SQLite cache never needs it. */
-export function connect(path: string, options?: BetterSqlite3.Options): Database {
+export function connect(path: string | Buffer, options?: BetterSqlite3.Options): Database {
   driver ??= loadDriver();
   return new driver(path, options);
 }

@@ -1,106 +1,98 @@
-import type { Body, Entry, EntryWriter, NewEntry } from '../store.ts';
+import type { Body, Entry } from '../store.ts';
+import type { Awaitable } from '../throttle-log.ts';
 import type { CacheFile } from './cache-file.ts';
+import { hashOfKey } from './edit-log.ts';
 
 const MAX_BYTES = 64 * 1024 * 1024;
 const MAX_BODY_BYTES = 512 * 1024;
-
 /** About what an entry's parsed headers take. */
 const ENTRY_BYTES = 2048;
 
 interface HotEntries {
+  key: string;
+  hash: number;
   entries: readonly Entry[];
   bodies: Map<Entry, Buffer>;
   bytes: number;
 }
 
-export type EntryAccess = Pick<CacheFile, 'readBody' | 'write' | 'update' | 'remove'> & {
+export interface EntryReader {
   lookup(key: string): readonly Entry[];
-};
+  readBody(entry: Entry): Awaitable<Body | undefined>;
+}
 
-/** Keeps what was last read from a file in memory, for as long as no process changes an entry. */
-export class HotCache implements EntryAccess {
-  readonly #store: CacheFile;
+/** Keeps what was last read from a file in memory, until any process changes an entry under its key. */
+export class HotCache implements EntryReader {
+  readonly #file: CacheFile;
   /** In the order of reading, which is the order of forgetting. */
-  readonly #held = new Map<string, HotEntries>();
+  readonly #byKey = new Map<string, HotEntries>();
+  readonly #byHash = new Map<number, HotEntries>();
   #bytes = 0;
-  #seen: { dataVersion?: number; edits?: number } = {};
+  #seen = { dataVersion: -1, commits: -1, edits: -1 };
 
-  constructor(store: CacheFile) {
-    this.#store = store;
+  constructor(file: CacheFile) {
+    this.#file = file;
   }
 
   lookup(key: string): readonly Entry[] {
-    const known = this.#held.get(key);
-    if (known !== undefined && this.#isCurrent()) return known.entries;
-    const entries = this.#store.lookup(key);
-    // Checked after the reading: if nothing has changed since an earlier check, what was read is current too.
-    if (entries.length > 0 && this.#isCurrent()) {
-      const held = { entries, bodies: new Map(), bytes: 0 };
-      this.#held.set(key, held);
-      this.#grow(held, entries.length * ENTRY_BYTES);
-    }
+    if (this.#byKey.has(key) || this.#seen.edits === -1) this.#catchUp();
+    const known = this.#byKey.get(key);
+    if (known !== undefined) return known.entries;
+    // What is read now is no older than the last catching up, so the next one covers every later change.
+    const entries = this.#file.lookup(key);
+    if (entries.length > 0) this.#hold(key, entries);
     return entries;
   }
 
-  readBody(entry: Entry): Body | undefined {
-    const held = this.#held.get(entry.key);
-    let body: Body | undefined = held?.bodies.get(entry);
-    if (body === undefined) {
-      body = this.#store.readBody(entry);
-      if (!Buffer.isBuffer(body) || body.length > MAX_BODY_BYTES || !held?.entries.includes(entry))
-        return body;
+  readBody(entry: Entry): Awaitable<Body | undefined> {
+    const held = this.#byKey.get(entry.key);
+    const known = held?.bodies.get(entry);
+    if (known !== undefined) return known;
+    const body = this.#file.readBody(entry);
+    if (Buffer.isBuffer(body) && body.length <= MAX_BODY_BYTES && held?.entries.includes(entry)) {
       held.bodies.set(entry, body);
       this.#grow(held, body.length);
     }
     return body;
   }
 
-  write(entry: NewEntry): EntryWriter {
-    const writer = this.#store.write(entry);
-    return {
-      append: (chunk) => writer.append(chunk),
-      discard: () => writer.discard(),
-      commit: () => {
-        // All of it, since a commit may evict any entry.
-        this.#forget();
-        return writer.commit();
-      },
-    };
+  /** Runs on every hit, so that another process's delete is seen at once. Its hit counts alone cost nothing. */
+  #catchUp(): void {
+    const { sql } = this.#file;
+    const seen = this.#seen;
+    const dataVersion = sql.value<number>('PRAGMA data_version') ?? 0;
+    if (dataVersion === seen.dataVersion && sql.commits === seen.commits) return;
+    const edits = sql.value<number>('SELECT count FROM edits') ?? 0;
+    this.#seen = { dataVersion, commits: sql.commits, edits };
+    if (edits === seen.edits || this.#byKey.size === 0) return;
+    for (const hash of this.#file.edits.keysBetween(seen.edits, edits) ?? this.#byHash.keys())
+      this.#forget(hash);
   }
 
-  update(entry: Entry): void {
-    this.#forget();
-    this.#store.update(entry);
-  }
-
-  remove(entry: Entry): void {
-    this.#forget();
-    this.#store.remove(entry);
-  }
-
-  /** Asked on every hit, so that another process's delete is seen at once. Its hit counts alone cost nothing. */
-  #isCurrent(): boolean {
-    const dataVersion = this.#store.sql.value<number>('PRAGMA data_version');
-    if (dataVersion === this.#seen.dataVersion) return true;
-    const edits = this.#store.sql.value<number>('SELECT count FROM edits');
-    const isCurrent = edits === this.#seen.edits;
-    if (!isCurrent) this.#forget();
-    this.#seen = { dataVersion, edits };
-    return isCurrent;
+  #hold(key: string, entries: readonly Entry[]): void {
+    const held = { key, hash: hashOfKey(key), entries, bodies: new Map(), bytes: 0 };
+    this.#forget(held.hash);
+    this.#byKey.set(key, held);
+    this.#byHash.set(held.hash, held);
+    this.#grow(held, entries.length * ENTRY_BYTES);
   }
 
   #grow(grown: HotEntries, bytes: number): void {
     grown.bytes += bytes;
     this.#bytes += bytes;
-    for (const [key, oldest] of this.#held) {
-      if (this.#bytes <= MAX_BYTES) return;
-      this.#held.delete(key);
-      this.#bytes -= oldest.bytes;
+    if (this.#bytes <= MAX_BYTES) return;
+    // A tenth at a time, since a map is slow to find its first member after many deletions.
+    for (const hash of this.#byHash.keys()) {
+      if (this.#bytes <= 0.9 * MAX_BYTES) return;
+      this.#forget(hash);
     }
   }
 
-  #forget(): void {
-    if (this.#held.size > 0) this.#held.clear();
-    this.#bytes = 0;
+  #forget(hash: number): void {
+    const held = this.#byHash.get(hash);
+    if (held === undefined) return;
+    this.#byHash.delete(hash);
+    this.#byKey.delete(held.key);
+    this.#bytes -= held.bytes;
   }
 }

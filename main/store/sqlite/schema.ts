@@ -155,4 +155,99 @@ export const MIGRATIONS: readonly string[] = [
   CREATE TRIGGER response_deleted AFTER DELETE ON responses
   BEGIN DELETE FROM chunks WHERE response_id = old.id; END;
   `,
+  `
+  -- Format 1 could undo a change only while its maker had the file open.
+  DELETE FROM undo;
+  DROP TABLE undo;
+  DROP TRIGGER entry_deleted;
+  DROP TRIGGER entry_replaced;
+
+  ALTER TABLE entries ADD COLUMN version INTEGER NOT NULL DEFAULT 1;
+  ALTER TABLE entries ADD COLUMN edited INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE responses ADD COLUMN checksums TEXT;  -- the CRC-32 of each chunk, in 8 hex digits
+  ALTER TABLE responses ADD COLUMN body BLOB;       -- a small body, which then has no chunks
+  ALTER TABLE edits ADD COLUMN version_bytes INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE capacity ADD COLUMN max_versions INTEGER NOT NULL DEFAULT 5;
+  UPDATE responses SET checksums = (
+    SELECT group_concat(checksum(data), '') FROM (SELECT data FROM chunks WHERE response_id = responses.id ORDER BY position)
+  ) WHERE pending_since IS NULL;
+
+  -- The responses that entries held before. The highest id was replaced last.
+  CREATE TABLE versions (
+    id          INTEGER PRIMARY KEY,
+    entry_id    INTEGER NOT NULL,
+    version     INTEGER NOT NULL,
+    response_id INTEGER NOT NULL UNIQUE,
+    key         TEXT NOT NULL,
+    variant     TEXT NOT NULL,
+    size        INTEGER NOT NULL
+  );
+  CREATE INDEX versions_by_entry ON versions (entry_id);
+
+  -- What users have done that can be taken back.
+  CREATE TABLE changes (
+    id         INTEGER PRIMARY KEY AUTOINCREMENT,
+    token      TEXT NOT NULL UNIQUE,
+    kind       TEXT NOT NULL,
+    changed_at INTEGER NOT NULL
+  );
+
+  -- Each entry as it was before a change. An expiry fills only the times, and so holds no response.
+  CREATE TABLE undo (
+    change_id INTEGER NOT NULL, id INTEGER NOT NULL, response_id INTEGER,
+    key TEXT, variant TEXT, url TEXT, host TEXT, method TEXT, status INTEGER, content_type TEXT, media_type TEXT,
+    redirects_to TEXT, size INTEGER, stored_at INTEGER, expires_at INTEGER, expiry_override INTEGER,
+    used_at INTEGER, hits INTEGER, pinned INTEGER, version INTEGER, edited INTEGER,
+    head TEXT,                       -- where the change may renew the response in place
+    new_response_id INTEGER,         -- as the change left the entry; NULL if it removed it
+    new_override INTEGER
+  );
+  CREATE INDEX undo_by_change ON undo (change_id);
+  CREATE INDEX undo_by_response ON undo (response_id) WHERE response_id IS NOT NULL;
+
+  -- The latest changes to single keys. Times are microseconds of the machine's monotonic clock.
+  CREATE TABLE edit_log (
+    serial    INTEGER PRIMARY KEY,   -- edits.count after the change
+    key_hash  INTEGER NOT NULL,
+    variant_hash INTEGER,            -- NULL for all variants
+    known_at  INTEGER,               -- a response that was asked for earlier is outdated
+    logged_at INTEGER NOT NULL
+  );
+
+  -- Inserting here deletes a response, unless its entry, a version or a change still holds it.
+  CREATE VIEW released (entry_id, response_id) AS SELECT NULL, NULL WHERE FALSE;
+  CREATE TRIGGER release INSTEAD OF INSERT ON released BEGIN
+    DELETE FROM responses WHERE id = new.response_id
+      AND NOT EXISTS (SELECT 1 FROM entries WHERE id = new.entry_id AND response_id = new.response_id)
+      AND NOT EXISTS (SELECT 1 FROM versions WHERE response_id = new.response_id)
+      AND NOT EXISTS (SELECT 1 FROM undo WHERE response_id = new.response_id);
+  END;
+
+  CREATE TRIGGER entry_deleted AFTER DELETE ON entries
+  WHEN NOT EXISTS (SELECT 1 FROM undo WHERE response_id = old.response_id AND new_response_id IS NULL) BEGIN
+    DELETE FROM versions WHERE entry_id = old.id;
+    INSERT INTO released VALUES (old.id, old.response_id);
+  END;
+
+  CREATE TRIGGER entry_replaced AFTER UPDATE OF response_id ON entries BEGIN
+    INSERT INTO released VALUES (old.id, old.response_id);
+  END;
+
+  CREATE TRIGGER undo_dropped AFTER DELETE ON undo WHEN old.response_id IS NOT NULL BEGIN
+    DELETE FROM versions WHERE entry_id = old.id AND old.new_response_id IS NULL
+      AND NOT EXISTS (SELECT 1 FROM entries WHERE id = old.id);
+    INSERT INTO released VALUES (old.id, old.response_id);
+  END;
+
+  CREATE TRIGGER version_added AFTER INSERT ON versions BEGIN
+    UPDATE edits SET version_bytes = version_bytes + new.size;
+  END;
+
+  CREATE TRIGGER version_dropped AFTER DELETE ON versions BEGIN
+    UPDATE edits SET version_bytes = version_bytes - old.size;
+    INSERT INTO released VALUES (old.entry_id, old.response_id);
+  END;
+
+  CREATE INDEX entries_edited ON entries (size) WHERE edited = 1;
+  `,
 ];

@@ -1,15 +1,16 @@
-import { statSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import type { Compaction, Space } from '../../../shared/contract/space.ts';
 import { codeOf } from '../../../shared/errors.ts';
+import { sizeOf } from './disk-room.ts';
 import type { Database } from './driver.ts';
+import { fitListIndexes } from './list-indexes.ts';
 
 const BATCH_ROWS = 2000;
 /** Writers in other processes poll for the lock, so it is left free for a moment after each batch. */
 const PAUSE_MS = 5;
 
 /** What takes the space, and what eviction has done. */
-export function readSpace(db: Database): Pick<Space, 'pinned' | 'evicted' | 'unusedBytes'> {
+export function readSpace(db: Database): Pick<Space, 'pinned' | 'versions' | 'evicted' | 'unusedBytes'> {
   const row = <Row>(sql: string): Row | undefined => db.prepare<[], Row>(sql).get();
   const pinned = row<Space['pinned']>(
     'SELECT count(*) AS count, total(size) AS bytes FROM entries WHERE pinned = 1',
@@ -20,6 +21,7 @@ export function readSpace(db: Database): Pick<Space, 'pinned' | 'evicted' | 'unu
   );
   return {
     pinned: pinned ?? { count: 0, bytes: 0 },
+    versions: row('SELECT count(*) AS count, total(size) AS bytes FROM versions') ?? { count: 0, bytes: 0 },
     evicted: evicted ?? { count: 0, bytes: 0, lastAt: null },
     unusedBytes: unused?.bytes ?? 0,
   };
@@ -50,8 +52,11 @@ export async function setPinned(
 
 /** The database with its write-ahead log. */
 export function diskBytes(db: Database): number {
-  const sizeOf = (path: string): number => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
-  return sizeOf(db.name) + sizeOf(`${db.name}-wal`);
+  return bytesAt(db.name);
+}
+
+export function bytesAt(path: string): number {
+  return sizeOf(path) + sizeOf(`${path}-wal`);
 }
 
 /** Rewrites the file without its unused pages. */
@@ -88,9 +93,20 @@ function emptyTables(db: Database): number {
     .all();
   for (const { name } of triggers) db.exec(`DROP TRIGGER "${name.replaceAll('"', '""')}"`);
   const { changes } = db.prepare('DELETE FROM entries').run();
-  for (const table of ['tallies', 'undo', 'responses', 'chunks', 'traffic']) db.exec(`DELETE FROM ${table}`);
+  for (const table of [
+    'tallies',
+    'versions',
+    'changes',
+    'undo',
+    'edit_log',
+    'responses',
+    'chunks',
+    'traffic',
+  ])
+    db.exec(`DELETE FROM ${table}`);
   db.exec('UPDATE usage SET hits = 0, revalidations = 0, misses = 0, bytes_saved = 0');
-  db.exec('UPDATE edits SET count = count + 1, bytes = 0');
+  db.exec('UPDATE edits SET count = count + 1, bytes = 0, version_bytes = 0');
+  fitListIndexes(db);
   db.exec('UPDATE evictions SET count = 0, bytes = 0, last_at = NULL');
   for (const { sql } of triggers) db.prepare(sql).run();
   return changes;

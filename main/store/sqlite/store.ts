@@ -1,19 +1,20 @@
 import { resolve } from 'node:path';
-import { Readable } from 'node:stream';
 import type { TrafficRecord } from '../../../shared/contract/traffic.ts';
+import { CachescopeError } from '../../../shared/errors.ts';
 import type { CacheStatus } from '../../../shared/reasons.ts';
-import type { Body, Entry, EntryWriter, NewEntry, Store, StoreLimits } from '../store.ts';
-import type { ThrottleLog } from '../throttle-log.ts';
-import { CacheFile } from './cache-file.ts';
-import { Connection } from './connection.ts';
-import { openDatabase } from './database.ts';
+import type { Body, Entry, EntryWriter, NewEntry, Store, StoreLimits, WriteOptions } from '../store.ts';
+import type { Awaitable, ThrottleLog } from '../throttle-log.ts';
+import type { CacheFile } from './cache-file.ts';
+import { isExclusive } from './connection.ts';
+import { isDiskFull } from './disk-room.ts';
 import { isDamage } from './doctor/damage.ts';
-import { awaitSettingAside, identityOf, setAside } from './doctor/set-aside.ts';
-import type { EntryAccess } from './hot.ts';
-import { HotCache } from './hot.ts';
+import { awaitSettingAside, setAside, wasSetAside } from './doctor/set-aside.ts';
+import type { OpenOptions } from './open-file.ts';
+import { OpenFile } from './open-file.ts';
+import { identityOf } from './side-files.ts';
 
-/** How long a client may go on with a file that another has taken the place of. */
-const FOLLOW_AFTER_MS = 250;
+/** On a full disk a client has the file to itself, so it lets go this soon, and another program can free some space. */
+const CRAMPED_HOLD_MS = 50;
 
 interface SqliteOptions {
   /** Asked at each write, since they may change while the store is open. */
@@ -21,22 +22,16 @@ interface SqliteOptions {
   /** @default true */
   create?: boolean;
   /**
-   * A client must answer requests, so it keeps hot entries in memory, waits little for a lock, and starts
-   * afresh if the file is damaged. An inspector must show the file as it is, so it does none of that.
+   * A client must answer requests, so it keeps hot entries in memory, waits little for a lock, and starts afresh
+   * if the file is damaged. An inspector must show the file as it is, so it does none of that.
    * @default 'client'
    */
-  role?: 'client' | 'inspector';
-}
-
-interface OpenFile {
-  file: CacheFile;
-  entries: EntryAccess;
-  identity: bigint | undefined;
+  role?: OpenOptions['role'];
 }
 
 /**
- * The default store, and the one way to open it: the SQLite file at a path, which any number of processes may
- * use at once. It follows a file that takes that one's place.
+ * The default store, and the one way to open it: the SQLite file at a path, which any number of processes may use
+ * at once. It follows a file that takes that one's place, and starts a new one if it is deleted.
  */
 export class SqliteStore implements Store {
   readonly throttleLog: ThrottleLog = {
@@ -46,63 +41,80 @@ export class SqliteStore implements Store {
     sentAfter: (...args) => this.#retrying(({ file }) => file.throttleLog.sentAfter(...args)),
     hosts: () => this.#retrying(({ file }) => file.throttleLog.hosts()),
   };
-  readonly #path: string;
-  readonly #options: Required<SqliteOptions>;
+  readonly path: string;
+  /** What last happened to the file from outside, in a sentence. */
+  notice: string | undefined;
+  readonly #options: OpenOptions;
   #open: OpenFile;
-  #followAtMs = 0;
+  #isClosed = false;
 
   constructor(path: string, { limits = () => ({}), create = true, role = 'client' }: SqliteOptions = {}) {
-    this.#path = resolve(path);
+    this.path = resolve(path);
     this.#options = { limits, create, role };
-    this.#open = this.#openSound();
+    this.#open = this.#openSound(create);
   }
 
   /** The file that is at the path now. */
   get file(): CacheFile {
-    if (this.#followAtMs !== Infinity) this.#follow();
-    return this.#open.file;
+    return this.#current().file;
   }
 
   lookup(key: string): readonly Entry[] {
-    if (performance.now() >= this.#followAtMs) this.#follow();
     return this.#retrying(({ entries }) => entries.lookup(key));
   }
 
-  readBody(entry: Entry): Body | undefined {
+  readBody(entry: Entry): Awaitable<Body | undefined> {
     const open = this.#open;
-    try {
-      const body = open.entries.readBody(entry);
-      return body instanceof Readable ? this.#watched(body, open) : body;
-    } catch (error) {
+    const giveUp = (error: unknown): undefined => {
       if (!this.#recover(error, open)) throw error;
       return undefined;
+    };
+    try {
+      const body = open.entries.readBody(entry);
+      return body instanceof Promise ? body.catch(giveUp) : body;
+    } catch (error) {
+      return giveUp(error);
     }
   }
 
-  write(entry: NewEntry): EntryWriter {
-    const open = this.#open;
-    const writer = open.entries.write(entry);
-    const guarded = <Result>(work: () => Result): Result => {
+  write(entry: NewEntry, options?: WriteOptions): EntryWriter {
+    const open = this.#current();
+    const writer = open.file.write(entry, options);
+    const fail = (error: unknown): never => {
+      this.#recover(error, open);
+      throw error;
+    };
+    const guarded = <Result>(work: () => Awaitable<Result>): Awaitable<Result> => {
       try {
-        return work();
+        const result = work();
+        return result instanceof Promise ? result.catch(fail) : result;
       } catch (error) {
-        this.#recover(error, open);
-        throw error;
+        return fail(error);
       }
     };
     return {
       append: (chunk) => guarded(() => writer.append(chunk)),
-      commit: () => guarded(() => writer.commit()),
+      commit: () => {
+        if (this.#current() === open) return guarded(() => writer.commit());
+        throw new CachescopeError(
+          'CACHE_UNAVAILABLE',
+          'the cache file was replaced while the body was arriving.',
+        );
+      },
       discard: () => guarded(() => writer.discard()),
     };
   }
 
-  update(entry: Entry): void {
-    this.#retrying(({ entries }) => entries.update(entry));
+  update(entry: Entry, sentAt?: number): void {
+    this.#retrying(({ file }) => file.update(entry, sentAt));
   }
 
-  remove(entry: Entry): void {
-    this.#retrying(({ entries }) => entries.remove(entry));
+  remove(entry: Entry, nowMs?: number): void {
+    this.#retrying(({ file }) => file.remove(entry, nowMs));
+  }
+
+  invalidate(key: string, nowMs: number): void {
+    this.#retrying(({ file }) => file.invalidate(key, nowMs));
   }
 
   recordUse(status: CacheStatus, entry: Entry | undefined, nowMs: number): void {
@@ -113,38 +125,37 @@ export class SqliteStore implements Store {
     this.#open.file.logTraffic(record);
   }
 
-  close(): void {
-    this.#followAtMs = Infinity;
-    this.#open.file.close();
+  /** Closes the file until it is next needed. */
+  release(): void {
+    this.#open.close();
   }
 
-  #watched(body: Readable, open: OpenFile): Readable {
-    return body.once('error', (error) => {
-      try {
-        this.#recover(error, open);
-      } catch {
-        // The reader is told of the damage itself, and the next request tries again.
-      }
-    });
+  close(): void {
+    this.#isClosed = true;
+    this.release();
   }
 
   /** Relies on SQLite being synchronous: its failures are thrown, not rejected. */
   #retrying<Result>(work: (open: OpenFile) => Result): Result {
+    const open = this.#current();
     try {
-      return work(this.#open);
+      return work(open);
     } catch (error) {
-      if (!this.#recover(error, this.#open)) throw error;
-      return work(this.#open);
+      if (!this.#recover(error, open)) throw error;
+      return work(this.#current());
     }
   }
 
   /** Whether `error` was damage, and a new file is in use now. */
   #recover(error: unknown, open: OpenFile): boolean {
     if (open !== this.#open || !this.#startsAfreshOn(error)) return false;
-    // Windows moves no file that is open.
-    if (process.platform === 'win32') open.file.close();
-    setAsideAndWarn(this.#path, open.identity);
-    this.#reopen();
+    if (open.fate() === undefined) {
+      // Windows moves no file that is open.
+      if (process.platform === 'win32') open.close();
+      setAsideAndWarn(this.path, open.identity);
+      open.close();
+    }
+    this.#current();
     return true;
   }
 
@@ -152,51 +163,57 @@ export class SqliteStore implements Store {
     return this.#options.role === 'client' && isDamage(error);
   }
 
-  #follow(): void {
-    this.#followAtMs = performance.now() + FOLLOW_AFTER_MS;
-    const identity = identityOf(this.#path);
-    if (identity !== undefined && identity !== this.#open.identity) this.#reopen();
-  }
-
-  #reopen(): void {
-    const { file } = this.#open;
-    this.#open = this.#openSound();
-    file.close();
-  }
-
-  #openSound(): OpenFile {
-    awaitSettingAside(this.#path);
-    const identity = identityOf(this.#path);
-    try {
-      return openFile(this.#path, this.#options);
-    } catch (error) {
-      if (this.#startsAfreshOn(error)) setAsideAndWarn(this.#path, identity);
-      else if (!wasReplaced(this.#path, identity)) throw error;
-      return openFile(this.#path, this.#options);
+  #current(): OpenFile {
+    const open = this.#open;
+    if (this.#isClosed) return open;
+    if (open.file.sql.db.open) {
+      const fate = open.fate();
+      if (fate === undefined && !(open.isCramped && !isDiskFull(this.path))) return open;
+      open.close();
+      // Whoever sets a damaged file aside has said so.
+      if (fate !== undefined && !wasSetAside(this.path, open.identity))
+        this.#announce(
+          fate === 'deleted'
+            ? 'was deleted, so a new one was started'
+            : 'was replaced by another file, which is now in use',
+        );
     }
+    this.#open = this.#openSound(true);
+    return this.#open;
+  }
+
+  #announce(what: string): void {
+    this.notice = `The cache ${this.path} ${what}.`;
+    if (this.#options.role === 'client')
+      process.emitWarning(this.notice, { type: 'CachescopeWarning', code: 'CACHE_REPLACED' });
+  }
+
+  #openSound(create: boolean): OpenFile {
+    awaitSettingAside(this.path);
+    const identity = identityOf(this.path);
+    const open = (): OpenFile => new OpenFile(this.path, { ...this.#options, create });
+    try {
+      return this.#heldBriefly(open());
+    } catch (error) {
+      if (this.#startsAfreshOn(error)) setAsideAndWarn(this.path, identity);
+      else if (!wasReplaced(this.path, identity)) throw error;
+      return this.#heldBriefly(open());
+    }
+  }
+
+  #heldBriefly(open: OpenFile): OpenFile {
+    if (this.#options.role !== 'client' || !isExclusive(open.file.sql.db)) return open;
+    const timer: NodeJS.Timeout = setTimeout(
+      () => (open.file.bodies.isBusy ? timer.refresh() : open.close()),
+      CRAMPED_HOLD_MS,
+    ).unref();
+    return open;
   }
 }
 
 function wasReplaced(path: string, identity: bigint | undefined): boolean {
   awaitSettingAside(path);
   return identityOf(path) !== identity;
-}
-
-function openFile(path: string, { limits, create, role }: Required<SqliteOptions>): OpenFile {
-  const before = identityOf(path);
-  const db = openDatabase(path, { create });
-  const file = new CacheFile(new Connection(db, { failsFast: role === 'client' }), limits);
-  const identity = before ?? identityOf(path);
-  if (role === 'inspector') return { file, entries: file, identity };
-  // A checkpoint waits for the disk, so a client lets the log grow to 32 MB first. It runs no large sort.
-  db.pragma('wal_autocheckpoint = 8000');
-  db.pragma('temp_store = MEMORY');
-  try {
-    file.capacity.saveLimits();
-  } catch {
-    // A file that is locked or read-only still serves hits, and the first write saves the limits.
-  }
-  return { file, entries: new HotCache(file), identity };
 }
 
 function setAsideAndWarn(path: string, identity: bigint | undefined): void {

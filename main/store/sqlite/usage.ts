@@ -15,13 +15,6 @@ const ADD_TOTALS = `
   UPDATE usage SET hits = hits + :hits, revalidations = revalidations + :revalidations,
     misses = misses + :misses, bytes_saved = bytes_saved + :bytesSaved`;
 
-/** Logs with counts in memory. One exit hook saves them for a program that never calls `close()`. */
-const unsaved = new Set<UsageLog>();
-
-function flushAll(): void {
-  for (const log of unsaved) log.flush();
-}
-
 /** Counts and logs requests in memory, and saves them in batches, so that a hit costs no write. */
 export class UsageLog {
   readonly #sql: Connection;
@@ -52,8 +45,6 @@ export class UsageLog {
   }
 
   #begin(): Tally {
-    if (unsaved.size === 0) process.on('exit', flushAll);
-    unsaved.add(this);
     this.#timer = setTimeout(() => this.flush(), FLUSH_AFTER_MS).unref();
     this.#tally = {
       totals: noUsage(),
@@ -68,8 +59,6 @@ export class UsageLog {
     if (tally === undefined) return;
     this.#tally = undefined;
     clearTimeout(this.#timer);
-    unsaved.delete(this);
-    if (unsaved.size === 0) process.off('exit', flushAll);
     try {
       this.#sql.write(() => {
         this.#sql.run(ADD_TOTALS, tally.totals);

@@ -53,7 +53,7 @@ export function shownUrl(url: string, reveal: boolean): string {
 
 /** Location, Referer, Link and `:path` repeat URLs, with their secrets. */
 export function shownHeaders(headers: HeaderList, reveal: boolean): HeaderList {
-  return reveal ? headers : maskHeaders(headers).map(([name, value]) => [name, maskUrl(value)]);
+  return reveal ? headers : maskHeaders(headers);
 }
 
 const MAX_NAME_BYTES = 240;

@@ -2,6 +2,7 @@ import { CachescopeError } from '../../../shared/errors.ts';
 import { firstHeader, headerValues, toWebHeaders, withoutHeaders } from '../../../shared/headers.ts';
 import { contentCodings } from '../../client/decoding/decoding.ts';
 import type { HttpResponse } from '../../client/http-response.ts';
+import type { Page } from '../../client/messages.ts';
 import type { RequestOptions } from '../../client/request.ts';
 import { isOneTimeMessage, isSoapFault } from '../../content/soap.ts';
 import type { Http } from '../../settings/http.ts';
@@ -81,7 +82,8 @@ export class SoapTransport {
     const login = auth && Buffer.from(`${auth.username}:${auth.password}`).toString('base64');
     const headers = { ...options.headers, ...(login && { Authorization: `Basic ${login}` }) };
     const { http = defaultHttp(), maxAge } = this.#options;
-    const how = message === null ? { aggressive: true, maxAge } : this.#callOptions(message);
+    const how =
+      message === null ? { aggressive: true, maxAge, keepIf: isWsdlOrSchema } : this.#callOptions(message);
     // To the package, a timeout of 0 means none of its own.
     const response = await http.request(url, { ...how, headers, signal, timeoutMs: timeout || undefined });
     if (message === null && response.previous) this.#onRedirect?.(url, response.url);
@@ -119,6 +121,10 @@ export class CachedThrottledTransport extends SoapTransport {
   constructor(options: Pick<SoapTransportOptions, 'http' | 'maxAge'> & Spaced) {
     super({ ...options, cacheRequests: true });
   }
+}
+
+function isWsdlOrSchema(page: Page): boolean {
+  return /<(?:[\w.-]{1,50}:)?(?:definitions|schema)[\s>]/.test(page.text());
 }
 
 function refuseUnsupported(options: SoapCallOptions): void {

@@ -55,8 +55,8 @@ describe('TLS', () => {
   });
 
   test.each([
-    [{}, 20],
-    [{ http2: false }, 11],
+    [{}, 11],
+    [{ http2: true }, 20],
   ])('with %j, the version is %i', async (options, version) => {
     const response = await client(options).http.request(apache.url('/open/page', 'https'));
     expect([response.version, await response.text()]).toEqual([version, PAGE]);

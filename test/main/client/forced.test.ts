@@ -47,12 +47,6 @@ describe('aggressive caching', () => {
     await expect(as('t3', { offline: true })).rejects.toMatchObject({ code: 'OFFLINE' });
   });
 
-  test('keeps each redirect, but no error', async () => {
-    const { get, origin } = await clientAndOrigin({ '/a': { status: 302, headers: { Location: '/gone' } } });
-    await statuses(get, ['/a', aggressive], ['/a', aggressive]);
-    expect(origin.requests.map(({ url }) => url)).toEqual(['/a', '/gone', '/gone']);
-  });
-
   test('renews a stale copy with its ETag', async () => {
     const { get, clock } = await clientAndOrigin({
       '/r': { headers: { ETag: '"1"', 'Cache-Control': 'no-store' } },

@@ -30,13 +30,13 @@ describe('expire', () => {
   it('is undone, but not over a later revalidation', async () => {
     const { fetch, call, clock } = await startRig(routes());
     await fetch('/a');
-    expect(await call('undo', { token: (await call('expire', ALL)).undo })).toEqual({ count: 1 });
+    expect(await call('undo', { token: (await call('expire', ALL)).undo })).toMatchObject({ count: 1 });
     expect((await fetch('/a')).cache).toBe('hit');
 
     const { undo } = await call('expire', ALL);
     clock.set(50);
     await fetch('/a');
-    expect(await call('undo', { token: undo })).toEqual({ count: 0 });
+    expect(await call('undo', { token: undo })).toMatchObject({ count: 0 });
     clock.set(100);
     expect((await fetch('/a')).cache).toBe('hit');
   });
@@ -61,9 +61,9 @@ describe('remove', () => {
     seed('http://a.example/', { body: 'old' });
     const { undo } = await call('remove', ALL);
     seed('http://a.example/', { body: 'new' });
-    expect(await call('undo', { token: undo })).toEqual({ count: 0 });
+    expect(await call('undo', { token: undo })).toMatchObject({ count: 0 });
     expect(await urls('body:new')).toHaveLength(1);
-    expect(count('chunks')).toBe(1);
+    expect([count('responses'), count('versions')]).toEqual([2, 1]);
   });
 
   it('touches nothing for no ids, unknown ids or a mistaken filter', async () => {
@@ -78,15 +78,15 @@ describe('remove', () => {
     expect(count('entries')).toBe(1);
   });
 
-  it('keeps bodies for the last 20 changes, for a day, and until the cache is closed', async () => {
-    const { seed, call, count, clock, inspector } = await startRig();
+  it('keeps bodies for the last 20 changes, for a day, and until the cache is compacted', async () => {
+    const { seed, call, count, clock } = await startRig();
     const removeOne = () => call('remove', { selection: { ids: [seed('http://a.example/')] } });
     for (let turn = 0; turn < 25; turn++) await removeOne();
-    expect(count('chunks')).toBe(20);
+    expect(count('responses')).toBe(20);
     clock.set(90_000);
     await removeOne();
-    expect(count('chunks')).toBe(1);
-    await inspector.close();
+    expect(count('responses')).toBe(1);
+    await call('compact');
     expect(['undo', 'responses', 'chunks'].map(count)).toEqual([0, 0, 0]);
   });
 
@@ -135,6 +135,6 @@ it('nuke gives the disk space back, and leaves the cache usable by other process
   expect(Number(seed('http://a.example/3', { body: 'x' }))).toBe(3);
   seed('http://a.example/3', { body: 'yy' });
   expect(await call('pulse')).toMatchObject({ count: 1, bytes: 2 });
-  expect(count('chunks')).toBe(1);
+  expect(count('responses')).toBe(2);
   expect(db.pragma('integrity_check', { simple: true })).toBe('ok');
 });

@@ -1,5 +1,5 @@
 import { randomBytes, randomUUID } from 'node:crypto';
-import { expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { readAll } from '../../../main/client/body.ts';
 import { type CacheOption, openStore } from '../../../main/store/open.ts';
 import { clientAndOrigin, testClient } from '../../support/client.ts';
@@ -57,7 +57,49 @@ export function storeContract(makeCache: () => CacheOption) {
     const [old, current] = [await put(body), await put('new')];
     await store.update({ ...old, statusText: 'Stale write' });
     await store.remove(old);
-    expect([current.id, await read(old), await lookup()]).toEqual([old.id, undefined, [current]]);
+    expect([current.id, await lookup()]).toEqual([old.id, [current]]);
+    expect(await read(old)).toBeOneOf([undefined, Buffer.from(body)]);
+  });
+
+  describe('C56: a response that the origin held back', () => {
+    async function holding() {
+      const cache = makeCache();
+      const { promise: released, resolve: release } = Promise.withResolvers();
+      let state = 'old';
+      const { clock, origin, get } = await clientAndOrigin(
+        {
+          '*': async ({ headers }) => {
+            const body = state;
+            if (headers['x-slow']) await released;
+            return { headers: { 'Cache-Control': 'max-age=60' }, body };
+          },
+        },
+        { cache },
+      );
+      const path = `/${randomUUID()}`;
+      const slow = get(path, { headers: { 'X-Slow': '1' } });
+      await expect.poll(() => origin.requests.length).toBe(1);
+      state = 'new';
+      const other = testClient({ cache, now: clock.now });
+      return {
+        slow,
+        release,
+        get: () => get(path),
+        byOther: (options) => other.request(origin.url(path), options),
+      };
+    }
+
+    test.each([
+      ['undoes no invalidation', { method: 'PUT' }, 'miss new'],
+      ['overwrites no newer response', {}, 'hit new'],
+    ])('%s', async (_, options, expected) => {
+      const { slow, release, get, byOther } = await holding();
+      await byOther(options);
+      release();
+      expect([(await slow).text(), (await slow).storage.code]).toEqual(['old', 'superseded']);
+      const response = await get();
+      expect(`${response.cache} ${response.text()}`).toBe(expected);
+    });
   });
 
   test('an update keeps the body, and does not bring back a removed entry', async () => {

@@ -4,8 +4,9 @@ import { openStore } from '../../../main/store/open.ts';
 import { openDatabase } from '../../../main/store/sqlite/database.ts';
 import { examine, isDamagedCache } from '../../../main/store/sqlite/doctor/examine.ts';
 import { salvage } from '../../../main/store/sqlite/doctor/salvage.ts';
-import { datedName, identityOf, setAside } from '../../../main/store/sqlite/doctor/set-aside.ts';
+import { datedName, setAside } from '../../../main/store/sqlite/doctor/set-aside.ts';
 import { connect } from '../../../main/store/sqlite/driver.ts';
+import { identityOf } from '../../../main/store/sqlite/side-files.ts';
 import { SqliteStore } from '../../../main/store/sqlite/store.ts';
 import { responseWith } from '../../support/messages.ts';
 import { scratchFile } from '../../support/scratch.ts';
@@ -14,18 +15,18 @@ import { storeOn } from './contract.ts';
 const PAGE_BYTES = 4096;
 
 /** A closed cache with one entry, under the key `k`. */
-function oneEntry() {
+function oneEntry(size = 4) {
   const path = scratchFile();
   const store = new SqliteStore(path).file;
   const writer = store.write({ ...responseWith({}), key: 'k', variant: '' });
-  writer.append(Buffer.from('body'));
+  writer.append(Buffer.alloc(size, 'body'));
   writer.commit();
   store.close();
   return path;
 }
 
-function withRuined(table) {
-  const path = oneEntry();
+function withRuined(table, size) {
+  const path = oneEntry(size);
   const db = connect(path);
   const page = db.prepare('SELECT rootpage FROM sqlite_schema WHERE name = ?').pluck().get(table);
   db.close();
@@ -49,7 +50,7 @@ test('a cache is called damaged only if the failure and the file agree', () => {
 
 test('an unreadable body is a miss, and a new cache takes over', async () => {
   const warn = muteWarnings();
-  const { read, lookup } = storeOn(withRuined('chunks'), 'k');
+  const { read, lookup } = storeOn(withRuined('chunks', 100_000), 'k');
   const [entry] = await lookup();
   expect([await read(entry), await lookup()]).toEqual([undefined, []]);
   expect(warn).toHaveBeenCalledOnce();

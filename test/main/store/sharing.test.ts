@@ -44,7 +44,7 @@ test('an entry in memory follows the store’s own changes', async () => {
 test('a body that arrives while the cache is cleared is not stored', async () => {
   const { begin, lookup, other } = setUp();
   const writer = begin();
-  writer.append(Buffer.alloc(CHUNK_BYTES));
+  writer.append(Buffer.alloc(CHUNK_BYTES + 1));
   other.exec('DELETE FROM responses');
   expect(() => writer.commit()).toThrow('cleared while the body was arriving');
   expect(await lookup()).toEqual([]);
@@ -53,17 +53,17 @@ test('a body that arrives while the cache is cleared is not stored', async () =>
 test('a download that was abandoned is swept up after a day', () => {
   const { begin, other } = setUp();
   for (const hours of [0, 23, 25])
-    begin({ responseTimeMs: at(hours * 3600) }).append(Buffer.alloc(CHUNK_BYTES));
+    begin({ responseTimeMs: at(hours * 3600) }).append(Buffer.alloc(CHUNK_BYTES + 1));
   expect(other.prepare('SELECT pending_since FROM responses ORDER BY id').pluck().all()).toEqual([
     at(23 * 3600),
     at(25 * 3600),
   ]);
 });
 
-test.each([2, 9])('a body of 4 bytes that now has %i is a miss', async (length) => {
+test.each([2, 4, 9])('a body of 4 bytes that now has %i others is a miss', async (length) => {
   const { put, read, other } = setUp();
   const entry = await put('body');
-  other.prepare('UPDATE chunks SET data = ?').run(Buffer.alloc(length));
+  other.prepare('UPDATE responses SET body = ?').run(Buffer.alloc(length));
   expect(await read(entry)).toBeUndefined();
 });
 

@@ -1,11 +1,13 @@
+import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { promisify } from 'node:util';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { SqliteSource } from '../../../main/sources/sqlite.ts';
 import { openStore } from '../../../main/store/open.ts';
 import { connect } from '../../../main/store/sqlite/driver.ts';
 import { SqliteStore } from '../../../main/store/sqlite/store.ts';
 import { parseFilter } from '../../../shared/filter/parse.ts';
-import { clientAndOrigin } from '../../support/client.ts';
+import { clientAndOrigin, testOrigin } from '../../support/client.ts';
 import { scratchFile } from '../../support/scratch.ts';
 
 const KIB = 1024;
@@ -124,7 +126,7 @@ test('a pin survives eviction, replacement and undo', async () => {
   const { id } = put(store, 'a', 100);
   expect(await source.maintenance.pin(parseFilter(`id:${id}`), true, {})).toBe(1);
   put(store, 'a', 120);
-  await source.undo((await source.remove(parseFilter('is:pinned'), {})).undo);
+  await source.past.undo((await source.remove(parseFilter('is:pinned'), {})).undo);
   for (const key of 'bc') put(store, key, 100);
   expect(kept(store, 'abc')).toBe('ac');
   expect(source.maintenance.space()).toMatchObject({ bytes: 220, pinned: { count: 1, bytes: 120 } });
@@ -145,7 +147,7 @@ test('an endless body stops being written, and one of a known length is never be
   const store = open(path, { maxEntryBytes: 3 * MIB });
   const chunk = Buffer.alloc(MIB);
   const announced = writerFor(store, 'a', [['Content-Length', `${4 * MIB}`]]);
-  expect(() => announced.append(chunk)).toThrow('ENTRY_MAX_BYTES');
+  expect(() => announced.append(Buffer.alloc(MIB + 1))).toThrow('ENTRY_MAX_BYTES');
 
   const endless = writerFor(store, 'b');
   for (let count = 0; count < 3; count++) endless.append(chunk);
@@ -172,4 +174,13 @@ test.each([0, -1, 1.5, '5GB', true])('the cap %j is refused', (maxCacheBytes) =>
   expect(() => openStore(scratchFile(), () => ({ maxCacheBytes }))).toThrow(
     'maxCacheBytes must be a whole number',
   );
+});
+
+test('C63: evicting a page that was kept on purpose warns once in a process', async () => {
+  const [origin, cache] = [await testOrigin({ '*': { body: 'x'.repeat(1000) } }), scratchFile()];
+  const program = `import { Http } from '${new URL('../../../app/library/index.ts', import.meta.url)}';
+    const http = new Http({ cache: ${JSON.stringify(cache)}, maxCacheBytes: 3000 });
+    for (let page = 0; page < 20; page++) await http.request('${origin.url()}' + page, { aggressive: true });`;
+  const { stderr } = await promisify(execFile)(process.execPath, ['--input-type=module', '-e', program]);
+  expect(stderr.match(/kept on purpose/g)).toHaveLength(1);
 });

@@ -1,9 +1,11 @@
+import { randomBytes } from 'node:crypto';
 import { expect, onTestFinished, test } from 'vitest';
 import { readAll } from '../../../main/client/body.ts';
 import { CHUNK_BYTES } from '../../../main/store/sqlite/bodies.ts';
 import { CacheFile } from '../../../main/store/sqlite/cache-file.ts';
 import { Connection } from '../../../main/store/sqlite/connection.ts';
 import { openDatabase } from '../../../main/store/sqlite/database.ts';
+import { nuke } from '../../../main/store/sqlite/space.ts';
 import { responseWith } from '../../support/messages.ts';
 import { scratchFile } from '../../support/scratch.ts';
 
@@ -21,29 +23,37 @@ function setUp(limits = {}) {
   return { db, store, put, count: (table) => db.prepare(`SELECT count(*) FROM ${table}`).pluck().get() };
 }
 
-test('a replaced entry leaves no rows behind', () => {
-  const { put, count } = setUp();
-  put('old');
-  put('new');
+test('without a history, a replaced entry leaves no rows behind', () => {
+  const { put, count } = setUp({ maxVersions: 0 });
+  put('old'.repeat(50_000));
+  put('new'.repeat(50_000));
   expect([count('responses'), count('chunks')]).toEqual([1, 1]);
 });
 
 test('a large body is invisible until committed, and a discarded one leaves nothing', () => {
   const { store, count } = setUp();
   const writer = store.write(newEntry());
-  writer.append(Buffer.alloc(2 * CHUNK_BYTES));
+  writer.append(Buffer.alloc(2 * CHUNK_BYTES + 1));
   expect([store.lookup('k'), count('chunks')]).toEqual([[], 2]);
   writer.discard();
   expect([count('responses'), count('chunks')]).toEqual([0, 0]);
 });
 
-test('a body removed while it is read fails rather than ends early', async () => {
-  const { store, put } = setUp();
-  const entry = put(Buffer.alloc(3 * CHUNK_BYTES));
-  const body = store.readBody(entry);
-  store.remove(entry);
-  await expect(readAll(body)).rejects.toThrow('removed while it was being read');
-});
+test.each(['removed', 'replaced', 'nuked'])(
+  'C57: a reader finishes a body that is %s meanwhile',
+  async (fate) => {
+    const { db, store, put } = setUp({ maxVersions: 0 });
+    const bytes = randomBytes(8 * CHUNK_BYTES);
+    const entry = put(bytes);
+    const body = await store.readBody(entry);
+    db.pragma('busy_timeout = 0');
+    if (fate === 'removed') store.remove(entry);
+    else if (fate === 'replaced') put('new');
+    else nuke(db);
+    expect((await readAll(body)).equals(bytes)).toBe(true);
+    expect(await store.readBody(entry)).toBeUndefined();
+  },
+);
 
 test.each(['not JSON', 'null', '{"status":200}'])('a head of %s costs only its entry', (head) => {
   const { db, store, put } = setUp();

@@ -9,7 +9,8 @@ const MAX_COMPLAINTS = 10;
 /** Downloads under way, and entries whose deletion can be undone, are not orphans. */
 const COUNT_ORPHANS = `
   SELECT (SELECT count(*) FROM responses WHERE pending_since IS NULL
-            AND id NOT IN (SELECT response_id FROM entries) AND id NOT IN (SELECT response_id FROM undo))
+            AND id NOT IN (SELECT response_id FROM entries) AND id NOT IN (SELECT response_id FROM versions)
+            AND id NOT IN (SELECT response_id FROM undo WHERE response_id IS NOT NULL))
        + (SELECT count(DISTINCT response_id) FROM chunks WHERE response_id NOT IN (SELECT id FROM responses))`;
 
 /** Checks a cache as it is at one moment, so other programs may go on writing to it. */

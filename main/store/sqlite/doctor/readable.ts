@@ -3,9 +3,12 @@ import { setImmediate } from 'node:timers/promises';
 import type { HealthReport } from '../../../../shared/contract/space.ts';
 import { DamagedCacheError } from '../../../../shared/errors.ts';
 import { decodeHead, type Head } from '../../head.ts';
-import type { EntryColumns } from '../cache-file.ts';
+import type { BodyColumns } from '../bodies.ts';
+import { UnreadableBody, verifiedChunks } from '../bodies.ts';
+import { Connection } from '../connection.ts';
 import { openDatabase } from '../database.ts';
 import { connect, type Database } from '../driver.ts';
+import type { EntryColumns } from '../entry-rows.ts';
 import { openCopy } from './copy.ts';
 import { HEADER_BYTES, isDamage } from './damage.ts';
 
@@ -83,10 +86,15 @@ interface Row extends Omit<EntryColumns, 'head'> {
   pinned: number;
 }
 
-interface SoundEntry {
+interface SoundResponse {
   row: Row;
   head: Head;
   body: Iterable<Buffer>;
+}
+
+interface SoundEntry extends SoundResponse {
+  /** Its sound versions, the oldest first. */
+  versions: SoundResponse[];
 }
 
 /** Reads every entry that can still be reached, to its last byte, and hands the sound ones to `visit`. */
@@ -95,31 +103,43 @@ export async function checkEntries(
   signal: AbortSignal | undefined,
   visit?: (entry: SoundEntry) => void | Promise<void>,
 ): Promise<Pick<HealthReport, 'sound' | 'unreadableHeads' | 'brokenBodies'>> {
-  const headOf = db.prepare<[number]>('SELECT head FROM responses WHERE id = ?').pluck();
-  const chunkAt = db
-    .prepare<[number, number]>('SELECT data FROM chunks WHERE response_id = ? AND position = ?')
-    .pluck();
+  const sql = new Connection(db);
+  // A mended copy may be of format 1, or have lost the table.
+  const hasVersions =
+    unlessDamaged(() => sql.row("SELECT 1 FROM sqlite_schema WHERE name = 'versions'")) !== undefined;
+  const found = { sound: 0, unreadableHeads: 0, brokenBodies: 0 };
 
-  function* bodyOf({ response_id, size }: Row): Generator<Buffer> {
-    for (let position = 0; position < size; ) {
-      const chunk = unlessDamaged(() => chunkAt.get(response_id, position));
-      if (!Buffer.isBuffer(chunk) || chunk.length === 0) return;
-      position += chunk.length;
-      yield chunk;
-    }
+  function check(row: Row): SoundResponse | undefined {
+    const columns = unlessDamaged(() =>
+      sql.row<BodyColumns & { head: unknown }>('SELECT * FROM responses WHERE id = ?', row.response_id),
+    );
+    const head = decodeHead(columns?.head);
+    const body = (): Iterable<Buffer> => verifiedChunks(() => sql, row.response_id, row.size, columns);
+    if (head === undefined || !URL.canParse(head.url)) found.unreadableHeads++;
+    else if (!isWhole(body())) found.brokenBodies++;
+    else return { row, head, body: body() };
+    return undefined;
   }
 
-  const found = { sound: 0, unreadableHeads: 0, brokenBodies: 0 };
   let count = 0;
   for (const row of reachableRows(db)) {
     if (count++ % ROWS_BETWEEN_PAUSES === 0) await setImmediate(undefined, { signal });
-    const head = decodeHead(unlessDamaged(() => headOf.get(row.response_id)));
-    if (head === undefined || !URL.canParse(head.url)) found.unreadableHeads++;
-    else if (lengthOf(bodyOf(row)) !== row.size) found.brokenBodies++;
-    else {
-      found.sound++;
-      await visit?.({ row, head, body: bodyOf(row) });
-    }
+    const earlier = hasVersions
+      ? unlessDamaged(() => sql.rows<Row>('SELECT * FROM versions WHERE entry_id = ? ORDER BY id', row.id))
+      : [];
+    const versions = (earlier ?? []).flatMap(
+      (version) => check({ ...row, ...version, expiry_override: null }) ?? [],
+    );
+    const current = check(row);
+    if (current !== undefined) found.sound++;
+    // Of an entry whose current response is lost, the latest sound one is rescued, as stale.
+    const rescued = current ?? versions.pop();
+    if (rescued === undefined) continue;
+    await visit?.({
+      ...rescued,
+      row: current ? row : { ...rescued.row, expiry_override: rescued.head.responseTimeMs },
+      versions,
+    });
   }
   return found;
 }
@@ -149,8 +169,12 @@ function* reachableRows(db: Database): Generator<Row> {
   }
 }
 
-function lengthOf(chunks: Iterable<Buffer>): number {
-  let length = 0;
-  for (const chunk of chunks) length += chunk.length;
-  return length;
+function isWhole(chunks: Iterable<Buffer>): boolean {
+  try {
+    for (const _ of chunks);
+    return true;
+  } catch (error) {
+    if (!(error instanceof UnreadableBody || isDamage(error))) throw error;
+    return false;
+  }
 }

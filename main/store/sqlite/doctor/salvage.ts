@@ -1,6 +1,7 @@
 import { existsSync, rmSync } from 'node:fs';
 import { CachescopeError } from '../../../../shared/errors.ts';
-import type { StoreLimits } from '../../store.ts';
+import type { Entry, StoreLimits } from '../../store.ts';
+import { NO_LIMITS } from '../../store.ts';
 import type { Database } from '../driver.ts';
 import { SqliteStore } from '../store.ts';
 import { checkEntries, openReadable } from './readable.ts';
@@ -30,22 +31,27 @@ export async function salvage(path: string, to: string, signal?: AbortSignal): P
 async function copyEntries(from: Database, to: string, signal: AbortSignal | undefined): Promise<number> {
   let limits: StoreLimits = {};
   const store = new SqliteStore(to, { role: 'inspector', limits: () => limits });
-  const { capacity, sql } = store.file;
+  const { file } = store;
+  let count = 0;
   try {
     // Nothing that was rescued is evicted on the way. The new cache gets its usual limits afterwards.
-    const { maxCacheBytes, maxEntryBytes } = capacity.read();
-    limits = { maxCacheBytes: false, maxEntryBytes: false };
-    const restoreUse = sql.db.prepare('UPDATE entries SET used_at = ?, hits = ?, pinned = ? WHERE id = ?');
-    const { sound } = await checkEntries(from, signal, async ({ row, head, body }) => {
-      const { key, variant, expiry_override: expiryOverrideMs } = row;
-      const writer = store.write({ ...head, key, variant, expiryOverrideMs });
-      for (const chunk of body) await writer.append(chunk);
-      const { id } = await writer.commit();
-      restoreUse.run(row.used_at ?? head.responseTimeMs, row.hits ?? 0, row.pinned ?? 0, id);
+    const { maxCacheBytes, maxEntryBytes, maxVersions } = file.capacity.read();
+    limits = NO_LIMITS;
+    await checkEntries(from, signal, async ({ versions, ...current }) => {
+      let stored: Entry | undefined;
+      for (const { row, head, body } of [...versions, current]) {
+        const { key, variant, expiry_override: expiryOverrideMs } = row;
+        const writer = store.write({ ...head, key, variant, expiryOverrideMs }, { replaces: stored });
+        for (const chunk of body) await writer.append(chunk);
+        stored = await writer.commit();
+      }
+      const { hits, used_at: usedAt, pinned } = current.row;
+      if (stored) file.adoptUse(stored.id, { hits: hits ?? 0, usedAt: usedAt ?? 0, pinned: pinned ?? 0 });
+      count++;
     });
-    limits = { maxCacheBytes: maxCacheBytes ?? false, maxEntryBytes: maxEntryBytes ?? false };
-    capacity.saveLimits();
-    return sound;
+    limits = { maxCacheBytes: maxCacheBytes ?? false, maxEntryBytes: maxEntryBytes ?? false, maxVersions };
+    file.capacity.saveLimits();
+    return count;
   } finally {
     store.close();
   }

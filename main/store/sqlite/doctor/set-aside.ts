@@ -1,17 +1,10 @@
-import { existsSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
 import { CachescopeError, codeOf, messageOf } from '../../../../shared/errors.ts';
 import { moveSync, withFileLock } from '../../../files.ts';
 import { openDatabase } from '../database.ts';
-
-/** Tells the file at `path` from one that takes its place. `undefined` if there is none. */
-export function identityOf(path: string): bigint | undefined {
-  try {
-    return statSync(path, { bigint: true }).ino;
-  } catch {
-    return undefined;
-  }
-}
+import type { Database } from '../driver.ts';
+import { identityOf, lockOf, realPathOf } from '../side-files.ts';
 
 /**
  * Moves a damaged cache to a dated name, which it gives, and starts an empty one in its place.
@@ -36,6 +29,12 @@ export function awaitSettingAside(path: string): void {
   if (existsSync(lockOf(path))) withFileLock(lockOf(path), () => {});
 }
 
+export function wasSetAside(path: string, identity: bigint | undefined): boolean {
+  const folder = dirname(realPathOf(path));
+  const names = existsSync(folder) ? readdirSync(folder) : [];
+  return names.some((name) => name.includes('.damaged-') && identityOf(join(folder, name)) === identity);
+}
+
 /** A name beside `path` that no file has, such as cache.damaged-20270131-120000.db. */
 export function datedName(path: string, label: string): string {
   const stamp = new Date().toISOString().slice(0, 19).replace(/[-:]/g, '').replace('T', '-');
@@ -50,17 +49,24 @@ function replace(path: string): string {
   const aside = datedName(path, 'damaged');
   // The database goes last, or a new one could take over its log.
   for (const suffix of ['-wal', '-shm', '-journal', '']) moveIfThere(path + suffix, aside + suffix);
-  const db = openDatabase(path, { create: true });
-  try {
-    // Requests under way still hold ids from the old file, which must name no body in this one.
-    db.prepare(
-      `INSERT INTO sqlite_sequence SELECT 'responses', CAST(? AS INTEGER)
-       WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence WHERE name = 'responses')`,
-    ).run(Date.now());
-  } finally {
-    db.close();
-  }
+  startAfresh(path).close();
   return aside;
+}
+
+/** Makes an empty cache where another has just been taken away. */
+export function startAfresh(path: string): Database {
+  const db = openDatabase(path, { create: true });
+  // Requests under way still hold ids from the old file, which must name no body in this one.
+  const skipIds = `
+    INSERT INTO sqlite_sequence SELECT 'responses', CAST(? AS INTEGER)
+    WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence WHERE name = 'responses')`;
+  try {
+    db.prepare(skipIds).run(Date.now());
+    return db;
+  } catch (error) {
+    db.close();
+    throw error;
+  }
 }
 
 function moveIfThere(from: string, to: string): void {
@@ -69,8 +75,4 @@ function moveIfThere(from: string, to: string): void {
   } catch (error) {
     if (codeOf(error) !== 'ENOENT') throw error;
   }
-}
-
-function lockOf(path: string): string {
-  return `${path}-setting-aside`;
 }
