@@ -11,7 +11,8 @@ export function parseHttpUrl(input: string | URL): URL {
   const text = String(input).trim();
   const url = URL.parse(text);
   if (url !== null && isHttp(url)) {
-    url.hash = '';
+    // Setting it parses the URL again.
+    if (text.includes('#')) url.hash = '';
     return url;
   }
   const shown = JSON.stringify(maskUrl(text));

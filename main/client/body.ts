@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import { CachescopeError } from '../../shared/errors.ts';
 import { formatBytes } from '../../shared/format.ts';
 import type { Body } from '../store/store.ts';
+import { SHARED_MEMORY } from '../store/store.ts';
 import type { Awaitable } from '../store/throttle-log.ts';
 
 export const EMPTY_BODY = Buffer.alloc(0);
@@ -88,5 +89,5 @@ export function mapStream(
 
 /** For a body on its way to a user's code, which may write to bytes that the store still holds. */
 export function ownCopy(body: Body): Body {
-  return Buffer.isBuffer(body) ? Buffer.from(body) : body;
+  return Buffer.isBuffer(body) && SHARED_MEMORY.has(body.buffer) ? Buffer.from(body) : body;
 }

@@ -33,6 +33,14 @@ function unquote(argument: string): string {
 export function directivesOf(headers: HeaderList): Directives {
   const value = getHeader(headers, 'cache-control');
   if (value === undefined) return NO_DIRECTIVES;
+  if (value !== lastRead.value) lastRead = { value, directives: readDirectives(value) };
+  return lastRead.directives;
+}
+
+/** One response is asked for its directives several times, and its neighbours mostly have the same. */
+let lastRead = { value: '', directives: NO_DIRECTIVES };
+
+function readDirectives(value: string): Directives {
   const directives = new Map<string, string>();
   for (const [name, argument] of listDirectives(value)) {
     const earlier = directives.get(name);

@@ -15,6 +15,7 @@ const NAMES_NO_CALLER = /^(?:cookie|proxy-authorization)$|[cx]srf/i;
 
 /** The secrets of a request that say who is asking, beyond those in its `identity`. It is empty if there are none. */
 export function furtherCredentials(headers: HeaderList): string {
+  if (!headers.some(([name]) => isSecretName(name))) return '';
   const found: string[] = [];
   for (const [name, value] of headers) {
     if (isSecretName(name) && !NAMES_NO_CALLER.test(name) && !CREDENTIAL_HEADERS.includes(name.toLowerCase()))

@@ -36,7 +36,7 @@ export function encodeHead(response: StoredResponse): string {
 /** Gives `undefined` for a damaged record. Checked by hand: a schema library would slow every start. */
 export function decodeHead(json: unknown): Head | undefined {
   try {
-    const { kept, ...head }: SavedHead = JSON.parse(String(json));
+    const head: SavedHead & Head = JSON.parse(String(json));
     const isSound =
       [head.method, head.url, head.statusText, head.httpVersion].every(isText) &&
       [head.status, head.requestTimeMs, head.responseTimeMs].every(Number.isFinite) &&
@@ -45,7 +45,9 @@ export function decodeHead(json: unknown): Head | undefined {
     if (!isSound) return undefined;
     // A header may have been stored before its name was known for a secret's.
     head.requestHeaders = concealHeaders(head.requestHeaders, head.url);
-    return kept ? { ...head, forced: kept } : head;
+    if (head.kept === undefined) return head;
+    const { kept, ...rest } = head;
+    return { ...rest, forced: kept };
   } catch {
     return undefined;
   }

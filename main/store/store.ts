@@ -84,6 +84,9 @@ export interface Store {
   close(): Awaitable<void>;
 }
 
+/** The memory of the bodies that a store keeps, and hands to more than one reader. */
+export const SHARED_MEMORY = new WeakSet<ArrayBufferLike>();
+
 /** `Buffer.concat`, without the copy where there is only one chunk. */
 export function joined(chunks: readonly Buffer[]): Buffer {
   return chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);

@@ -1,27 +1,49 @@
 import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { CLI, median, report, whole, withRig } from './measure.ts';
 
-const PEERS = ['undici SQLite', 'undici memory', 'make-fetch-happen'];
+const PEERS = ['undici SQLite', 'make-fetch-happen', 'httplib2'];
+const WORK = [
+  ['warm', 'Warm hits, 2,000 URLs', 6],
+  ['cold', 'Cold hits, 10,000 URLs, each read once', 2],
+  ['mixed', 'One miss in ten', 2],
+  ['misses', 'Misses, one at a time', 1],
+  ['parallel', 'Misses, 16 at once', 1.3],
+] as const;
 
 export const benchClient = () =>
   withRig(({ origin, folder, env }) => {
     const node = (...args: string[]) => execFileSync(process.execPath, ['--no-warnings', ...args], { env });
-    const [ours, ...peers] = ['Cachescope', ...PEERS].map((name) =>
-      JSON.parse(String(node(join(import.meta.dirname, 'client-run.ts'), name, origin, folder))),
-    );
-    for (const [work, key, target] of [
-      ['Hits through Http.request', 'hits', 4],
-      ['Misses that store', 'misses', 1.2],
-    ]) {
+    function rateOf(client: string, work: string) {
+      const scratch = mkdtempSync(join(folder, 'run-'));
+      const output =
+        client === 'httplib2'
+          ? execFileSync(
+              '/usr/bin/python3',
+              [join(import.meta.dirname, 'httplib2_run.py'), work, origin, scratch],
+              { env },
+            )
+          : node(join(import.meta.dirname, 'client-run.ts'), client, work, origin, scratch);
+      rmSync(scratch, { recursive: true });
+      return Number(output);
+    }
+
+    for (const [work, title, target] of WORK) {
+      // In turns, so that a change in the machine's speed counts on both sides of the ratio.
+      const turns = [1, 2, 3].map(() => ['Cachescope', PEERS[0]].map((client) => rateOf(client, work)));
+      const [ours, ...peers] = [
+        ...[0, 1].map((side) => median(turns.map((turn) => turn[side]))),
+        ...PEERS.slice(1).map((client) => rateOf(client, work)),
+      ];
       const others = peers.map(
-        (peer, index) => `${PEERS[index]} ${whole(peer[key])} (${(ours[key] / peer[key]).toFixed(2)}x)`,
+        (rate, index) => `${PEERS[index]} ${whole(rate)} (${(ours / rate).toFixed(2)}x)`,
       );
       report(
-        work,
-        `${whole(ours[key])} a second; ${others.join(', ')}`,
+        title,
+        `${whole(ours)} a second; ${others.join(', ')}`,
         `${target}x undici SQLite`,
-        ours[key] >= target * peers[0][key],
+        ours >= target * peers[0],
       );
     }
 

@@ -5,18 +5,11 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { Inspector } from '../../main/inspector/inspector.ts';
 import { appendLine, responseLine } from '../support/cacache.ts';
+import type { Figure } from './measure.ts';
 
 const ENTRIES = 100_000;
 const HAR_BYTES = 500_000_000;
 const POLL_MS = 250;
-
-export interface Figure {
-  name: string;
-  value: number;
-  unit: string;
-  /** The most that is acceptable. */
-  target?: number;
-}
 
 /** Opens a large npm cache and a large HAR through the Inspector, as the window does. */
 export function benchIndexing(): Figure[] {
@@ -118,8 +111,5 @@ async function measure(location, home) {
 
 if (import.meta.main) {
   const [location, home] = process.argv.slice(2);
-  if (location) console.log(JSON.stringify(await measure(location, home)));
-  else
-    for (const { name, value, unit, target } of benchIndexing())
-      console.log(`${name}: ${value.toFixed(1)} ${unit}${target ? ` (target ${target} ${unit})` : ''}`);
+  console.log(JSON.stringify(await measure(location, home)));
 }

@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { openDatabase } from '../../main/store/sqlite/database.ts';
+import { fitListIndexes } from '../../main/store/sqlite/list-indexes.ts';
 import { MIGRATIONS } from '../../main/store/sqlite/schema.ts';
 
 const FOLDER = join(tmpdir(), 'cachescope-bench-caches');
@@ -43,9 +44,8 @@ const FILL = `
     url, stored_at, stored_at, status, type, life)
   FROM crawl;
 
-  INSERT INTO chunks (response_id, position, data)
-  SELECT n, 0, CAST(printf('%-*s', size, iif(n % 100 = 0, 'Sold out', 'In stock')) AS BLOB) FROM crawl;
-
+  UPDATE responses SET body = CAST(printf('%-*s', size, iif(n % 100 = 0, 'Sold out', 'In stock')) AS BLOB) FROM crawl WHERE id = n;
+  UPDATE responses SET checksums = checksum(body);
   INSERT INTO entries (id, key, variant, response_id, url, host, method, status, content_type, media_type,
                        redirects_to, size, stored_at, expires_at, used_at, hits)
   SELECT n, 'GET ' || url, '', n, url, host, 'GET', status, type, type, iif(status = 301, url || '&moved', NULL),
@@ -65,6 +65,7 @@ export function fillCache(path: string, count: number): void {
   for (const { name } of indexes) db.exec(`DROP INDEX ${name}`);
   db.exec(FILL.replaceAll(':count', String(count)));
   for (const { sql } of indexes) db.exec(sql);
+  fitListIndexes(db);
   db.pragma('journal_mode = WAL');
   db.close();
 }

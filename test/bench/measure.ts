@@ -45,3 +45,20 @@ export async function withRig(work) {
     rmSync(folder, { recursive: true, force: true });
   }
 }
+
+export interface Figure {
+  name: string;
+  value: number;
+  unit: string;
+  /** The most that is acceptable. */
+  target?: number;
+}
+
+export function reportFigures(figures: Figure[]) {
+  for (const { name, value, unit, target } of figures) {
+    const verdict = target
+      ? ` (target ${target.toFixed(1)} ${unit}: ${value <= target ? 'met' : 'MISSED'})`
+      : '';
+    console.log(`${name}: ${value.toFixed(1)} ${unit}${verdict}`);
+  }
+}

@@ -5,13 +5,24 @@ import { join } from 'node:path';
 import { finished } from 'node:stream/promises';
 import { promisify } from 'node:util';
 import { freePort, startDaemon } from '../support/daemon.ts';
+import { startNginx } from '../support/nginx.ts';
 import { CLI, median, peakMegabytes, report, whole, withRig } from './measure.ts';
+
+/** As many as urls.lua asks for in turn. */
+const URLS = 2000;
 
 const download = (url: string) =>
   new Promise((resolve) => get(url, (response) => resolve(finished(response.resume()).then(() => response))));
 
 async function load(url: string, seconds: number) {
-  const { stdout } = await promisify(execFile)('wrk', ['-t1', '-c32', `-d${seconds}s`, `${url}/hot`]);
+  const { stdout } = await promisify(execFile)('wrk', [
+    '-t1',
+    '-c32',
+    `-d${seconds}s`,
+    '-s',
+    join(import.meta.dirname, 'urls.lua'),
+    url,
+  ]);
   if (stdout.includes('Non-2xx')) throw new Error(`${url} answered with errors:\n${stdout}`);
   return {
     rate: Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)[1]),
@@ -49,36 +60,53 @@ async function startSquid(origin: string, folder: string) {
   };
 }
 
+function startCachingNginx(origin: string, folder: string) {
+  return startNginx({
+    folder,
+    http: `proxy_cache_path ${folder}/nginx-cache keys_zone=pages:10m; sendfile on;`,
+    server: `location / { proxy_pass ${origin}; proxy_cache pages; add_header X-Cache $upstream_cache_status; }`,
+  });
+}
+
 export const benchProxy = () =>
   withRig(async ({ origin, folder, start }) => {
     const serve = () => start(CLI, 'serve', '--shared', '--origin', origin, '--port', '0');
-    const [ours, squid] = [await serve(), await startSquid(origin, folder)];
-    const rates = [[], [], []];
+    const [ours, squid, nginx] = [
+      await serve(),
+      await startSquid(origin, folder),
+      await startCachingNginx(origin, folder),
+    ];
+    const urls = [ours.url, squid.url, `http://127.0.0.1:${nginx.port}`, origin];
+    const rates = urls.map(() => []);
     try {
-      for (const { url } of [ours, squid]) await download(`${url}/hot`).then(() => load(url, 1));
-      if ((await download(`${squid.url}/hot`)).headers.age === undefined)
+      for (const url of urls) {
+        for (let nth = 0; nth < URLS; nth++) await download(`${url}/${nth}`);
+        await load(url, 2);
+      }
+      if ((await download(`${squid.url}/0`)).headers.age === undefined)
         throw new Error('Squid is not answering from its cache.');
-      for (let round = 0; round < 3; round++) {
-        for (const [index, url] of [ours.url, squid.url, origin].entries())
-          rates[index].push((await load(url, 2)).rate);
+      if ((await download(`${urls[2]}/0`)).headers['x-cache'] !== 'HIT')
+        throw new Error('nginx is not answering from its cache.');
+      for (let round = 0; round < 5; round++) {
+        for (const [index, url] of urls.entries()) rates[index].push((await load(url, 2)).rate);
       }
     } finally {
-      await squid.stop();
+      await Promise.all([squid.stop(), nginx.stop()]);
     }
-    const [rate, squidRate, bareRate] = rates.map(median);
-    const figures = `${whole(rate)} a second; Squid ${whole(squidRate)} (${(rate / squidRate).toFixed(2)}x), a bare Node server ${whole(bareRate)}`;
-    report('Proxy hits', figures, '1.25x Squid', rate >= 1.25 * squidRate);
-
-    const sizes = [];
-    for (let served = 0; served < 1e6; served += (await load(ours.url, 5)).count)
-      sizes.push(peakMegabytes(ours.pid, 'VmRSS'));
-    const [before, after] = [sizes[0], peakMegabytes(ours.pid, 'VmRSS')];
-    report(
-      'Memory over 1,000,000 hits',
-      `${whole(before)} MB before, ${whole(after)} MB after`,
-      'flat, within a fifth',
-      after < before * 1.2,
+    const [rate, ...peers] = rates.map(median);
+    const others = ['Squid', 'nginx', 'a bare Node server'].map(
+      (name, index) => `${name} ${whole(peers[index])} (${(rate / peers[index]).toFixed(2)}x)`,
     );
+    report(
+      'Proxy hits over 2,000 URLs',
+      `${whole(rate)} a second; ${others.join(', ')}`,
+      '1.5x Squid',
+      rate >= 1.5 * peers[0],
+    );
+
+    for (let served = 0; served < 1e6; ) served += (await load(ours.url, 5)).count;
+    const afterHits = peakMegabytes(ours.pid);
+    report('Memory over 1,000,000 hits', `peak ${whole(afterHits)} MB`, 'under 250 MB', afterHits < 250);
 
     const fresh = await serve();
     const results = [];

@@ -1,10 +1,11 @@
 import { cpus } from 'node:os';
+import { reportFigures } from './measure.ts';
 
 const PARTS = {
   client: async () => (await import('./client.ts')).benchClient(),
   proxy: async () => (await import('./proxy.ts')).benchProxy(),
   window: async () => (await import('./window.ts')).benchWindow(),
-  indexing: async () => (await import('./indexing.ts')).benchIndexing(),
+  indexing: async () => reportFigures((await import('./indexing.ts')).benchIndexing()),
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);

@@ -12,8 +12,9 @@ import { findChromium } from '../../tools/find-chromium.ts';
 import { startBrowserHost } from '../support/browser-host.ts';
 import { spawnCli } from '../support/cli.ts';
 import { startOrigin } from '../support/origin.ts';
-import type { Figure } from './indexing.ts';
 import { CRAWL_END_MS, largeCache } from './large-cache.ts';
+import type { Figure } from './measure.ts';
+import { reportFigures } from './measure.ts';
 
 const MILLION = 1_000_000;
 const SORTS = ['storedAt', 'expiresAt', 'url', 'status', 'contentType', 'size', 'hits'] as const;
@@ -32,12 +33,10 @@ const ROUNDS = 3;
 const PARTS = { lists: benchLists, search: benchSearch, changes: benchChanges, heap: benchHeap };
 
 /** Measures the window's calls through the Inspector, and its heap in Chromium. */
-export async function benchWindow(parts = Object.keys(PARTS)): Promise<Figure[]> {
+export async function benchWindow(parts = Object.keys(PARTS)) {
   const home = fs.mkdtempSync(join(tmpdir(), 'cachescope-bench-'));
   try {
-    const figures: Figure[] = [];
-    for (const part of parts) figures.push(...(await PARTS[part](home)));
-    return figures;
+    for (const part of parts) reportFigures(await PARTS[part](home));
   } finally {
     fs.rmSync(home, { recursive: true, force: true });
   }
@@ -215,6 +214,7 @@ async function benchChanges(home: string): Promise<Figure[]> {
     await once(probe, 'message');
 
     const figures: Figure[] = [];
+    const durations = [];
     for (const call of ['expire', 'remove'] as const) {
       let reports = 0;
       const start = performance.now();
@@ -224,6 +224,7 @@ async function benchChanges(home: string): Promise<Figure[]> {
         { onProgress: () => reports++ },
       );
       const seconds = (performance.now() - start) / 1000;
+      durations.push(seconds);
       probe.postMessage('report');
       const [{ hit, miss }] = await once(probe, 'message');
       const name = `${call === 'remove' ? 'Delete' : 'Expire'} ${count.toLocaleString('en')} entries`;
@@ -233,6 +234,12 @@ async function benchChanges(home: string): Promise<Figure[]> {
         { name: `${name}: the proxy's slowest miss`, value: miss, unit: 'ms', target: 1000 },
       );
     }
+    figures.push({
+      name: 'Deleting against expiring',
+      value: durations[1] / durations[0],
+      unit: 'x',
+      target: 2.5,
+    });
     const signal = AbortSignal.timeout(1000);
     const ms = await timed(() => inspector.call('remove', { cache, selection: { filter: '' } }, { signal }));
     return [...figures, { name: 'Cancel a delete', value: ms - 1000, unit: 'ms', target: 1000 }];
@@ -288,12 +295,4 @@ async function benchHeap(): Promise<Figure[]> {
 }
 
 if (!isMainThread) await probeProxy(process.argv[2]);
-else if (import.meta.main) {
-  const parts = process.argv.slice(2);
-  for (const { name, value, unit, target } of await benchWindow(parts.length > 0 ? parts : undefined)) {
-    const verdict = target
-      ? ` (${value <= target ? 'holds' : 'MISSES'}: target ${target.toFixed(1)} ${unit})`
-      : '';
-    console.log(`${name}: ${value.toFixed(1)} ${unit}${verdict}`);
-  }
-}
+else if (import.meta.main) await benchWindow(process.argv.slice(2));

@@ -6,7 +6,7 @@ import type { StoredResponse } from '../../policy/model.ts';
 import { isPageStatus } from '../../policy/statuses.ts';
 import type { Entry, NewEntry } from '../../store/store.ts';
 import type { Awaitable } from '../../store/throttle-log.ts';
-import { ownCopy, readAll } from '../body.ts';
+import { readAll } from '../body.ts';
 import { contentCodings, decodeBody } from '../decoding/decoding.ts';
 import type { Page, PipelineRequest } from '../messages.ts';
 import type { CachePlan } from './plan.ts';
@@ -76,7 +76,8 @@ function vetWith(
   { status, headers }: StoredResponse,
 ): Vet {
   return async (encoded) => {
-    const body = await readAll(ownCopy(decodeBody(encoded, contentCodings(headers))));
+    // A copy, since the caller's predicate could write to bytes that are about to be stored.
+    const body = Buffer.from(await readAll(decodeBody(encoded, contentCodings(headers))));
     const text = (): string => decodeText(body, firstHeader(headers, 'content-type'));
     const page = { url: url.href, status, headers: toWebHeaders(headers), body, text };
     for (const check of checks) {

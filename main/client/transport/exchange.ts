@@ -2,6 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import { Readable } from 'node:stream';
 import { firstHeader } from '../../../shared/headers.ts';
 import { hasContent } from '../../policy/statuses.ts';
+import { joined } from '../../store/store.ts';
 import type { NetworkResponse, PipelineRequest, ResponseHead } from '../messages.ts';
 import { MAX_TIMER_MS } from '../request-defaults.ts';
 import { ConnectionClosed, networkFailure, pastDeadline, timedOut } from './failures.ts';
@@ -98,7 +99,7 @@ export class Exchange {
         statusText: statusText || (STATUS_CODES[status] ?? ''),
         httpVersion,
         headers,
-        body: this.#state === 'complete' ? Buffer.concat(this.#early) : this.#stream(),
+        body: this.#state === 'complete' ? joined(this.#early) : this.#stream(),
         isDoubtful: () => this.#isDoubtful,
       }),
     );

@@ -26,13 +26,19 @@ export class IdleTimer {
   }
 
   start(): void {
-    this.stop();
     this.#untilMs = performance.now() + this.#limitMs;
-    this.#timer = setTimeout(this.#onTimeout, this.#limitMs).unref();
+    this.#timer ??= setTimeout(this.#check, this.#limitMs).unref();
   }
 
   stop(): void {
     this.#untilMs = Infinity;
-    clearTimeout(this.#timer);
   }
+
+  /** One timer serves many requests, and sets itself again for the time that is left. */
+  readonly #check = (): void => {
+    const leftMs = this.#untilMs - performance.now();
+    this.#timer =
+      leftMs > 0 && leftMs < Infinity ? setTimeout(this.#check, Math.ceil(leftMs)).unref() : undefined;
+    if (leftMs <= 0) this.#onTimeout();
+  };
 }

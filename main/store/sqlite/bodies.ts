@@ -44,16 +44,25 @@ export function* verifiedChunks(
   size: number,
   columns: BodyColumns | undefined,
 ): Generator<Buffer, undefined> {
-  for (let position = 0, nth = 0; nth === 0 || position < size; nth++) {
-    const chunk = columns?.body ?? sql().value<Buffer>(SELECT_CHUNK, responseId, position);
-    const expected = columns?.checksums?.slice(nth * CHECKSUM_DIGITS, (nth + 1) * CHECKSUM_DIGITS);
-    const isWhole =
-      Buffer.isBuffer(chunk) &&
-      (position + chunk.length === size || (chunk.length === CHUNK_BYTES && position + chunk.length < size));
-    if (!isWhole || (expected !== undefined && checksumOf(chunk) !== expected)) throw new UnreadableBody();
-    position += chunk.length;
+  for (let position = 0; position === 0 || position < size; position += CHUNK_BYTES) {
+    const chunk = verifiedChunk(sql(), responseId, size, columns, position);
+    if (chunk === undefined) throw new UnreadableBody();
     yield chunk;
   }
+}
+
+function verifiedChunk(
+  sql: Connection,
+  responseId: number,
+  size: number,
+  columns: BodyColumns | undefined,
+  position: number,
+): Buffer | undefined {
+  const chunk = columns?.body ?? sql.value(SELECT_CHUNK, responseId, position);
+  if (!Buffer.isBuffer(chunk) || chunk.length !== Math.min(CHUNK_BYTES, size - position)) return undefined;
+  const isSound =
+    columns?.checksums?.startsWith(checksumOf(chunk), (position / CHUNK_BYTES) * CHECKSUM_DIGITS) ?? true;
+  return isSound ? chunk : undefined;
 }
 
 /** Reads the bodies of one file. */
@@ -72,15 +81,9 @@ export class BodyReader {
   }
 
   /** Gives `undefined` if the body has gone, or is damaged. */
-  read(responseId: number, size: number): Awaitable<Body | undefined> {
+  read(responseId: number, size: number, columns?: BodyColumns): Awaitable<Body | undefined> {
     if (size > CHUNK_BYTES) return this.#stream(responseId, size);
-    try {
-      return verifiedChunks(() => this.#sql, responseId, size, this.#sql.row(SELECT_BODY, responseId)).next()
-        .value;
-    } catch (error) {
-      if (error instanceof UnreadableBody) return undefined;
-      throw error;
-    }
+    return verifiedChunk(this.#sql, responseId, size, columns ?? this.#sql.row(SELECT_BODY, responseId), 0);
   }
 
   close(): void {

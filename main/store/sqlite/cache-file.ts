@@ -7,6 +7,7 @@ import type { Body, Entry, EntryWriter, NewEntry, Store, StoreLimits, WriteOptio
 import { monotonicNow, Superseded } from '../store.ts';
 import { summarise } from '../summary.ts';
 import type { Awaitable } from '../throttle-log.ts';
+import type { BodyColumns } from './bodies.ts';
 import { BodyReader, IncomingBody } from './bodies.ts';
 import { Capacity, checkFits } from './capacity.ts';
 import type { Connection } from './connection.ts';
@@ -14,10 +15,11 @@ import { Headroom } from './disk-room.ts';
 import { EditLog } from './edit-log.ts';
 import type { EntryColumns } from './entry-rows.ts';
 import {
+  ENTRY_COLUMNS,
+  FROM_ENTRIES,
   RESPONSE_COLUMNS,
   RESPONSE_PARAMETERS,
   responseValues,
-  SELECT_ENTRY,
   toEntry,
 } from './entry-rows.ts';
 import { Evictor } from './eviction.ts';
@@ -28,11 +30,13 @@ import { fitListIndexes, hasListIndexes, isLarge } from './list-indexes.ts';
 import { SqliteThrottleLog } from './throttle-log.ts';
 import { UsageLog } from './usage.ts';
 
-const SELECT_BY_KEY = `${SELECT_ENTRY} WHERE key = ?`;
-const SELECT_BY_ID = `${SELECT_ENTRY} WHERE entries.id = ?`;
+/** With the small body of an entry that has no other variant, since that is nearly always asked for next. */
+const SELECT_BY_KEY = `
+  SELECT ${ENTRY_COLUMNS}, checksums, iif((SELECT count(*) FROM entries AS others WHERE others.key = entries.key) = 1, body, NULL)
+  ${FROM_ENTRIES} WHERE key = +?`;
+const SELECT_BY_ID = `SELECT ${ENTRY_COLUMNS} ${FROM_ENTRIES} WHERE entries.id = +?`;
 const SELECT_OCCUPANT = `
-  SELECT entries.id, status, size, redirects_to, edited, version, checksums
-  FROM entries LEFT JOIN responses ON responses.id = response_id WHERE key = ? AND variant = ?`;
+  SELECT entries.id, status, size, redirects_to, edited, version, checksums ${FROM_ENTRIES} WHERE key = +? AND variant = +?`;
 const INSERT_ENTRY = `INSERT INTO entries (${RESPONSE_COLUMNS}, used_at) VALUES (${RESPONSE_PARAMETERS}, ?)`;
 const SET_RESPONSE = `UPDATE entries SET (${RESPONSE_COLUMNS}, version, used_at) = (${RESPONSE_PARAMETERS}, ?, ?) WHERE id = ?`;
 /** With the key, since the ids may be those of a file whose place this one has taken. */
@@ -82,6 +86,7 @@ export class CacheFile implements Store {
   readonly bodies: BodyReader;
   readonly evictor: Evictor;
   readonly #headroom: Headroom;
+  #readAhead: { entry: Entry; columns: BodyColumns } | undefined;
   readonly #group = new GroupCommit((commits: Commit[]) => this.#commit(commits));
 
   /** Takes the connection over: `close()` closes it. */
@@ -98,17 +103,27 @@ export class CacheFile implements Store {
   }
 
   lookup(key: string): Entry[] {
-    return this.sql.rows<EntryColumns>(SELECT_BY_KEY, key).flatMap((row) => toEntry(row) ?? []);
+    const entries: Entry[] = [];
+    for (const row of this.sql.lists<EntryColumns>(SELECT_BY_KEY, key)) {
+      const entry = toEntry(row);
+      if (entry === undefined) continue;
+      entries.push(entry);
+      if (row[8] !== null)
+        this.#readAhead = { entry, columns: { checksums: row[7], body: row[8] } as BodyColumns };
+    }
+    return entries;
   }
 
   /** Gives `undefined` if there is no such entry, or if it is damaged. */
   entry(id: string): Entry | undefined {
-    const row = this.sql.row<EntryColumns>(SELECT_BY_ID, id);
+    const [row] = this.sql.lists<EntryColumns>(SELECT_BY_ID, id);
     return row && toEntry(row);
   }
 
   readBody(entry: Entry): Awaitable<Body | undefined> {
-    return this.bodies.read(Number(entry.bodyId), entry.size);
+    const columns = this.#readAhead?.entry === entry ? this.#readAhead.columns : undefined;
+    this.#readAhead = undefined;
+    return this.bodies.read(Number(entry.bodyId), entry.size, columns);
   }
 
   write(entry: NewEntry, options: WriteOptions = {}): EntryWriter {

@@ -34,9 +34,14 @@ export class Connection {
     return this.#prepared(sql).all(...parameters) as Row[];
   }
 
+  /** Each row as a list of its columns. */
+  lists<Row extends unknown[]>(sql: string, ...parameters: unknown[]): Row[] {
+    return this.#prepared(sql, 'raw').all(...parameters) as Row[];
+  }
+
   /** The first column of the first row. */
   value<Value>(sql: string, ...parameters: unknown[]): Value | undefined {
-    return this.#prepared(sql, true).get(...parameters) as Value | undefined;
+    return this.#prepared(sql, 'pluck').get(...parameters) as Value | undefined;
   }
 
   run(sql: string, ...parameters: unknown[]): { changes: number; lastInsertRowid: number | bigint } {
@@ -79,10 +84,10 @@ export class Connection {
     }
   }
 
-  #prepared(sql: string, plucks = false): Statement {
+  #prepared(sql: string, form?: 'pluck' | 'raw'): Statement {
     let statement = this.#statements.get(sql);
     if (statement === undefined) {
-      statement = plucks ? this.db.prepare(sql).pluck() : this.db.prepare(sql);
+      statement = form ? this.db.prepare(sql)[form]() : this.db.prepare(sql);
       this.#statements.set(sql, statement);
     }
     return statement;

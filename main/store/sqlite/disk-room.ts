@@ -10,6 +10,8 @@ const OVERHEAD_BYTES = 64 * 1024;
 /** Other programs fill the disk too, so it is looked at again after this many bytes at the latest. */
 const MAX_ALLOWANCE_BYTES = 16 * 1024 * 1024;
 
+const FLUSH_EVERY_BYTES = 4 * 1024 * 1024;
+
 /** Infinity where the file system does not say. */
 export function freeBytesAt(path: string): number {
   try {
@@ -34,6 +36,8 @@ export class Headroom {
   readonly #sql: Connection;
   readonly #path: string;
   #allowance = 0;
+  #unflushedBytes = 0;
+  #isFlushing = false;
 
   constructor(sql: Connection, path: string) {
     this.#sql = sql;
@@ -54,6 +58,18 @@ export class Headroom {
         'the disk is full. Free some space, or delete entries with "cachescope rm".',
       );
     this.#allowance = Math.min(this.#allowance - needed, MAX_ALLOWANCE_BYTES);
+    this.#unflushedBytes += needed;
+    if (this.#unflushedBytes >= FLUSH_EVERY_BYTES && !this.#isFlushing) void this.#flushLog();
+  }
+
+  /** A checkpoint blocks the thread until the log is on the disk. This gets it there beforehand, in the background. */
+  async #flushLog(): Promise<void> {
+    this.#unflushedBytes = 0;
+    this.#isFlushing = true;
+    const log = await fs.promises.open(`${this.#path}-wal`, 'r+').catch(() => undefined);
+    await log?.datasync().catch(() => {});
+    await log?.close().catch(() => {});
+    this.#isFlushing = false;
   }
 
   /** Each byte is written twice: to the log, and then to the file, where unused pages may be waiting for it. */

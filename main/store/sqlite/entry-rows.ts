@@ -2,19 +2,21 @@ import { decodeHead } from '../head.ts';
 import type { Entry, NewEntry } from '../store.ts';
 import { summarise } from '../summary.ts';
 
-export interface EntryColumns {
-  id: number;
-  key: string;
-  variant: string;
-  response_id: number;
-  size: number;
-  expiry_override: number | null;
-  head: unknown;
-}
+/** As `SELECT_ENTRY` gives them. A list is several times quicker to get from SQLite than an object. */
+export type EntryColumns = [
+  id: number,
+  key: string,
+  variant: string,
+  responseId: number,
+  size: number,
+  expiryOverride: number | null,
+  head: unknown,
+  ...more: unknown[],
+];
 
-export const SELECT_ENTRY = `
-  SELECT entries.id, key, variant, response_id, size, expiry_override, head
-  FROM entries LEFT JOIN responses ON responses.id = response_id`;
+export const ENTRY_COLUMNS = 'entries.id, key, variant, response_id, size, expiry_override, head';
+/** Compare with `+?` after this. For a bare `?`, SQLite plans the statement anew each time, in case a partial index fits. */
+export const FROM_ENTRIES = 'FROM entries LEFT JOIN responses ON responses.id = response_id';
 
 /** The columns of `entries` that follow from its response, in the order of `responseValues`. */
 export const RESPONSE_COLUMNS = `
@@ -50,23 +52,18 @@ export function responseValues(entry: NewEntry, responseId: number, size: number
 }
 
 /** Gives `undefined` for a damaged row. */
-export function toEntry({
-  id,
-  key,
-  variant,
-  response_id,
-  size,
-  expiry_override,
-  head,
-}: EntryColumns): Entry | undefined {
+export function toEntry([id, key, variant, responseId, size, expiryOverrideMs, head]: EntryColumns):
+  | Entry
+  | undefined {
   const response = decodeHead(head);
-  const columns = {
-    expiryOverrideMs: expiry_override,
-    id: String(id),
-    bodyId: String(response_id),
-    key,
-    variant,
-    size,
-  };
-  return response && Object.assign(response, columns);
+  if (response === undefined) return undefined;
+  const entry = response as Entry;
+  // One by one, which is several times quicker than a spread, and every cold hit comes this way.
+  entry.expiryOverrideMs = expiryOverrideMs;
+  entry.id = String(id);
+  entry.bodyId = String(responseId);
+  entry.key = key;
+  entry.variant = variant;
+  entry.size = size;
+  return entry;
 }

@@ -1,14 +1,10 @@
 import type { Entry } from '../store.ts';
 import type { Connection } from './connection.ts';
 import type { EntryColumns } from './entry-rows.ts';
-import { toEntry } from './entry-rows.ts';
+import { ENTRY_COLUMNS, FROM_ENTRIES, toEntry } from './entry-rows.ts';
 
 /** An earlier response of an entry. Its `id` is the entry's. */
 export type Version = Entry & { version: number };
-
-export interface VersionColumns extends EntryColumns {
-  version: number;
-}
 
 /** The responses that entries held before their current ones. All that writes runs in the caller's transaction. */
 export class History {
@@ -21,15 +17,14 @@ export class History {
   /** The current response first, and then the others as they were replaced, the latest first. Damaged ones are left out. */
   of(entryId: string): Version[] {
     const select = `
-      SELECT entries.id, version, key, variant, response_id, size, expiry_override, head, 1e18 AS rank
-      FROM entries JOIN responses ON responses.id = response_id WHERE entries.id = :entryId
+      SELECT ${ENTRY_COLUMNS}, version, 1e18 AS rank ${FROM_ENTRIES} WHERE entries.id = +:entryId
       UNION ALL
-      SELECT entry_id, version, key, variant, response_id, size, NULL, head, versions.id
-      FROM versions JOIN responses ON responses.id = response_id WHERE entry_id = :entryId
+      SELECT entry_id, key, variant, response_id, size, NULL, head, version, versions.id
+      FROM versions JOIN responses ON responses.id = response_id WHERE entry_id = +:entryId
       ORDER BY rank DESC`;
-    return this.#sql.rows<VersionColumns>(select, { entryId }).flatMap((row) => {
+    return this.#sql.lists<EntryColumns>(select, { entryId }).flatMap((row) => {
       const entry = toEntry(row);
-      return entry ? { ...entry, version: row.version } : [];
+      return entry ? { ...entry, version: Number(row[7]) } : [];
     });
   }
 

@@ -1,9 +1,13 @@
 import type { Body, Entry } from '../store.ts';
+import { SHARED_MEMORY } from '../store.ts';
 import type { Awaitable } from '../throttle-log.ts';
 import type { CacheFile } from './cache-file.ts';
 import { hashOfKey } from './edit-log.ts';
 
 const MAX_BYTES = 64 * 1024 * 1024;
+/** Up to here, whatever is read is held. */
+const OPEN_BYTES = 0.75 * MAX_BYTES;
+const MAX_PASSED_OVER = 4000;
 const MAX_BODY_BYTES = 512 * 1024;
 /** About what an entry's parsed headers take. */
 const ENTRY_BYTES = 2048;
@@ -27,6 +31,8 @@ export class HotCache implements EntryReader {
   /** In the order of reading, which is the order of forgetting. */
   readonly #byKey = new Map<string, HotEntries>();
   readonly #byHash = new Map<number, HotEntries>();
+  /** Keys that were read once while it was full. Only a second reading makes room, so that a scan pushes nothing out. */
+  readonly #passedOver = new Set<number>();
   #bytes = 0;
   #seen = { dataVersion: -1, commits: -1, edits: -1 };
 
@@ -51,6 +57,7 @@ export class HotCache implements EntryReader {
     const body = this.#file.readBody(entry);
     if (Buffer.isBuffer(body) && body.length <= MAX_BODY_BYTES && held?.entries.includes(entry)) {
       held.bodies.set(entry, body);
+      SHARED_MEMORY.add(body.buffer);
       this.#grow(held, body.length);
     }
     return body;
@@ -70,7 +77,13 @@ export class HotCache implements EntryReader {
   }
 
   #hold(key: string, entries: readonly Entry[]): void {
-    const held = { key, hash: hashOfKey(key), entries, bodies: new Map(), bytes: 0 };
+    const hash = hashOfKey(key);
+    if (this.#bytes > OPEN_BYTES && !this.#passedOver.delete(hash)) {
+      if (this.#passedOver.size >= MAX_PASSED_OVER) this.#passedOver.clear();
+      this.#passedOver.add(hash);
+      return;
+    }
+    const held = { key, hash, entries, bodies: new Map(), bytes: 0 };
     this.#forget(held.hash);
     this.#byKey.set(key, held);
     this.#byHash.set(held.hash, held);

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { CachescopeError } from '../../../shared/errors.ts';
 import type { StoreLimits } from '../store.ts';
 import { CacheFile } from './cache-file.ts';
 import { dropSomeExpiredChanges } from './changes.ts';
@@ -47,6 +48,13 @@ export class OpenFile {
   constructor(path: string, { limits, create, role }: OpenOptions) {
     const before = identityOf(path);
     const db = openDatabase(path, { create });
+    if (before !== undefined && identityOf(path) !== before) {
+      db.close();
+      throw new CachescopeError(
+        'CACHE_UNAVAILABLE',
+        `The cache ${path} was replaced while it was being opened. Try again.`,
+      );
+    }
     const sql = new Connection(db, { failsFast: role === 'client' });
     this.#path = path;
     this.#realPath = realPathOf(path);

@@ -16,6 +16,10 @@ import { identityOf } from './side-files.ts';
 /** On a full disk a client has the file to itself, so it lets go this soon, and another program can free some space. */
 const CRAMPED_HOLD_MS = 50;
 
+/** Each lookup sees whether the file is still there, but a burst of them does so only this often in 10 ms. */
+const CHECKS_PER_BURST = 8;
+const BURST_MS = 10;
+
 interface SqliteOptions {
   /** Asked at each write, since they may change while the store is open. */
   limits?: () => StoreLimits;
@@ -47,6 +51,7 @@ export class SqliteStore implements Store {
   readonly #options: OpenOptions;
   #open: OpenFile;
   #isClosed = false;
+  #burst = { endMs: 0, checks: 0 };
 
   constructor(path: string, { limits = () => ({}), create = true, role = 'client' }: SqliteOptions = {}) {
     this.path = resolve(path);
@@ -60,7 +65,10 @@ export class SqliteStore implements Store {
   }
 
   lookup(key: string): readonly Entry[] {
-    return this.#retrying(({ entries }) => entries.lookup(key));
+    const nowMs = performance.now();
+    if (nowMs >= this.#burst.endMs) this.#burst = { endMs: nowMs + BURST_MS, checks: 0 };
+    const isTrusted = ++this.#burst.checks > CHECKS_PER_BURST && !this.#open.isCramped;
+    return this.#retrying(({ entries }) => entries.lookup(key), isTrusted ? this.#open : this.#current());
   }
 
   readBody(entry: Entry): Awaitable<Body | undefined> {
@@ -78,7 +86,8 @@ export class SqliteStore implements Store {
   }
 
   write(entry: NewEntry, options?: WriteOptions): EntryWriter {
-    const open = this.#current();
+    // The commit looks at the file, and a lookup has done so just before.
+    const open = this.#options.role === 'client' && !this.#open.isCramped ? this.#open : this.#current();
     const writer = open.file.write(entry, options);
     const fail = (error: unknown): never => {
       this.#recover(error, open);
@@ -136,8 +145,7 @@ export class SqliteStore implements Store {
   }
 
   /** Relies on SQLite being synchronous: its failures are thrown, not rejected. */
-  #retrying<Result>(work: (open: OpenFile) => Result): Result {
-    const open = this.#current();
+  #retrying<Result>(work: (open: OpenFile) => Result, open = this.#current()): Result {
     try {
       return work(open);
     } catch (error) {

@@ -11,6 +11,8 @@ interface Tally {
   requests: TrafficRing;
 }
 
+const ADD_HITS = `
+  UPDATE entries SET hits = hits + (value ->> 1), used_at = value ->> 2 FROM json_each(?) WHERE entries.id = value ->> 0`;
 const ADD_TOTALS = `
   UPDATE usage SET hits = hits + :hits, revalidations = revalidations + :revalidations,
     misses = misses + :misses, bytes_saved = bytes_saved + :bytesSaved`;
@@ -62,8 +64,8 @@ export class UsageLog {
     try {
       this.#sql.write(() => {
         this.#sql.run(ADD_TOTALS, tally.totals);
-        for (const [id, { hits, usedAt }] of tally.entries)
-          this.#sql.run('UPDATE entries SET hits = hits + ?, used_at = ? WHERE id = ?', hits, usedAt, id);
+        const uses = [...tally.entries].map(([id, { hits, usedAt }]) => [Number(id), hits, usedAt]);
+        if (uses.length > 0) this.#sql.run(ADD_HITS, JSON.stringify(uses));
         appendTraffic(this.#sql, tally.requests);
       });
     } catch {

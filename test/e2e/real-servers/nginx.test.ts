@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { createAuthority } from '../../support/certificates.ts';
 import { testClient, testOrigin } from '../../support/client.ts';
 import { startNginx } from '../../support/nginx.ts';
@@ -41,12 +41,13 @@ test.each([
       }),
     });
     // Stock nginx ends a connection at its 1,000th request.
-    const { port } = await startNginx({
+    const { port, stop } = await startNginx({
       folder,
       listen: 'ssl http2',
       server: `ssl_certificate identity.pem; ssl_certificate_key identity.pem; gzip on;
       location / { proxy_http_version 1.1; proxy_pass ${backend.url('')}; }`,
     });
+    onTestFinished(stop);
     const http = testClient({ caCerts: authority.cert, cache: scratchFile(), http2, retries: 1 });
     const versions = new Set();
     let next = 0;

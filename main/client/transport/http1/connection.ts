@@ -79,10 +79,8 @@ export class Http1Connection {
     const headers = headersToSend(request, length);
     const waits = body !== undefined && hasHeader(headers, 'expect');
     const isShort = Buffer.isBuffer(body) && body.length <= PIECE_BYTES && !waits;
-    socket.cork();
-    socket.write(formatHead(`${method} ${target} HTTP/1.1`, headers), 'latin1');
-    if (isShort) socket.write(body);
-    socket.uncork();
+    const head = formatHead(`${method} ${target} HTTP/1.1`, headers);
+    socket.write(isShort ? Buffer.concat([Buffer.from(head, 'latin1'), body]) : head, 'latin1');
     if (body !== undefined && !isShort)
       this.#upload(turn, length, waits).catch((error: unknown) => exchange.fail(error));
   }

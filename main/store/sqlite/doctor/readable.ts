@@ -8,7 +8,6 @@ import { UnreadableBody, verifiedChunks } from '../bodies.ts';
 import { Connection } from '../connection.ts';
 import { openDatabase } from '../database.ts';
 import { connect, type Database } from '../driver.ts';
-import type { EntryColumns } from '../entry-rows.ts';
 import { openCopy } from './copy.ts';
 import { HEADER_BYTES, isDamage } from './damage.ts';
 
@@ -80,7 +79,13 @@ function mend(path: string, start: Buffer, pageBytes: number): void {
 
 const ROWS_BETWEEN_PAUSES = 200;
 
-interface Row extends Omit<EntryColumns, 'head'> {
+interface Row {
+  id: number;
+  key: string;
+  variant: string;
+  response_id: number;
+  size: number;
+  expiry_override: number | null;
   used_at: number;
   hits: number;
   pinned: number;

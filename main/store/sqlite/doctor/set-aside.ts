@@ -30,6 +30,7 @@ export function awaitSettingAside(path: string): void {
 }
 
 export function wasSetAside(path: string, identity: bigint | undefined): boolean {
+  awaitSettingAside(path);
   const folder = dirname(realPathOf(path));
   const names = existsSync(folder) ? readdirSync(folder) : [];
   return names.some((name) => name.includes('.damaged-') && identityOf(join(folder, name)) === identity);
