@@ -9,7 +9,7 @@ import { CredentialStore } from './auth/credential-store.ts';
 import { authStage } from './auth/stage.ts';
 import { mapStream, readAll } from './body.ts';
 import { FailSafeStore } from './cache/fail-safe-store.ts';
-import type { CachingOptions } from './cache/plan.ts';
+import type { CachePlan, CachingOptions } from './cache/plan.ts';
 import { CacheStage, noCacheStage } from './cache/stage.ts';
 import { sendCookies } from './cookies.ts';
 import type { Chunks } from './decoding/byte-reader.ts';
@@ -122,6 +122,11 @@ export class Pipeline {
   async peek(request: PipelineRequest): Promise<Entry | undefined> {
     this.#network.checkOpen();
     return this.#cache?.peek(request);
+  }
+
+  /** How the cache would take part in `request`, if there is one. */
+  plan(request: PipelineRequest): CachePlan | undefined {
+    return this.#cache?.plan(request);
   }
 
   /** A connection to the request's host by its route, past the cache. The caller speaks on it, and closes it. */

@@ -23,8 +23,14 @@ export class JsonFile {
 
   /** The same object until the file changes, which is looked for a few times a second. */
   read(): JsonObject {
+    const content = this.content();
+    if (content instanceof CachescopeError) throw content;
+    return content;
+  }
+
+  /** Like `read`, but gives the failure in place of throwing it. */
+  content(): JsonObject | CachescopeError {
     if (Math.abs(this.#now() - this.#checkedAt) >= RECHECK_MS) this.refresh();
-    if (this.#content instanceof CachescopeError) throw this.#content;
     return this.#content;
   }
 

@@ -44,6 +44,11 @@ export class Settings {
     return known.value as SettingValue<Name>;
   }
 
+  /** The same value until the file changes. */
+  revision(): unknown {
+    return this.#file.content();
+  }
+
   isSet(name: SettingName): boolean {
     return this.#origin(settingNamed(name)) !== 'default';
   }

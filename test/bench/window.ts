@@ -205,10 +205,13 @@ async function benchChanges(home: string): Promise<Figure[]> {
   const proxy = spawnCli(['serve', '--cache', location, '--port', '0', '--origin', origin.url('/')], {
     home,
   });
+  const closed = once(proxy, 'close');
+  const listening = Promise.race([once(createInterface(proxy.stdout), 'line'), closed]);
   const { inspector, cache } = await open(home, location);
   let probe: Worker | undefined;
   try {
-    const [line] = await once(createInterface(proxy.stdout), 'line');
+    const [line] = await listening;
+    if (typeof line !== 'string') throw new Error('The proxy did not start.');
     const url = /http:[^\s"]+/.exec(line)?.[0];
     probe = new Worker(import.meta.filename, { argv: [url] });
     await once(probe, 'message');
@@ -246,7 +249,7 @@ async function benchChanges(home: string): Promise<Figure[]> {
   } finally {
     await probe?.terminate();
     proxy.kill();
-    await Promise.all([once(proxy, 'close'), origin.close()]);
+    await Promise.all([closed, origin.close()]);
     await inspector.close();
   }
 }

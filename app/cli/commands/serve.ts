@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { setFlagsFromString } from 'node:v8';
 import { Option } from 'commander';
 import { DEFAULT_PROXY_PORT } from '../../../shared/contract/traffic.ts';
 import { localSnippets } from '../../../shared/proxy/local-snippets.ts';
@@ -30,6 +31,8 @@ function adviceLines(url: string, { origin, password }: ServeOptions): string[] 
 
 function run({ options, signal }: Invocation<ServeOptions>): Promise<void> {
   const { origin, shared = false, host, password } = options;
+  // Under steady load, V8 would grow its space for new objects to 200 MB, and gain no speed by it.
+  setFlagsFromString('--semi-space-growth-factor=1');
   return withSettings(options, async (call) => {
     const cache = locationOf(options);
     const { url, port } = await call('startLocalProxy', {

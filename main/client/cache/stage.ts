@@ -131,9 +131,14 @@ export class CacheStage {
     return this.#inFlight.settleBackground();
   }
 
+  plan(request: PipelineRequest): CachePlan {
+    return planCaching(request, this.#options);
+  }
+
   #begin(request: PipelineRequest, hops: HeldRedirect[] = []): Call {
     const store = new FailSafeStore(this.#options.store, request.note);
-    return { ...planCaching(request, this.#options), request, store, hops };
+    const { key, formerKey, badText, asked, bypass } = this.plan(request);
+    return { key, formerKey, badText, asked, bypass, request, store, hops, inFlight: undefined };
   }
 
   /** Answers a request that the cache may answer (RFC 9111 §4). */

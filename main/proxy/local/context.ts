@@ -1,5 +1,6 @@
 import type { Pipeline } from '../../client/pipeline.ts';
 import type { Scope } from '../../policy/model.ts';
+import type { Configuration } from '../../settings/configuration.ts';
 import type { Store } from '../../store/store.ts';
 import type { AccessControl } from './access.ts';
 import type { TargetResolver } from './targets.ts';
@@ -8,6 +9,7 @@ import type { TargetResolver } from './targets.ts';
 export interface ProxyContext {
   pipeline: Pipeline;
   store: Store;
+  settings: Configuration;
 
   access: AccessControl;
   locate: TargetResolver;

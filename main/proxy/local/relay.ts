@@ -18,6 +18,7 @@ import type { Body } from '../../store/store.ts';
 import type { ProxyContext } from './context.ts';
 import { clientHeaders, headBytes, passedOn } from './heads.ts';
 import { errorResponse, plainText, RequestRefused } from './refusal.ts';
+import type { RepeatedHits } from './repeated-hits.ts';
 
 /** A request body up to this size is held whole, so that it can be sent again, or be part of a cache key. */
 const MAX_HELD_BYTES = 256 * 1024;
@@ -40,6 +41,7 @@ export async function relay(
   context: ProxyContext,
   request: IncomingMessage,
   response: ServerResponse,
+  repeatedHits: RepeatedHits | undefined,
 ): Promise<void> {
   const { method = 'GET', url: target = '', socket } = request;
   let answer: PipelineResponse | undefined;
@@ -60,6 +62,7 @@ export async function relay(
     const prepared = context.pipeline.prepare(url, options);
     answer = explained(await context.pipeline.send(prepared));
 
+    repeatedHits?.remember(request, prepared, answer);
     const { status, statusText } = answer;
     const hasBody = hasContent(method, status);
     response.writeHead(status, withoutControls(statusText), flatten(clientHeaders(answer, hasBody, context)));

@@ -8,10 +8,12 @@ import { Pipeline } from '../../client/pipeline.ts';
 import type { Configuration } from '../../settings/configuration.ts';
 import { followSettings } from '../../settings/http.ts';
 import { openStore } from '../../store/open.ts';
+import { SqliteStore } from '../../store/sqlite/store.ts';
 import { AccessControl, isLoopback } from './access.ts';
 import type { ProxyContext } from './context.ts';
 import { inspectorPorts } from './inspector-ports.ts';
 import { relay } from './relay.ts';
+import { RepeatedHits } from './repeated-hits.ts';
 import { resolveForward, reverseResolver, type TargetResolver } from './targets.ts';
 import { declineUpgrade, isWebSocket, tunnel } from './tunnels.ts';
 
@@ -113,7 +115,7 @@ function openContext(options: LocalProxyOptions, address: AddressInfo, locate: T
         refusePeer: access.refusePeer,
       }),
     );
-    return { pipeline, store, access, locate, isReverse, scope, now };
+    return { pipeline, store, settings, access, locate, isReverse, scope, now };
   } catch (error) {
     void store.close();
     throw error;
@@ -129,10 +131,17 @@ function serve(server: Server, context: ProxyContext): () => Promise<void> {
     underWay.add(work);
     void work.then(() => underWay.delete(work));
   };
+  // Only a SQLite store can say without waiting that an entry is unchanged.
+  const repeatedHits =
+    context.store instanceof SqliteStore ? new RepeatedHits(context, context.store) : undefined;
   server.maxHeadersCount = 0;
   server
     .on('connection', (socket) => sockets.add(socket.once('close', () => sockets.delete(socket))))
-    .on('request', (request, response) => track(relay(context, request, response)))
+    .on('request', (request, response) => {
+      const inFull = (): void => track(relay(context, request, response, repeatedHits));
+      if (repeatedHits === undefined) inFull();
+      else repeatedHits.answer(request, response, inFull);
+    })
     .on('connect', (request, _, early) => track(tunnel(context, request, early)))
     .on('upgrade', (request, _, early) => {
       if (isWebSocket(request)) track(tunnel(context, request, early));

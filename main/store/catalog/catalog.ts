@@ -87,9 +87,8 @@ export class Catalog {
   constructor(db: Database, now: () => number, scanner: Scanner) {
     this.#db = db;
     this.#now = now;
-    // A file of our own has an index of URLs, and its tallies are a table.
-    const isOwnFile =
-      db.prepare("SELECT 1 FROM sqlite_schema WHERE name = 'entries_by_url'").get() !== undefined;
+    // Only a file of our own keeps responses, and has indexes.
+    const isOwnFile = db.prepare("SELECT 1 FROM sqlite_schema WHERE name = 'responses'").get() !== undefined;
     if (isOwnFile) db.pragma(`cache_size = -${PAGE_CACHE_KIB}`);
     this.#matcher = new Matcher(db, isOwnFile);
     this.#sorter = new Sorter(db);

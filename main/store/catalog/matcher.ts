@@ -2,6 +2,7 @@ import type { RowTerm } from '../../../shared/filter/model.ts';
 import type { Job } from '../../progress.ts';
 import { TimeSlicer } from '../../progress.ts';
 import type { Database } from '../sqlite/driver.ts';
+import { hasListIndexes } from '../sqlite/list-indexes.ts';
 import { type Clause, whereClause } from './where.ts';
 
 /** A search reads this many rows in one statement, which nothing can interrupt. */
@@ -65,7 +66,8 @@ export class Matcher {
     const found: number[] = [];
     let done = 0;
     // The index of URLs is a fraction of the table's size.
-    for (const slice of this.#slices(this.#isIndexed && asksOnly(terms, 'url-contains') ? 'url' : 'id')) {
+    const isByUrl = asksOnly(terms, 'url-contains') && hasListIndexes(this.#db);
+    for (const slice of this.#slices(isByUrl ? 'url' : 'id')) {
       const ids = this.#ids({
         sql: `${slice.sql} AND +(${where.sql})`,
         values: [...slice.values, ...where.values],

@@ -26,7 +26,7 @@ import { Evictor } from './eviction.ts';
 import { GroupCommit } from './group-commit.ts';
 import type { Version } from './history.ts';
 import { History } from './history.ts';
-import { fitListIndexes, hasListIndexes, isLarge } from './list-indexes.ts';
+import { missingListIndexes } from './list-indexes.ts';
 import { SqliteThrottleLog } from './throttle-log.ts';
 import { UsageLog } from './usage.ts';
 
@@ -250,7 +250,7 @@ export class CacheFile implements Store {
     });
     const bytes = stored.reduce((sum, { size }) => sum + size, before.bytes);
     if (bytes > (before.maxCacheBytes ?? Infinity)) this.evictor.makeRoom(stored);
-    if (stored.some(({ id }) => Number(id) % INDEX_CHECK_ENTRIES === 0)) this.#indexIfLarge();
+    if (stored.some(({ id }) => Number(id) % INDEX_CHECK_ENTRIES === 0)) this.addMissingIndexes();
     return stored;
   }
 
@@ -288,10 +288,11 @@ export class CacheFile implements Store {
     return { ...entry, id: String(id), bodyId: String(responseId), size };
   }
 
-  #indexIfLarge(): void {
+  /** For a cache that has become large, or in which a bulk change was cut off. */
+  addMissingIndexes(): void {
     const { db } = this.sql;
     try {
-      if (!hasListIndexes(db) && isLarge(db)) this.sql.write(() => fitListIndexes(db));
+      for (const statement of missingListIndexes(db)) this.sql.write(() => db.exec(statement));
     } catch {
       // Lists are only slower without them, and a later write tries again.
     }

@@ -1,21 +1,15 @@
 import { randomUUID } from 'node:crypto';
-import { setTimeout } from 'node:timers/promises';
 import type { Change, ChangeKind, UndoableChange, Undone } from '../../../shared/contract/caches.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
 import type { Job } from '../../progress.ts';
 import type { Awaitable } from '../throttle-log.ts';
+import { inBatches, inBatchesOfEntries } from './bulk.ts';
 import type { CacheFile } from './cache-file.ts';
 import type { Connection } from './connection.ts';
 import { RESPONSE_COLUMNS } from './entry-rows.ts';
 import type { History } from './history.ts';
 
-const BATCH_ROWS = 250;
-/**
- * A writer in another process polls for the lock, at least every 25 ms for its first 128 ms. So it is sure to get in
- * at the first pause, if a transaction is shorter than that and the pause is longer.
- */
-const TRANSACTION_MS = 60;
-const PAUSE_MS = 27;
+const DROPPED_AT_ONCE = 1000;
 const KEPT_CHANGES = 20;
 const KEPT_MS = 24 * 60 * 60 * 1000;
 
@@ -149,12 +143,13 @@ export class Changes {
       );
     }
     const { id: changeId, kind, at } = change;
-    const count = await this.#inBatches(this.#recordsOf(changeId), {}, (batch) => {
+    const takeBack = (batch: string): number => {
       const values = { changeId, batch };
       const restored = kind === 'expire' ? this.#sql.run(UNDO_EXPIRY, values).changes : this.#putBack(values);
       this.#sql.run(`DELETE FROM undo WHERE ${RECORDS_IN_BATCH}`, values);
       return restored;
-    });
+    };
+    const count = await batchesFor(kind)(this.#sql, this.#recordsOf(changeId), {}, takeBack);
     this.#sql.write(() => this.#sql.run('DELETE FROM changes WHERE id = ?', changeId));
     return { count, kind, at, skipped: change.count - count };
   }
@@ -219,7 +214,9 @@ export class Changes {
     const token = randomUUID();
     return this.#finish(
       token,
-      await this.#inBatches(ids, job, (batch) => apply({ changeId: this.#begin(kind, token), batch })),
+      await batchesFor(kind)(this.#sql, ids, job, (batch) =>
+        apply({ changeId: this.#begin(kind, token), batch }),
+      ),
     );
   }
 
@@ -238,41 +235,9 @@ export class Changes {
     return { count, undo: token };
   }
 
-  /** Sums what `apply` returns for each batch, given as JSON. Cancelling stops it between transactions. */
-  async #inBatches(ids: readonly number[], job: Job, apply: (batch: string) => number): Promise<number> {
-    let done = 0;
-    let count = 0;
-    const applySome = (): void => {
-      const endMs = performance.now() + TRANSACTION_MS;
-      do {
-        const batch = ids.slice(done, done + BATCH_ROWS);
-        count += apply(JSON.stringify(batch));
-        done += batch.length;
-        job.onProgress?.({ done, total: ids.length });
-      } while (done < ids.length && performance.now() < endMs && !job.signal?.aborted);
-    };
-    while (done < ids.length && !job.signal?.aborted) {
-      this.#withJournalInMemory(applySome);
-      if (done < ids.length) await setTimeout(PAUSE_MS);
-    }
-    return count;
-  }
-
-  /** Each statement journals the pages that it touches, and doing that in a file doubles its cost. */
-  #withJournalInMemory(work: () => void): void {
-    const { db } = this.#sql;
-    const before = db.pragma('temp_store', { simple: true });
-    db.pragma('temp_store = MEMORY');
-    try {
-      this.#sql.write(work);
-    } finally {
-      // Compacting would otherwise copy the whole cache into memory.
-      db.pragma(`temp_store = ${before}`);
-    }
-  }
-
   async #forget(changeId: number): Promise<void> {
-    await this.#inBatches(
+    await inBatches(
+      this.#sql,
       this.#recordsOf(changeId),
       {},
       (batch) => this.#sql.run(`DELETE FROM undo WHERE ${RECORDS_IN_BATCH}`, { changeId, batch }).changes,
@@ -287,9 +252,13 @@ export class Changes {
   }
 }
 
+function batchesFor(kind: ChangeKind): typeof inBatchesOfEntries {
+  return kind === 'delete' ? inBatchesOfEntries : inBatches;
+}
+
 /** For a client, so that deleted content goes even if no further change is ever made. It does a little at a time. */
 export function dropSomeExpiredChanges(sql: Connection, nowMs: number): void {
-  const expired = `SELECT undo.rowid FROM changes CROSS JOIN undo ON change_id = changes.id WHERE changed_at < ? LIMIT ${4 * BATCH_ROWS}`;
+  const expired = `SELECT undo.rowid FROM changes CROSS JOIN undo ON change_id = changes.id WHERE changed_at < ? LIMIT ${DROPPED_AT_ONCE}`;
   if (sql.row(expired, nowMs - KEPT_MS))
     sql.write(() => sql.run(`DELETE FROM undo WHERE rowid IN (${expired})`, nowMs - KEPT_MS));
 }

@@ -25,6 +25,12 @@ export interface EntryReader {
   readBody(entry: Entry): Awaitable<Body | undefined>;
 }
 
+/** A view that reads nothing from the file, and so holds only for the requests that came before it was taken. */
+export interface HeldEntries {
+  entries(key: string): readonly Entry[];
+  body(entry: Entry): Buffer | undefined;
+}
+
 /** Keeps what was last read from a file in memory, until any process changes an entry under its key. */
 export class HotCache implements EntryReader {
   readonly #file: CacheFile;
@@ -61,6 +67,14 @@ export class HotCache implements EntryReader {
       this.#grow(held, body.length);
     }
     return body;
+  }
+
+  held(): HeldEntries {
+    this.#catchUp();
+    return {
+      entries: (key) => this.#byKey.get(key)?.entries ?? [],
+      body: (entry) => this.#byKey.get(entry.key)?.bodies.get(entry),
+    };
   }
 
   /** Runs on every hit, so that another process's delete is seen at once. Its hit counts alone cost nothing. */

@@ -1,27 +1,38 @@
-import type { Database } from './driver.ts';
+import type { Database } from 'better-sqlite3';
 
 /** Below this many entries a list reads them all in a few milliseconds, and each write is spared seven pages. */
 export const INDEXED_FROM_ENTRIES = 50_000;
 
-const COLUMNS = ['host', 'stored_at', 'expires_at', 'status', 'media_type', 'size', 'hits'];
+/** What lists sort and filter by. A small cache has only the first, since entries are found by their URL. */
+const COLUMNS = ['url', 'host', 'stored_at', 'expires_at', 'status', 'media_type', 'size', 'hits'];
+
+export function entryCount(db: Database): number {
+  return Number(db.prepare('SELECT total(count) FROM tallies').pluck().get());
+}
 
 export function hasListIndexes(db: Database): boolean {
-  const names = JSON.stringify(COLUMNS.map((column) => `entries_by_${column}`));
-  const select = 'SELECT count(*) FROM sqlite_schema WHERE name IN (SELECT value FROM json_each(?))';
-  return db.prepare(select).pluck().get(names) === COLUMNS.length;
+  return unindexed(db, COLUMNS).length === 0;
 }
 
-export function isLarge(db: Database): boolean {
-  return Number(db.prepare('SELECT total(count) FROM tallies').pluck().get()) >= INDEXED_FROM_ENTRIES;
+/** A statement for each index that a cache of this size lacks, so that others can write in between. */
+export function missingListIndexes(db: Database): string[] {
+  const wanted = entryCount(db) >= INDEXED_FROM_ENTRIES ? COLUMNS : COLUMNS.slice(0, 1);
+  return unindexed(db, wanted).map(
+    (column) => `CREATE INDEX IF NOT EXISTS entries_by_${column} ON entries (${column})`,
+  );
 }
 
-/** One statement for each index that lists sort and filter by, so that others can write in between. */
-export const CREATE_LIST_INDEXES = COLUMNS.map(
-  (column) => `CREATE INDEX IF NOT EXISTS entries_by_${column} ON entries (${column})`,
-);
-export const DROP_LIST_INDEXES = COLUMNS.map((column) => `DROP INDEX IF EXISTS entries_by_${column}`);
+export function dropListIndexes(db: Database, columns = COLUMNS): void {
+  for (const column of columns) db.exec(`DROP INDEX IF EXISTS entries_by_${column}`);
+}
 
-/** Gives a large cache its list indexes, and a small one none. */
+/** Gives a cache the indexes for its size, and no more. */
 export function fitListIndexes(db: Database): void {
-  for (const statement of isLarge(db) ? CREATE_LIST_INDEXES : DROP_LIST_INDEXES) db.exec(statement);
+  if (entryCount(db) < INDEXED_FROM_ENTRIES) dropListIndexes(db, COLUMNS.slice(1));
+  for (const statement of missingListIndexes(db)) db.exec(statement);
+}
+
+function unindexed(db: Database, columns: string[]): string[] {
+  const names = db.prepare("SELECT name FROM sqlite_schema WHERE type = 'index'").pluck().all();
+  return columns.filter((column) => !names.includes(`entries_by_${column}`));
 }

@@ -9,6 +9,8 @@ import { isExclusive } from './connection.ts';
 import { isDiskFull } from './disk-room.ts';
 import { isDamage } from './doctor/damage.ts';
 import { awaitSettingAside, setAside, wasSetAside } from './doctor/set-aside.ts';
+import type { HeldEntries } from './hot.ts';
+import { HotCache } from './hot.ts';
 import type { OpenOptions } from './open-file.ts';
 import { OpenFile } from './open-file.ts';
 import { identityOf } from './side-files.ts';
@@ -65,10 +67,7 @@ export class SqliteStore implements Store {
   }
 
   lookup(key: string): readonly Entry[] {
-    const nowMs = performance.now();
-    if (nowMs >= this.#burst.endMs) this.#burst = { endMs: nowMs + BURST_MS, checks: 0 };
-    const isTrusted = ++this.#burst.checks > CHECKS_PER_BURST && !this.#open.isCramped;
-    return this.#retrying(({ entries }) => entries.lookup(key), isTrusted ? this.#open : this.#current());
+    return this.#retrying(({ entries }) => entries.lookup(key), this.#forReading());
   }
 
   readBody(entry: Entry): Awaitable<Body | undefined> {
@@ -82,6 +81,16 @@ export class SqliteStore implements Store {
       return body instanceof Promise ? body.catch(giveUp) : body;
     } catch (error) {
       return giveUp(error);
+    }
+  }
+
+  /** What is in memory and unchanged as of now. It gives `undefined` for a failure, which `lookup` then meets too. */
+  inMemory(): HeldEntries | undefined {
+    try {
+      const { entries } = this.#forReading();
+      return entries instanceof HotCache ? entries.held() : undefined;
+    } catch {
+      return undefined;
     }
   }
 
@@ -169,6 +178,13 @@ export class SqliteStore implements Store {
 
   #startsAfreshOn(error: unknown): boolean {
     return this.#options.role === 'client' && isDamage(error);
+  }
+
+  #forReading(): OpenFile {
+    const nowMs = performance.now();
+    if (nowMs >= this.#burst.endMs) this.#burst = { endMs: nowMs + BURST_MS, checks: 0 };
+    const isTrusted = ++this.#burst.checks > CHECKS_PER_BURST && !this.#open.isCramped;
+    return isTrusted ? this.#open : this.#current();
   }
 
   #current(): OpenFile {
