@@ -97,6 +97,14 @@ export const REASONS = {
   bypassed: { rule: 'Cachescope', text: 'The request bypasses the cache.' },
   'request-no-store': { rule: 'RFC 9111 §5.2.1.5', text: 'The request says no-store.' },
   failed: { rule: 'Cachescope', text: 'The request failed: {cause}' },
+  'offline-miss': {
+    rule: 'Cachescope',
+    text: 'The request failed: offline, and the cache has no answer to it.',
+  },
+  'certificate-refused': {
+    rule: 'Cachescope',
+    text: 'The request failed: the program did not accept the proxy’s certificate for {host}.',
+  },
   tunnel: { rule: 'RFC 9110 §9.3.6', text: 'A tunnel passes through unread, so nothing in it is cached.' },
   method: { rule: 'RFC 9111 §4', text: '{method} requests always go to the origin.' },
 

@@ -4,6 +4,7 @@ export const RULE_MODES = {
   http: 'Follow the HTTP caching rules.',
   aggressive: 'Keep responses for a set time, whatever their headers say.',
   never: 'Never store, and never answer from the cache.',
+  default: 'Cache as the program asks, which is by the HTTP rules unless it is aggressive.',
 } as const;
 
 /** How the cache treats the URLs that match a pattern. */

@@ -23,6 +23,8 @@ interface Definition<Options> {
   examples: string[];
   /** Declares arguments and options. */
   configure?(command: Command): void;
+  /** Its signals are another program's, so Ctrl+C aborts nothing. */
+  passesSignals?: boolean;
   /** Every command is loaded at start-up, so `run` imports anything heavy itself. */
   run(invocation: Invocation<Options>): Promise<void>;
 }
@@ -42,6 +44,10 @@ export function defineCommand<Options>(definition: Definition<Options>): Command
     .addHelpText('after', examplesHelp(examples));
   configure?.(command);
   return command.action(() =>
-    run({ args: command.args, options: command.optsWithGlobals<Options & object>(), signal: interruption() }),
+    run({
+      args: command.args,
+      options: command.optsWithGlobals<Options & object>(),
+      signal: definition.passesSignals ? new AbortController().signal : interruption(),
+    }),
   );
 }

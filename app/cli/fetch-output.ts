@@ -1,12 +1,15 @@
 import type { HttpResponse, StreamedResponse } from '../../main/client/http-response.ts';
+import type { NearTwin } from '../../shared/contract/traffic.ts';
 import { getHeader, type HeaderList } from '../../shared/headers.ts';
 import { oneLine } from '../../shared/printable.ts';
+import type { CacheReason } from '../../shared/reasons.ts';
 import { maskHeaders, maskPassword, maskUrl } from '../../shared/secrets.ts';
+import { twinSentences } from '../../shared/traffic.ts';
 import { headerLines } from './entry-output.ts';
 
 type Hop = HttpResponse | StreamedResponse;
 
-function hopsTo(last: Hop): Hop[] {
+export function hopsTo(last: Hop): Hop[] {
   return last.previous === undefined ? [last] : [...hopsTo(last.previous), last];
 }
 
@@ -20,11 +23,21 @@ export function headLines(response: Hop, reveal: boolean): string[] {
 }
 
 /** Each hop: where its response came from, and why. */
-export function journeyLines(response: Hop, reveal: boolean): string[] {
-  return hopsTo(response).flatMap(({ status, url, cache, cacheReason, storage }) => [
-    oneLine(`${status} ${cache}  ${reveal ? maskPassword(url) : maskUrl(url)}`),
-    ...[cacheReason, storage].flatMap((why) => (why ? oneLine(`    ${why.text} [${why.rule}]`) : [])),
-  ]);
+export function journeyLines(response: Hop, twins: Map<string, NearTwin>, reveal: boolean): string[] {
+  const cite = (why: CacheReason | undefined): string[] => (why ? [`${why.text} [${why.rule}]`] : []);
+  return hopsTo(response).flatMap(({ status, url, cache, cacheReason, storage }) => {
+    const twin = cache === 'miss' ? twins.get(url) : undefined;
+    const isCause = twin?.differences.length && cacheReason.code === 'not-cached';
+    const sentences = [
+      ...(isCause ? [] : cite(cacheReason)),
+      ...(twin ? twinSentences(twin) : []),
+      ...cite(storage),
+    ];
+    return [
+      `${status} ${cache}  ${reveal ? maskPassword(url) : maskUrl(url)}`,
+      ...sentences.map((sentence) => `    ${sentence}`),
+    ].map(oneLine);
+  });
 }
 
 function notesOf(response: Hop): string[] {

@@ -14,13 +14,9 @@ export function nodeForSqlite(nodeApi = Number(process.versions.napi), root = RO
   return Number.parseInt(versionOf(sqlite), 10) >= 13 ? node : undefined;
 }
 
-/** Runs this same command line on `node`, and gives its exit code. */
-export async function handOver(node: string): Promise<number> {
+/** Runs this same command line on `node`, and ends as that does. */
+export async function handOver(node: string): Promise<void> {
   const { spawn } = await import('node:child_process');
-  const child = spawn(node, process.argv.slice(1), { stdio: 'inherit' });
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, () => child.kill(signal));
-  return new Promise((resolve, reject) => {
-    child.on('error', reject);
-    child.on('exit', (code) => resolve(code ?? 1));
-  });
+  const { endLike, standIn } = await import('./child.ts');
+  endLike(await standIn(spawn(node, process.argv.slice(1), { stdio: 'inherit' })));
 }

@@ -1,10 +1,17 @@
 #!/usr/bin/env node
-import { handOver, nodeForSqlite } from './handover.ts';
 
-const node = nodeForSqlite();
-if (node === undefined) {
-  const { run } = await import('./program.ts');
-  process.exitCode = await run(process.argv.slice(2));
+// Every command starts here, so it imports nothing that it can do without.
+const handover = Number(process.versions.napi) < 10 ? await import('./handover.ts') : undefined;
+const node = handover?.nodeForSqlite();
+
+if (handover === undefined || node === undefined) {
+  const { createRequire, enableCompileCache } = process.getBuiltinModule('node:module');
+  // Node 20 has none, and where the folder cannot be written there is none either.
+  enableCompileCache?.(`${import.meta.dirname}/.build/compiled`);
+  const { run }: typeof import('./program.ts') = createRequire(import.meta.url)('./cli-program.cjs');
+  const exitCode = await run(process.argv.slice(2));
+  // The command `run` has set that of its program.
+  process.exitCode ??= exitCode;
 } else {
-  process.exitCode = await handOver(node);
+  await handover.handOver(node);
 }

@@ -9,3 +9,8 @@ export function parseLimit(text: string): number {
   if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Give a whole number above 0.');
   return Number(text);
 }
+
+export function parseMaxAge(text: string): number {
+  if (/^\d{1,10}(?:\.\d+)?$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give seconds, such as 3600.');
+}

@@ -4,12 +4,19 @@ import { printable } from '../../shared/printable.ts';
 import { ROOT, versionOf } from '../installation.ts';
 import { examplesHelp, UsageError } from './command.ts';
 import { COMMANDS } from './commands/index.ts';
+import { runCommand } from './commands/run.ts';
 import { tell } from './terminal.ts';
 
 const EXIT = { done: 0, failed: 1, wrongUsage: 2 };
 const USAGE_CODES: ErrorCode[] = ['INVALID_FILTER', 'INVALID_URL', 'RELATIVE_URI'];
 
-const EXAMPLES = ['demo', 'fetch -v https://example.org/', 'ls host:example.org is:stale', 'help fetch'];
+const EXAMPLES = [
+  'demo',
+  'run -- python scraper.py',
+  'fetch -v https://example.org/',
+  'ls host:example.org is:stale',
+  'help fetch',
+];
 
 function parseLocation(text: string): string {
   if (text.trim() === '') throw new InvalidArgumentError('Give the path of a cache.');
@@ -34,6 +41,22 @@ function createProgram(): Command {
   return program;
 }
 
+/** All after the program's name is the program's, even without `--`. Commander would pick its own options out of it. */
+function withProgramApart(args: string[], program: Command): string[] {
+  const options = [program, runCommand].flatMap(({ options }) => options);
+  const takesValue = (arg: string | undefined): boolean =>
+    options.some(({ long, required }) => required && long === arg);
+  const [command, name] = [...args.keys()].filter(
+    (index) => !args[index]?.startsWith('-') && !takesValue(args[index - 1]),
+  );
+  const isApart =
+    command === undefined ||
+    args[command] !== 'run' ||
+    name === undefined ||
+    args.slice(0, name).includes('--');
+  return isApart ? args : args.toSpliced(name, 0, '--');
+}
+
 /** Commander's own default command would take a mistyped command for an argument of `open`. */
 function withDefaultCommand(args: string[]): string[] {
   const namesCommand = args.some(
@@ -55,7 +78,8 @@ export async function run(args: string[]): Promise<number> {
   // A failed write also rejects the promise of whoever made it, and is reported from there.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
   try {
-    await createProgram().parseAsync(withDefaultCommand(args), { from: 'user' });
+    const program = createProgram();
+    await program.parseAsync(withProgramApart(withDefaultCommand(args), program), { from: 'user' });
     return EXIT.done;
   } catch (error) {
     return report(error);

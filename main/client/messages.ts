@@ -2,7 +2,7 @@ import type { Dispatcher } from 'undici';
 import type { CachescopeError } from '../../shared/errors.ts';
 import type { HeaderList } from '../../shared/headers.ts';
 import type { CacheMode, CacheStatus, Reason } from '../../shared/reasons.ts';
-import type { Body, Entry } from '../store/store.ts';
+import type { Body, Entry, Lookup } from '../store/store.ts';
 import type { Awaitable } from '../store/throttle-log.ts';
 
 // The request and the responses that pass between the stages of the pipeline.
@@ -134,6 +134,8 @@ export interface CacheOutcome {
   entry?: Entry;
   /** Why the origin was asked, where the answer came from the cache all the same. */
   forwarded?: Reason;
+  /** For a miss, what was looked for. */
+  lookup?: Lookup;
   /** Set while the body is being stored. */
   settled?: Promise<void>;
 }

@@ -36,6 +36,8 @@ export interface ThrottleOptions {
 }
 
 export interface NetworkHooks extends Pick<PoolOptions, 'refusePeer'> {
+  /** The authorities are known to be sound, so they need not be read until a request is sent. */
+  defersTrust?: boolean;
   /** Replaces the transport. */
   transmit?: Send<NetworkResponse>;
   /** Fetches the proxy's password, before a request needs it. */
@@ -70,7 +72,7 @@ export class Network {
     checkConnectOptions(options);
     this.#options = options;
     this.#router = routerFor(options.proxy, options.noProxy);
-    this.#trusting();
+    if (!options.defersTrust) this.#trusting();
 
     const wire = listeners.reduce((send, listener) => reportWire(listener, send), takeCookies(transmit));
     const throttles = (): readonly Throttle[] => current(options.throttles) ?? [];
@@ -92,10 +94,10 @@ export class Network {
     return this.#stages(request);
   };
 
-  async tunnel(request: PipelineRequest): Promise<Socket> {
+  async tunnel(request: PipelineRequest, protocols?: readonly string[]): Promise<Socket> {
     this.#checkOnline(request);
     await this.#options.unlockProxy?.();
-    return (await this.#transport()).tunnel(request);
+    return (await this.#transport()).tunnel(request, protocols);
   }
 
   /** A response got with a client certificate, or from an unverified server, is not for other clients. */

@@ -4,7 +4,7 @@ import { codeOf } from '../../shared/errors.ts';
 import { addSecretNames } from '../../shared/secrets.ts';
 import type { CacheOption } from '../store/open.ts';
 import { openStore } from '../store/open.ts';
-import type { Body, Entry, Store, StoreLimits } from '../store/store.ts';
+import type { Body, Entry, LoggedRequest, Store, StoreLimits } from '../store/store.ts';
 import { CredentialStore } from './auth/credential-store.ts';
 import { authStage } from './auth/stage.ts';
 import { mapStream, readAll } from './body.ts';
@@ -65,6 +65,10 @@ export type PipelineOptions = Omit<ClientOptions, LiveName> & {
     store?: Store;
     /** Who the traffic log says has asked. */
     via?: Via;
+    /** Takes the place of the store's log. */
+    logTraffic?: (record: LoggedRequest) => void;
+    /** Whether the user's rules reach it. */
+    followsRules?: boolean;
     staleWhenUnreachable?: boolean;
   };
 
@@ -99,8 +103,10 @@ export class Pipeline {
     const { send: network, identityOf: connectionIdentity } = this.#network;
     const scope = shared ? 'shared' : 'private';
     this.#cache = store && new CacheStage({ ...options, store, scope, now, connectionIdentity }, network);
-    const cached =
-      store && this.#cache ? trafficStage({ store, via, now }, this.#cache.send) : noCacheStage(network);
+    const { logTraffic: log = store?.logTraffic?.bind(store), followsRules = false } = options;
+    const cached = this.#cache
+      ? trafficStage({ log, via, followsRules, now }, this.#cache.send)
+      : noCacheStage(network);
     const reported = listeners.reduce((send, listener) => reportCache(listener, send), cached);
     this.#stages = redirectStage(authStage(this.credentials, sendCookies(reported)));
   }
@@ -130,8 +136,8 @@ export class Pipeline {
   }
 
   /** A connection to the request's host by its route, past the cache. The caller speaks on it, and closes it. */
-  tunnel(request: PipelineRequest): Promise<Socket> {
-    return this.#network.tunnel(request);
+  tunnel(request: PipelineRequest, protocols?: readonly string[]): Promise<Socket> {
+    return this.#network.tunnel(request, protocols);
   }
 
   /** The body without its content-codings. */

@@ -1,5 +1,7 @@
+import { dirname } from 'node:path';
 import type { Input } from '../../shared/contract/calls.ts';
 import type { LocalProxyInfo } from '../../shared/contract/traffic.ts';
+import { CachescopeError } from '../../shared/errors.ts';
 import { maskUrl } from '../../shared/secrets.ts';
 import type { Configuration } from '../settings/configuration.ts';
 import { idOf, type Locations } from './locations.ts';
@@ -21,15 +23,37 @@ export class LocalProxyRunner {
   }
 
   /** Takes the place of a proxy that is running. */
-  start({ cache: given, ...options }: Input<'startLocalProxy'>): Promise<LocalProxyInfo> {
+  start({ cache: given, https, ...options }: Input<'startLocalProxy'>): Promise<LocalProxyInfo> {
     const cache = idOf(given);
+    if (https && options.origin !== undefined)
+      throw new CachescopeError(
+        'INVALID_INPUT',
+        'A reverse proxy caches its https origin without a certificate. Give one of the two.',
+      );
     return this.#inTurn(async () => {
       await this.#close();
       const { startLocalProxy } = await import('../proxy/local/server.ts');
       const location = this.#locations.inFull(given);
-      const proxy = await startLocalProxy({ ...options, location, settings: this.#settings });
+      const saved = https
+        ? await (await import('../proxy/https/saved-authority.ts')).savedAuthority(
+            dirname(this.#settings.path),
+          )
+        : undefined;
+      const proxy = await startLocalProxy({
+        ...options,
+        location,
+        settings: this.#settings,
+        authority: saved?.authority,
+      });
       const origin = options.origin && maskUrl(options.origin);
-      const info = { url: proxy.url, port: proxy.port, cache, origin, shared: options.shared };
+      const info = {
+        url: proxy.url,
+        port: proxy.port,
+        cache,
+        origin,
+        shared: options.shared,
+        certificate: saved?.info.path,
+      };
       this.#running = { info, close: () => proxy.close() };
       return info;
     });

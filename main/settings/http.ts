@@ -64,6 +64,7 @@ export function followSettings(settings: Configuration, given: PipelineOptions):
     rememberRedirects: () => settings.get('ENABLE_REDIRECT_CACHING'),
     offline: () => settings.get('OFFLINE'),
     rules: () => settings.get('RULES'),
+    followsRules: given.rules === undefined || given.via === 'proxy',
     throttles: () => settings.get('THROTTLES'),
   };
   return {

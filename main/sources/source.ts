@@ -15,14 +15,15 @@ import type {
   Share,
 } from '../../shared/contract/entries.ts';
 import type { Compaction, Space } from '../../shared/contract/space.ts';
-import type { TrafficPage } from '../../shared/contract/traffic.ts';
+import type { ExchangedHeaders, RunInfo, TrafficPage } from '../../shared/contract/traffic.ts';
 import type { Filter } from '../../shared/filter/model.ts';
 import type { StoredResponse } from '../policy/model.ts';
 import type { Job } from '../progress.ts';
 import type { Amount, Query } from '../store/catalog/query.ts';
 import type { EntryUse } from '../store/sqlite/cache-file.ts';
 import type { Journal } from '../store/sqlite/changes.ts';
-import type { Body, Store, StoreLimits } from '../store/store.ts';
+import type { LoggedRow } from '../store/sqlite/traffic.ts';
+import type { Body, Entry, Store, StoreLimits } from '../store/store.ts';
 
 export interface SourceEntry {
   row: EntryRow;
@@ -30,6 +31,8 @@ export interface SourceEntry {
   response: StoredResponse | undefined;
   /** The same for the policy, which needs no URL. */
   forPolicy: StoredResponse | undefined;
+  /** The same as our own stores hold it. */
+  stored?: Entry;
   /** What the format records. */
   known: Partial<
     Pick<StoredResponse, 'status' | 'statusText' | 'httpVersion' | 'headers' | 'requestHeaders'>
@@ -64,7 +67,9 @@ export interface IndexingOptions extends SourceOptions {
 
 export interface TrafficLog {
   /** The newest `limit` of the rows after `afterId`. */
-  read(afterId: number, limit: number): TrafficPage;
+  read(afterId: number, limit: number): TrafficPage & { rows: LoggedRow[] };
+  headers(id: number): ExchangedHeaders | null;
+  runs(): RunInfo[];
   clear(): void;
 }
 

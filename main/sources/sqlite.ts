@@ -16,7 +16,7 @@ import { replaceWithEmpty, shrinkInMemory } from '../store/sqlite/full-disk.ts';
 import type { Version } from '../store/sqlite/history.ts';
 import { bytesAt, compact, diskBytes, isPinned, nuke, readSpace, setPinned } from '../store/sqlite/space.ts';
 import { SqliteStore } from '../store/sqlite/store.ts';
-import { clearTraffic, readTraffic } from '../store/sqlite/traffic.ts';
+import { clearTraffic, readHeaders, readRuns, readTraffic } from '../store/sqlite/traffic.ts';
 import type { Body, Entry } from '../store/store.ts';
 import { summarise } from '../store/summary.ts';
 import { EntryScanner } from './scanner.ts';
@@ -42,6 +42,8 @@ export class SqliteSource implements CacheSource {
   readonly store: SqliteStore;
   readonly traffic: TrafficLog = {
     read: (afterId, limit) => readTraffic(this.store.file.sql, afterId, limit),
+    headers: (id) => readHeaders(this.store.file.sql, id),
+    runs: () => readRuns(this.store.file.sql),
     clear: () => clearTraffic(this.#flushed().sql),
   };
   readonly maintenance: Maintenance = {
@@ -245,7 +247,7 @@ function entryIn({ file, catalog }: FileTools, id: string): SourceEntry | undefi
       .reverse()
       .map((version) => versionIn(file, row, version)),
   });
-  return { ...ownEntry(marked(row, stored), stored, () => bodyOf(file, id, stored)), past };
+  return { ...ownEntry(marked(row, stored), stored, () => bodyOf(file, id, stored)), stored, past };
 }
 
 function versionIn(file: CacheFile, current: EntryRow, version: Version): SourceEntry {

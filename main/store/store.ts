@@ -1,7 +1,8 @@
 import type { Readable } from 'node:stream';
-import type { TrafficRecord } from '../../shared/contract/traffic.ts';
+import type { ExchangedHeaders, RunInfo, TrafficRecord } from '../../shared/contract/traffic.ts';
+import type { HeaderList } from '../../shared/headers.ts';
 import type { CacheStatus } from '../../shared/reasons.ts';
-import type { StoredResponse } from '../policy/model.ts';
+import type { CacheRequest, StoredResponse } from '../policy/model.ts';
 import type { Awaitable, ThrottleLog } from './throttle-log.ts';
 
 /** Bytes already in memory, or a stream that its receiver must read or destroy. */
@@ -51,6 +52,28 @@ export interface WriteOptions {
   hasCompany?: () => boolean;
 }
 
+/** What the cache looked for in vain. It holds no secret. */
+export interface Lookup {
+  key: string;
+  asked: CacheRequest;
+  /** Of a kept POST's body: the path and a digest of each field. */
+  fields?: HeaderList;
+}
+
+export interface LoggedRequest extends TrafficRecord {
+  /** The log masks them as it saves them. */
+  headers?: ExchangedHeaders;
+  lookup?: Lookup;
+}
+
+export interface Sibling {
+  id: string;
+  key: string;
+  storedAt: number;
+  /** The same for equal bodies. */
+  content: string;
+}
+
 /** Why a commit was refused: the cache has learnt something newer since the request was sent. */
 export class Superseded extends Error {}
 
@@ -79,7 +102,11 @@ export interface Store {
   /** Counts a request, and the entry that answered it. */
   recordUse(status: CacheStatus, entry: Entry | undefined, nowMs: number): void;
   /** Adds to the log that the Traffic view shows. It is called for every request, so it must be cheap. */
-  logTraffic?(record: TrafficRecord): void;
+  logTraffic?(record: LoggedRequest): void;
+  /** Notes a run in that log, in place of what was noted of it before. It never fails. */
+  logRun?(run: RunInfo): void;
+  /** The entries for `address` with any query or request body, up to `limit` on each side of `key`. */
+  siblings?(address: string, key: string, limit: number): Sibling[];
 
   close(): Awaitable<void>;
 }

@@ -60,7 +60,7 @@ function ToolExpiry({ at, tool }: NonNullable<Explanation['toolExpiry']>): React
   );
 }
 
-export function WhyTab({ entry: { row, explanation } }: { entry: EntryDetail }): ReactNode {
+export function WhyTab({ entry: { row, explanation, twin } }: { entry: EntryDetail }): ReactNode {
   const { state, verdict, because, next, arithmetic, timeline, advice, toolExpiry } = explanation;
   const Icon = STATE_ICONS[state];
   return (
@@ -86,6 +86,17 @@ export function WhyTab({ entry: { row, explanation } }: { entry: EntryDetail }):
               <Reason statement={next.reason} />
             </div>
           </div>
+        </section>
+      )}
+      {twin && (
+        <section className="stack">
+          <h3 className="caption">Why it was fetched</h3>
+          <p>{twin.text}</p>
+          {twin.differences.map(({ kind, remedy }) => (
+            <p key={kind} className="muted">
+              {remedy}
+            </p>
+          ))}
         </section>
       )}
       {advice.length > 0 && (

@@ -11,6 +11,7 @@ const MODE_LABELS: Record<Rule['mode'], string> = {
   http: 'HTTP rules',
   aggressive: 'Aggressive',
   never: 'Never store',
+  default: 'As asked',
 };
 
 const COLUMNS: Column[] = [

@@ -42,7 +42,7 @@ export function OfflineSwitch(): ReactNode {
     >
       {isOffline || report?.state === 'unreachable' ? <WifiOff aria-hidden /> : <Wifi aria-hidden />}
       <span className="side-label grow">
-        Job offline
+        Work offline
         <span id={stateId} className="offline-state">
           {words}
         </span>

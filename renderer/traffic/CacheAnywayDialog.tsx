@@ -6,7 +6,10 @@ import { ruleFor } from '../../shared/rules.ts';
 import { addRule } from '../settings/add-rule.ts';
 import { Segmented } from '../ui/Button.tsx';
 import { closeDialog, Dialog } from '../ui/Dialog.tsx';
+import { LineToCopy } from '../ui/LineToCopy.tsx';
 import { Notice } from '../ui/states.tsx';
+import { copyText } from '../ui/toasts.tsx';
+import { rulesOption } from './TwinRemedy.tsx';
 
 /** What stands in the way of a hit, and gives way to a rule. */
 const OVERRULED: readonly (ReasonCode | undefined)[] = [
@@ -17,6 +20,7 @@ const OVERRULED: readonly (ReasonCode | undefined)[] = [
   'for-revalidation',
   'vary-star',
   'rule-never',
+  'kept-against-headers',
 ];
 
 const AGES = [60, 600, 3600, 86_400, 604_800].map((value) => ({
@@ -46,13 +50,18 @@ export function CacheAnywayDialog({ row }: { row: TrafficRow }): ReactNode {
   const rule = { pattern: typed.trim(), mode: 'aggressive', maxAge } as const;
   const run = (): void => {
     closeDialog();
-    void addRule(rule);
+    if (row.ignoresRules) void copyText(rulesOption(rule), 'the option');
+    else void addRule({ ...rule, url: row.url });
   };
   return (
     <Dialog
       title="Cache this anyway"
-      description="A rule keeps these responses for a set time, whatever their headers say. You can change it in Settings."
-      submit={{ label: 'Add rule', disabled: rule.pattern === '', run }}
+      description={`A rule keeps these responses for a set time, whatever their headers say.${row.ignoresRules ? '' : ' You can change it in Settings.'}`}
+      submit={{
+        label: row.ignoresRules ? 'Copy the option' : 'Add rule',
+        disabled: rule.pattern === '',
+        run,
+      }}
     >
       <div className="traffic-rule">
         <label className="labelled">
@@ -72,11 +81,14 @@ export function CacheAnywayDialog({ row }: { row: TrafficRow }): ReactNode {
         {ruleFor([rule], row.url) === undefined && (
           <Notice tone="warn">This pattern does not match the request.</Notice>
         )}
-        {row.via === 'library' && (
-          <Notice tone="info">
-            A program made this request. Its own client follows the rule only if it was made with{' '}
-            <code>{'new Http({ settings: true })'}</code>.
-          </Notice>
+        {row.ignoresRules && (
+          <>
+            <Notice tone="info">
+              This program does not follow your rules. Make its client with <code>settings: true</code>, or
+              give it this option:
+            </Notice>
+            <LineToCopy text={rulesOption(rule)} what="this line" />
+          </>
         )}
       </div>
     </Dialog>

@@ -34,9 +34,19 @@ function Fields({ control: { draft, edit } }: { control: ProxyControl }): ReactN
           onChange={({ target }) => edit({ origin: target.value })}
         />
       ) : (
-        <span className="grow truncate muted local-proxy-hint">
-          Caches http. For an https API, choose Reverse.
-        </span>
+        <>
+          <Checkbox
+            label="Read https"
+            title="Decrypt and cache https, for programs that trust Cachescope’s certificate"
+            checked={draft.https}
+            onChange={(https) => edit({ https })}
+          />
+          <span className="grow truncate muted local-proxy-hint">
+            {draft.https
+              ? 'Programs must trust its certificate.'
+              : 'Without it, https passes through uncached.'}
+          </span>
+        </>
       )}
       <label className="row">
         Port
@@ -58,9 +68,13 @@ function Fields({ control: { draft, edit } }: { control: ProxyControl }): ReactN
   );
 }
 
-function Address({ proxy: { url, origin, shared, cache } }: { proxy: LocalProxyInfo }): ReactNode {
+function Address({
+  proxy: { url, origin, shared, cache, certificate },
+}: {
+  proxy: LocalProxyInfo;
+}): ReactNode {
   const isElsewhere = useWorkspace().cache.id !== cache;
-  const summary = `${origin ? `Reverse, for ${origin}` : 'Forward'} · ${shared ? 'shared' : 'private'} cache`;
+  const summary = `${origin ? `Reverse, for ${origin}` : `Forward${certificate ? ', reads https' : ''}`} · ${shared ? 'shared' : 'private'} cache`;
   return (
     <>
       <span className="local-proxy-address">

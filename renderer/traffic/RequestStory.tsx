@@ -3,14 +3,16 @@ import type { ReactNode } from 'react';
 import type { TrafficRow } from '../../shared/contract/traffic.ts';
 import { formatBytes, plural } from '../../shared/format.ts';
 import { type Reason as Grounds, stateReason } from '../../shared/reasons.ts';
+import { useCall } from '../inspector/queries.ts';
 import { formatMs } from '../proxy/wording.ts';
 import { useWorkspace } from '../shell/context.ts';
 import { Button, IconButton } from '../ui/Button.tsx';
 import { showDialog } from '../ui/Dialog.tsx';
-import { Reason, Url } from '../ui/facts.tsx';
+import { HeaderLines, Reason, Url } from '../ui/facts.tsx';
 import { exactTime } from '../ui/time.ts';
 import { CacheAnywayDialog, wouldRuleHelp } from './CacheAnywayDialog.tsx';
 import { Result, VIA_WORDS } from './results.tsx';
+import { TwinRemedy } from './TwinRemedy.tsx';
 
 function Step({ title, reason }: { title: string; reason: Grounds | undefined }): ReactNode {
   if (reason === undefined) return null;
@@ -33,6 +35,34 @@ function Step({ title, reason }: { title: string; reason: Grounds | undefined })
       ) : (
         <dd>
           <Reason statement={statement} />
+        </dd>
+      )}
+    </div>
+  );
+}
+
+function Exchanged({ id }: { id: number }): ReactNode {
+  const { data: headers } = useCall(
+    'trafficHeaders',
+    { cache: useWorkspace().cache.id, id },
+    { version: 'logged' },
+  );
+  if (headers === undefined) return null;
+  return (
+    <div>
+      <dt>Headers</dt>
+      {headers === null ? (
+        <dd className="muted">They were not logged, as happens in a burst of hits.</dd>
+      ) : (
+        <dd className="traffic-headers">
+          <section aria-label="Request headers">
+            <h2 className="caption">Request</h2>
+            <HeaderLines headers={headers.request} />
+          </section>
+          <section aria-label="Response headers">
+            <h2 className="caption">Response</h2>
+            <HeaderLines headers={headers.response} />
+          </section>
         </dd>
       )}
     </div>
@@ -73,8 +103,20 @@ export function RequestStory({ row, onClose }: { row: TrafficRow; onClose(): voi
             <Url url={row.url} whole />
           </dd>
         </div>
-        {row.forwarded?.code !== row.reason.code && <Step title="Origin asked" reason={row.forwarded} />}
-        <Step title={isMiss ? 'Not a hit' : 'Why'} reason={row.reason} />
+        {row.forwarded?.code !== row.reason.code && result !== 'failed' && (
+          <Step title="Origin asked" reason={row.forwarded} />
+        )}
+        {!(isMiss && row.twin?.differences.length) && (
+          <Step title={isMiss ? 'Not a hit' : 'Why'} reason={row.reason} />
+        )}
+        {row.twin && (
+          <div>
+            <dt>{row.twin.differences.length > 0 ? 'Not a hit' : 'Nearest'}</dt>
+            <dd>
+              <TwinRemedy twin={row.twin} url={row.url} ignoresRules={row.ignoresRules} />
+            </dd>
+          </div>
+        )}
         <Step title="Response" reason={row.storage} />
         {skipped !== undefined && (
           <div>
@@ -82,6 +124,7 @@ export function RequestStory({ row, onClose }: { row: TrafficRow; onClose(): voi
             <dd>{plural(skipped, 'request')} came too fast to be listed.</dd>
           </div>
         )}
+        {row.method !== 'CONNECT' && <Exchanged id={row.id} />}
       </dl>
     </section>
   );

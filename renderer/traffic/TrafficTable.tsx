@@ -1,6 +1,7 @@
 // biome-ignore-all lint/a11y/useSemanticElements: table layout cannot place rows at a scroll offset
 // biome-ignore-all lint/a11y/useFocusableInteractive: the grid holds the focus, and names its active row
 // biome-ignore-all lint/a11y/useKeyWithClickEvents: the keys are commands of the view
+
 import { PanelRight } from 'lucide-react';
 import { type KeyboardEvent, type ReactNode, useLayoutEffect, useRef } from 'react';
 import type { TrafficRow } from '../../shared/contract/traffic.ts';
@@ -13,6 +14,8 @@ import { useWorkspace } from '../shell/context.ts';
 import { IconButton } from '../ui/Button.tsx';
 import { Status, Url } from '../ui/facts.tsx';
 import { exactTime } from '../ui/time.ts';
+import type { Line } from './lines.ts';
+import { RunHeading } from './RunStory.tsx';
 import { Result, VIA_WORDS } from './results.tsx';
 
 const CLOCK = new Intl.DateTimeFormat(undefined, { timeStyle: 'medium', hourCycle: 'h23' });
@@ -63,31 +66,33 @@ const COLUMNS: { name: string; title: ReactNode; cell(row: TrafficRow): ReactNod
 ];
 
 interface TrafficTableProps {
-  rows: readonly TrafficRow[];
+  lines: readonly Line[];
   /** Changes with the filter, which goes back to the top. */
   listKey: string;
-  selected: TrafficRow | null;
-  onSelect(row: TrafficRow | null): void;
+  selected: Line | null;
+  onSelect(line: Line | null): void;
 }
 
-export function TrafficTable({ rows, listKey, selected, onSelect }: TrafficTableProps): ReactNode {
+export function TrafficTable({ lines, listKey, selected, onSelect }: TrafficTableProps): ReactNode {
   const { openId, openEntry } = useWorkspace();
-  const view = useRowWindow(rows.length, listKey);
-  const cursor = rows.findIndex(({ id }) => id === selected?.id);
+  const view = useRowWindow(lines.length, listKey);
+  const cursor = lines.findIndex(({ key }) => key === selected?.key);
   const body = useRef<HTMLDivElement>(null);
-  const top = useRef({ id: 0, listKey });
+  const before = useRef({ lines, listKey });
 
   // A reader who has scrolled down keeps the same rows in sight as new ones come in above.
   useLayoutEffect(() => {
-    const added = top.current.listKey === listKey ? rows.findIndex(({ id }) => id <= top.current.id) : 0;
     const scroller = body.current?.parentElement;
-    if (scroller && scroller.scrollTop > 0 && added > 0) scroller.scrollTop += added * ROW_HEIGHT_PX;
-    top.current = { id: rows[0]?.id ?? 0, listKey };
-  }, [rows, listKey]);
+    const top = Math.ceil((scroller?.scrollTop ?? 0) / ROW_HEIGHT_PX);
+    const anchor = top > 0 && before.current.listKey === listKey ? before.current.lines[top] : undefined;
+    const added = anchor ? lines.findIndex(({ key }) => key === anchor.key) - top : 0;
+    if (scroller && added > 0) scroller.scrollTop += added * ROW_HEIGHT_PX;
+    before.current = { lines, listKey };
+  }, [lines, listKey]);
 
   function moveTo(wanted: number): void {
-    const index = Math.max(0, Math.min(wanted, rows.length - 1));
-    onSelect(rows[index] ?? null);
+    const index = Math.max(0, Math.min(wanted, lines.length - 1));
+    onSelect(lines[index] ?? null);
     view.reveal(index);
     view.focus();
   }
@@ -97,11 +102,11 @@ export function TrafficTable({ rows, listKey, selected, onSelect }: TrafficTable
     'next-page': () => moveTo(cursor + view.rowsOnScreen),
     'previous-page': () => moveTo(cursor - view.rowsOnScreen),
     'first-entry': () => moveTo(0),
-    'last-entry': () => moveTo(rows.length - 1),
+    'last-entry': () => moveTo(lines.length - 1),
   });
 
   function onKeyDown({ key }: KeyboardEvent): void {
-    if (key === 'Enter' && selected?.entryId) openEntry(selected.entryId);
+    if (key === 'Enter' && selected?.row?.entryId) openEntry(selected.row.entryId);
     else if (key === 'Escape' && openId === null) onSelect(null);
   }
 
@@ -112,9 +117,9 @@ export function TrafficTable({ rows, listKey, selected, onSelect }: TrafficTable
       role="grid"
       tabIndex={0}
       aria-label="Traffic"
-      aria-rowcount={rows.length + 1}
+      aria-rowcount={lines.length + 1}
       aria-activedescendant={
-        cursor >= view.first && cursor < view.end ? `traffic-${selected?.id}` : undefined
+        cursor >= view.first && cursor < view.end ? `traffic-${selected?.key}` : undefined
       }
       onScroll={view.onScroll}
       onKeyDown={onKeyDown}
@@ -128,24 +133,31 @@ export function TrafficTable({ rows, listKey, selected, onSelect }: TrafficTable
       </div>
       <div ref={body} className="entry-rows" role="rowgroup" style={{ height: view.contentPx }}>
         <div style={{ translate: `0 ${view.firstTopPx}px` }}>
-          {rows.slice(view.first, view.end).map((row, step) => (
+          {lines.slice(view.first, view.end).map((line, step) => (
             <div
-              key={row.id}
-              id={`traffic-${row.id}`}
+              key={line.key}
+              id={`traffic-${line.key}`}
               className="entry-row"
               style={{ height: ROW_HEIGHT_PX }}
               role="row"
               aria-rowindex={view.first + step + 2}
-              aria-selected={row.id === selected?.id}
-              data-cursor={row.id === selected?.id}
-              data-gap={row.skipped !== undefined}
-              onClick={() => onSelect(row)}
+              aria-selected={line.key === selected?.key}
+              data-cursor={line.key === selected?.key}
+              data-gap={line.row?.skipped !== undefined}
+              data-run={line.run ? 'heading' : line.row.run && 'request'}
+              onClick={() => onSelect(line)}
             >
-              {COLUMNS.map(({ name, cell }) => (
-                <div key={name} role="gridcell" data-column={name}>
-                  {cell(row)}
+              {line.run ? (
+                <div role="gridcell" aria-colspan={COLUMNS.length} data-column="run">
+                  <RunHeading run={line.run} />
                 </div>
-              ))}
+              ) : (
+                COLUMNS.map(({ name, cell }) => (
+                  <div key={name} role="gridcell" data-column={name}>
+                    {cell(line.row)}
+                  </div>
+                ))
+              )}
             </div>
           ))}
         </div>

@@ -1,3 +1,8 @@
+import { RunLine } from '../ui/LineToCopy.tsx';
+import type { Line } from './lines.ts';
+import { linesOf } from './lines.ts';
+import { RunStory } from './RunStory.tsx';
+import { useRuns } from './use-traffic.ts';
 import './traffic.css';
 import { Activity, Eraser, ListFilter, Pause, Play, SearchX } from 'lucide-react';
 import { type ReactNode, useMemo, useState } from 'react';
@@ -32,8 +37,11 @@ function NoTraffic({ control: { proxy, toggle } }: { control: ProxyControl }): R
     <Empty
       icon={Activity}
       title="No traffic yet"
-      text="Each request that uses this cache shows here as it happens, with the reason why it was a hit or a miss. The proxy lets a program in any language join in."
+      text="Each request that uses this cache shows here as it happens, with the reason why it was a hit or a miss. To see those of any program, start it like this in a terminal."
     >
+      <div className="traffic-run-line">
+        <RunLine />
+      </div>
       {proxy === null && (
         <Button look="primary" onClick={toggle}>
           Start the proxy
@@ -65,16 +73,19 @@ export function TrafficView(): ReactNode {
   const query = useTraffic(cache.id);
   const [narrowing, setNarrowing] = useState(EVERYTHING);
   const [frozen, setFrozen] = useState<TrafficRow[] | null>(null);
-  const [selected, setSelected] = useState<TrafficRow | null>(null);
+  const [selected, setSelected] = useState<Line | null>(null);
   const live = query.data ?? NO_ROWS;
   const rows = frozen ?? live;
   const shown = useMemo(() => narrow(rows, narrowing), [rows, narrowing]);
+  const runs = useRuns(cache.id, rows);
+  const lines = useMemo(() => linesOf(shown, runs ?? []), [shown, runs]);
+  const selectedRun = runs?.find(({ id }) => id === selected?.run?.id);
   const waiting = live.filter(({ id }) => id > (rows[0]?.id ?? 0)).length;
   if (rows.length === 0 && selected !== null) setSelected(null);
 
-  function select(row: TrafficRow | null): void {
-    setSelected(row);
-    if (openId !== null) openEntry(row?.entryId ?? null);
+  function select(line: Line | null): void {
+    setSelected(line);
+    if (openId !== null) openEntry(line?.row?.entryId ?? null);
   }
 
   async function clear(): Promise<void> {
@@ -89,7 +100,7 @@ export function TrafficView(): ReactNode {
     if (shown.length > 0)
       return (
         <TrafficTable
-          rows={shown}
+          lines={lines}
           listKey={JSON.stringify(narrowing)}
           selected={selected}
           onSelect={select}
@@ -140,7 +151,8 @@ export function TrafficView(): ReactNode {
       <Loaded query={query} what="the traffic">
         {list}
       </Loaded>
-      {selected && <RequestStory row={selected} onClose={() => select(null)} />}
+      {selected?.row && <RequestStory row={selected.row} onClose={() => select(null)} />}
+      {selectedRun && <RunStory run={selectedRun} onClose={() => select(null)} />}
     </div>
   );
 }

@@ -11,6 +11,7 @@ interface Draft {
   origin: string;
   port: string;
   shared: boolean;
+  https: boolean;
 }
 
 export interface ProxyControl {
@@ -22,9 +23,18 @@ export interface ProxyControl {
   toggle(): void;
 }
 
-const FIRST_DRAFT: Draft = { isReverse: false, origin: '', port: String(DEFAULT_PROXY_PORT), shared: false };
+const FIRST_DRAFT: Draft = {
+  isReverse: false,
+  origin: '',
+  port: String(DEFAULT_PROXY_PORT),
+  shared: false,
+  https: false,
+};
 
-async function start(cache: string, { isReverse, origin, port, shared }: Draft): Promise<LocalProxyInfo> {
+async function start(
+  cache: string,
+  { isReverse, origin, port, shared, https }: Draft,
+): Promise<LocalProxyInfo> {
   if (!/^\d*$/.test(port.trim()) || Number(port) > 65_535)
     throw new CachescopeError(
       'INVALID_INPUT',
@@ -40,6 +50,7 @@ async function start(cache: string, { isReverse, origin, port, shared }: Draft):
     port: Number(port),
     origin: isReverse ? completeUrl(origin) : undefined,
     shared,
+    https: https && !isReverse,
   });
 }
 

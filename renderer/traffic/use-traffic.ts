@@ -1,4 +1,5 @@
-import { type UseQueryResult, useQuery } from '@tanstack/react-query';
+import { keepPreviousData, type UseQueryResult, useQuery } from '@tanstack/react-query';
+import type { RunInfo } from '../../shared/contract/traffic.ts';
 import { TRAFFIC_LIMIT, type TrafficRow } from '../../shared/contract/traffic.ts';
 import { inspect } from '../inspector/inspect.ts';
 import { queryClient } from '../inspector/queries.ts';
@@ -23,4 +24,19 @@ export function useTraffic(cache: string): UseQueryResult<TrafficRow[]> {
     // Kept while another view shows, so that coming back loses no place in the list.
     gcTime: 10 * 60_000,
   });
+}
+
+const RUNS_INTERVAL_MS = 1500;
+
+/** The runs that `rows` belong to. They are asked for again until each has ended. */
+export function useRuns(cache: string, rows: readonly TrafficRow[]): RunInfo[] | undefined {
+  const ids = [...new Set(rows.flatMap(({ run }) => run ?? []))].sort();
+  return useQuery({
+    queryKey: ['runs', cache, ids],
+    queryFn: async ({ signal }) =>
+      (await inspect('runs', { cache }, { signal })).filter(({ id }) => ids.includes(id)),
+    enabled: ids.length > 0,
+    placeholderData: keepPreviousData,
+    refetchInterval: ({ state }) => state.data?.some(({ end }) => end === null) === true && RUNS_INTERVAL_MS,
+  }).data;
 }

@@ -1,3 +1,4 @@
+import { RunLine } from '../ui/LineToCopy.tsx';
 import './welcome.css';
 import { FlaskConical, FolderOpen, Inbox } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
@@ -71,6 +72,8 @@ export function Welcome(): ReactNode {
           The origin answered {lastHop.status}. {(lastHop.storage ?? lastHop.reason).text}
         </Notice>
       )}
+      <p className="welcome-or muted">or start any program like this, in a terminal</p>
+      <RunLine />
       <p className="welcome-or muted">or</p>
       <div className="row">
         <Button icon={FlaskConical} onClick={openDemo}>

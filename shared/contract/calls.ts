@@ -20,6 +20,7 @@ import type { EnvironmentProxy, RoutedTest, ShownRoute } from './proxies.ts';
 import type { RefreshReport, RequestResult } from './requests.ts';
 import type { ProfileInfo, ProfileList, SettingsReport } from './settings.ts';
 import type { Compaction, HealthReport, Space } from './space.ts';
+import type { AuthorityInfo, ExchangedHeaders, NearTwin, RunInfo } from './traffic.ts';
 import { type LocalProxyInfo, TRAFFIC_LIMIT, type TrafficPage } from './traffic.ts';
 import { EXPORT_FORMAT_IDS, type TransferReport } from './transfer.ts';
 
@@ -198,7 +199,15 @@ export const CALLS = {
 
   /** The newest `limit` of the requests logged after `afterId`. */
   traffic: call<TrafficPage>()({ cache, afterId: natural, limit: natural.max(TRAFFIC_LIMIT) }),
+  /** Masked. `null` if they were not logged, as in a burst of hits. */
+  trafficHeaders: call<ExchangedHeaders | null>()({ cache, id: natural }),
+  /** The runs that have requests in the log, the latest first. */
+  runs: call<RunInfo[]>()({ cache }),
+  /** For the latest miss of this URL, or else for a plain request. */
+  nearTwin: call<NearTwin | null>()({ cache, url: z.string() }),
   clearTraffic: call<null>()({ cache }),
+  /** Makes it if there is none. */
+  authority: call<AuthorityInfo>()({ renew: z.boolean() }),
   localProxy: call<LocalProxyInfo | null>()({}),
   /** Port 0 takes any free port, and an `origin` makes it a reverse proxy. */
   startLocalProxy: call<LocalProxyInfo>()({
@@ -206,6 +215,8 @@ export const CALLS = {
     port: natural.max(65_535),
     origin: z.string().optional(),
     shared: z.boolean(),
+    /** Read and cache https, with the authority in the home folder. */
+    https: z.boolean().optional(),
     /** Only the command line may name an address. */
     host: z.string().optional(),
     password: z.string().optional(),
@@ -224,6 +235,14 @@ export const CALLS = {
     ignoreParams: z.array(z.string()).optional(),
     ignoreCookies: z.array(z.string()).optional(),
     badText: z.string().optional(),
+    /** A URL that it is meant for. It keeps what the rule that had this URL ignores. */
+    url: z.string().optional(),
+  }),
+  /** Has the rule for a URL ignore more, or adds one for its host that does no more than that. Gives its pattern. */
+  ignoreInRule: call<{ pattern: string; settings: SettingsReport }>()({
+    url: z.string(),
+    ignoreParams: z.array(z.string()).optional(),
+    ignoreCookies: z.array(z.string()).optional(),
   }),
 
   /** Also starts a probe, if the user has set a URL and one is due. */

@@ -1,6 +1,7 @@
 import type { HeaderList } from '../headers.ts';
 import type { CacheReason } from '../reasons.ts';
 import type { BodyLanguage } from './bodies.ts';
+import type { NearTwin } from './traffic.ts';
 
 // Times are Unix milliseconds. `null` stands for what a cache's format does not record.
 
@@ -101,6 +102,8 @@ export interface EntryDetail {
   hasSecrets: boolean;
   isPinned: boolean;
   explanation: Explanation;
+  /** An earlier entry that its request only just missed. */
+  twin: NearTwin | null;
   /** Every entry for this URL, this one included. */
   variants: Variant[];
   /** A command for a POSIX shell that repeats the request. */

@@ -1,3 +1,4 @@
+import type { HeaderList } from '../headers.ts';
 import type { Reason } from '../reasons.ts';
 
 /** The log keeps this many of the latest requests. */
@@ -41,6 +42,78 @@ export interface TrafficRecord {
   entryId?: string;
   /** Of the body, still content-encoded, where that is known. */
   bytes?: number;
+  /** For an answer from the cache, how long the origin once took. */
+  savedMs?: number;
+  /** The id of the `cachescope run` that it belongs to. */
+  run?: string;
+  /** Set if it came from a client that does not follow the user's rules. */
+  ignoresRules?: true;
+}
+
+/** A request's headers and those of its response. */
+export interface ExchangedHeaders {
+  request: HeaderList;
+  response: HeaderList;
+}
+
+/** One way in which a request differs from a near twin whose response is stored. */
+export interface Difference {
+  kind: 'parameter' | 'order' | 'cookie' | 'credential' | 'vary' | 'body' | 'kept';
+  /** The parameters, cookies, headers or fields that differ. */
+  names: string[];
+  /** The same for all requests that miss for this cause. */
+  cause: string;
+  remedy: string;
+  /** Where one value differs, and may be shown. */
+  values?: { now: string; stored: string };
+  /** What a rule would have to ignore, where that is the remedy. */
+  ignore?: { ignoreParams?: string[]; ignoreCookies?: string[] };
+}
+
+/** The stored response that a miss came nearest to. */
+export interface NearTwin {
+  entryId: string;
+  url: string;
+  /** Empty if it seems to be another page, of which `text` still names the difference. */
+  differences: Difference[];
+  text: string;
+}
+
+export interface MissCause {
+  count: number;
+  cause: string;
+  remedy: string | null;
+}
+
+export interface RunSummary {
+  requests: number;
+  /** Those whose body came from the cache. */
+  hits: number;
+  bytesSaved: number;
+  savedMs: number;
+  /** The most frequent first. */
+  causes: MissCause[];
+}
+
+/** One `cachescope run`. */
+export interface RunInfo {
+  id: string;
+  /** With its secrets masked. */
+  command: string;
+  startedAt: number;
+  /** `null` while it runs, and if it was killed. */
+  end: { at: number; exitCode: number } | null;
+  summary: RunSummary;
+}
+
+/** The certificate authority in the home folder. */
+export interface AuthorityInfo {
+  /** Of its certificate. */
+  path: string;
+  fingerprint: string;
+  expiresAt: number;
+  /** Whether this call has made it. */
+  isNew: boolean;
 }
 
 export interface TrafficRow extends TrafficRecord {
@@ -48,6 +121,8 @@ export interface TrafficRow extends TrafficRecord {
   id: number;
   /** The requests just before this one that came too fast to be logged. */
   skipped?: number;
+  /** For a miss. It is looked for when the log is read. */
+  twin?: NearTwin;
 }
 
 export interface TrafficPage {
@@ -68,4 +143,6 @@ export interface LocalProxyInfo {
   /** Set for a reverse proxy. */
   origin?: string;
   shared: boolean;
+  /** The path of the certificate that clients must trust, if it reads https. */
+  certificate?: string;
 }

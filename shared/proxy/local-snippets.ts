@@ -35,6 +35,26 @@ function forwardSnippets(url: string): LocalSnippet[] {
   );
 }
 
+function httpsSnippets(url: string, certificate: string): LocalSnippet[] {
+  const example = EXAMPLE.replace('http', 'https');
+  const [proxy, file] = [url, certificate].map((text) => JSON.stringify(text));
+  return snippets(
+    [`curl -i --proxy ${shellQuote(url)} --cacert ${shellQuote(certificate)} ${example}`],
+    [
+      'import ssl',
+      `proxy = urllib.request.ProxyHandler({"http": ${proxy}, "https": ${proxy}})`,
+      `trust = urllib.request.HTTPSHandler(context=ssl.create_default_context(cafile=${file}))`,
+      `print(urllib.request.build_opener(proxy, trust).open("${example}").headers)`,
+    ],
+    [
+      'import { readFileSync } from "node:fs";',
+      'import { fetch, ProxyAgent } from "undici";',
+      `const dispatcher = new ProxyAgent({ uri: ${proxy}, requestTls: { ca: readFileSync(${file}) } });`,
+      `console.log((await fetch("${example}", { dispatcher })).headers);`,
+    ],
+  );
+}
+
 function reverseSnippets(url: string): LocalSnippet[] {
   const { href } = new URL(url);
   return snippets(
@@ -45,6 +65,15 @@ function reverseSnippets(url: string): LocalSnippet[] {
 }
 
 /** Lines that send one request through the local proxy at `url`, which stands for `origin` if there is one. */
-export function localSnippets({ url, origin }: { url: string; origin?: string | null }): LocalSnippet[] {
-  return origin ? reverseSnippets(url) : forwardSnippets(url);
+export function localSnippets({
+  url,
+  origin,
+  certificate,
+}: {
+  url: string;
+  origin?: string | null;
+  certificate?: string;
+}): LocalSnippet[] {
+  if (origin) return reverseSnippets(url);
+  return certificate === undefined ? forwardSnippets(url) : httpsSnippets(url, certificate);
 }

@@ -44,6 +44,15 @@ const DECLARED = [
       'When the proxy fails, connect without it, and say so. The server then sees your own address.',
   }),
   setting({
+    name: 'PASS_THROUGH_HOSTS',
+    section: 'Proxy',
+    title: 'Hosts to pass through',
+    type: NAMES,
+    default: [],
+    description:
+      'The local proxy neither decrypts nor caches these hosts and their subdomains. List those that pin a certificate, or that ask for one.',
+  }),
+  setting({
     name: 'EXTRA_CA_CERTS',
     section: 'Requests',
     title: 'Extra certificate authorities',

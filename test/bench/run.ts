@@ -4,6 +4,7 @@ import { reportFigures } from './measure.ts';
 const PARTS = {
   client: async () => (await import('./client.ts')).benchClient(),
   proxy: async () => (await import('./proxy.ts')).benchProxy(),
+  https: async () => (await import('./https.ts')).benchHttps(),
   window: async () => (await import('./window.ts')).benchWindow(),
   indexing: async () => reportFigures((await import('./indexing.ts')).benchIndexing()),
 };

@@ -1,10 +1,11 @@
 import { spawnSync } from 'node:child_process';
-import { chmod, copyFile } from 'node:fs/promises';
+import { chmod, copyFile, writeFile } from 'node:fs/promises';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import manifest from '../../package.json' with { type: 'json' };
 import { dropUnreachableDeclarations } from './declarations.ts';
 import type { Part } from './incremental.ts';
+import { licensesOf } from './licenses.ts';
 
 const EVERY_PART = ['package.json', 'package-lock.json', 'tsconfig.json', 'tools/build', 'shared'];
 const RUNTIME_PACKAGES = ['electron', ...Object.keys(manifest.dependencies)];
@@ -13,10 +14,13 @@ function isExternal(id: string): boolean {
   return isBuiltin(id) || RUNTIME_PACKAGES.some((name) => id === name || id.startsWith(`${name}/`));
 }
 
+/** Small, and needed at every start of the command line. */
+const INLINED_IN_CLI = ['commander', 'env-paths', 'stubborn-fs'];
+
 async function buildPrograms(folder: string): Promise<void> {
   const { build } = await import('rolldown');
   const common = { platform: 'node', external: isExternal, transform: { target: 'node20.18' } } as const;
-  await build({
+  const modules = await build({
     ...common,
     input: {
       cli: 'app/cli/main.ts',
@@ -30,6 +34,21 @@ async function buildPrograms(folder: string): Promise<void> {
     output: { dir: folder, chunkFileNames: 'chunk-[name].js', minifyInternalExports: false },
   });
   await chmod(join(folder, 'cli.js'), 0o755);
+  // As CommonJS, a command starts in half the time: importing a built-in module runs all its getters.
+  const cli = await build({
+    ...common,
+    external: (id) => isExternal(id) && !INLINED_IN_CLI.includes(id),
+    input: 'app/cli/program.ts',
+    output: {
+      dir: folder,
+      format: 'cjs',
+      entryFileNames: 'cli-program.cjs',
+      chunkFileNames: 'cli-[name].cjs',
+      minifyInternalExports: false,
+      dynamicImportInCjs: false,
+      minify: { mangle: false, compress: false, codegen: { removeWhitespace: true, asciiOnly: true } },
+    },
+  });
 
   // A sandboxed preload script has to be one CommonJS file.
   await build({
@@ -37,6 +56,12 @@ async function buildPrograms(folder: string): Promise<void> {
     input: 'app/desktop/preload.ts',
     output: { file: join(folder, 'preload.cjs'), format: 'cjs' },
   });
+  await build({
+    ...common,
+    input: 'app/node-preload/main.ts',
+    output: { file: join(folder, 'node-preload.cjs'), format: 'cjs' },
+  });
+  await writeFile(join(folder, 'licenses.md'), licensesOf([modules, cli]));
   await copyFile('app/desktop/icon.png', join(folder, 'icon.png'));
 }
 

@@ -4,6 +4,7 @@ import { CachescopeError } from '../../../shared/errors.ts';
 import { formatDuration, isoTime } from '../../../shared/format.ts';
 import { oneLine } from '../../../shared/printable.ts';
 import { maskUrl } from '../../../shared/secrets.ts';
+import { twinSentences } from '../../../shared/traffic.ts';
 import { defineCommand } from '../command.ts';
 import { headerLines, rowJson, STATE_STYLES } from '../entry-output.ts';
 import { print, printJson, styled } from '../terminal.ts';
@@ -18,6 +19,15 @@ async function findId(call: Inspect, cache: string, subject: string): Promise<st
   const sort = { by: 'storedAt', descending: true } as const;
   const [id] = await call('listIds', { cache, filter: `url:${url}`, sort, offset: 0, limit: 1 });
   if (id !== undefined) return id;
+  const twin = await call('nearTwin', { cache, url });
+  if (twin?.differences.length) {
+    const lines = [
+      `The next request for ${maskUrl(url)} goes to the origin.`,
+      ...twinSentences(twin),
+      `The twin is entry ${twin.entryId}, ${twin.url}`,
+    ];
+    throw new CachescopeError('NOT_FOUND', lines.map(oneLine).join('\n'));
+  }
   throw new CachescopeError(
     'NOT_FOUND',
     `Nothing is stored for ${maskUrl(url)}, so the next request goes to the origin. "cachescope fetch -v" tells why a response is not stored.`,
@@ -60,6 +70,12 @@ function detailLines(detail: EntryDetail): string[] {
     '',
     `${styled(STATE_STYLES[state], oneLine(verdict))} ${oneLine(because)}`,
     ...(next === null ? [] : [oneLine(`${next.text} [${next.reason.rule}]`)]),
+    ...section(
+      'Why it was fetched',
+      detail.twin
+        ? [...twinSentences(detail.twin), `The twin is entry ${detail.twin.entryId}, ${detail.twin.url}`]
+        : [],
+    ),
     ...section('Age', arithmeticLines(explanation)),
     ...section(
       'Advice',

@@ -3,6 +3,8 @@ import { addAbortSignal } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { finished } from 'node:stream/promises';
 import { InvalidArgumentError, Option } from 'commander';
+import type { HttpResponse, StreamedResponse } from '../../../main/client/http-response.ts';
+import type { NearTwin } from '../../../shared/contract/traffic.ts';
 import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import { type HeaderList, hasHeader, isToken } from '../../../shared/headers.ts';
 import { CACHE_MODES, type CacheMode } from '../../../shared/reasons.ts';
@@ -17,9 +19,12 @@ import {
   identify,
   withBasic,
 } from '../client-options.ts';
+import type { GlobalOptions } from '../command.ts';
 import { defineCommand, type Invocation, UsageError } from '../command.ts';
-import { headLines, journeyLines, noteLines, responseJson, staleLine } from '../fetch-output.ts';
+import { headLines, hopsTo, journeyLines, noteLines, responseJson, staleLine } from '../fetch-output.ts';
+import { parseMaxAge } from '../numbers.ts';
 import { print, printJson, tell } from '../terminal.ts';
+import { locationOf, withInspector } from '../with-cache.ts';
 
 interface FetchOptions extends ClientFlags {
   request?: string;
@@ -40,11 +45,6 @@ const MODES_HELP = Object.entries(CACHE_MODES).map(([mode, meaning]) => `  ${mod
 function parseMethod(text: string): string {
   if (!isToken(text)) throw new InvalidArgumentError('A method is one word, such as POST.');
   return text.toUpperCase();
-}
-
-function parseMaxAge(text: string): number {
-  if (/^\d{1,10}(?:\.\d+)?$/.test(text)) return Number(text);
-  throw new InvalidArgumentError('Give seconds, such as 3600.');
 }
 
 /** The message never repeats the line, which may hold a secret. */
@@ -82,6 +82,7 @@ async function run({ args: [address = ''], options, signal }: Invocation<FetchOp
   const http = new HttpClient(
     withUserSettings({ ...clientOptions(options), cache: options.cache, via: 'cli' }),
   );
+  let journey: HttpResponse | StreamedResponse | undefined;
   try {
     identify(http, url, options);
     const caching = { cacheMode, aggressive, maxAge, offline };
@@ -94,13 +95,32 @@ async function run({ args: [address = ''], options, signal }: Invocation<FetchOp
     else await printBody(response.body);
 
     // Whether the response was stored is known only once its body has arrived.
-    if (options.verbose) tell(journeyLines(response, reveal).join('\n'));
+    if (options.verbose) journey = response;
     else if (response.cache === 'stale' && !json) tell(staleLine(response));
     for (const line of noteLines(response)) tell(line);
     if (json) await printJson(responseJson(response, reveal));
   } finally {
     await http.close();
   }
+  // By now the log has the request, from which its near twin is found.
+  if (journey) tell(journeyLines(journey, await twinsOf(journey, options), reveal).join('\n'));
+}
+
+async function twinsOf(
+  response: HttpResponse | StreamedResponse,
+  options: GlobalOptions,
+): Promise<Map<string, NearTwin>> {
+  const twins = new Map<string, NearTwin>();
+  const missed = hopsTo(response).filter(({ cache }) => cache === 'miss');
+  if (missed.length === 0) return twins;
+  await withInspector(options, async ({ call }) => {
+    for (const { url } of missed) {
+      // The fetch has succeeded, even if the cache cannot be read.
+      const twin = await call('nearTwin', { cache: locationOf(options), url }).catch(() => null);
+      if (twin) twins.set(url, twin);
+    }
+  });
+  return twins;
 }
 
 export const fetch = defineCommand<FetchOptions>({

@@ -1,3 +1,4 @@
+import { ca } from './ca.ts';
 import { cat } from './cat.ts';
 import { compact } from './compact.ts';
 import { config } from './config.ts';
@@ -19,6 +20,7 @@ import { redirects } from './redirects.ts';
 import { refetch } from './refetch.ts';
 import { rm } from './rm.ts';
 import { route } from './route.ts';
+import { runCommand } from './run.ts';
 import { serve } from './serve.ts';
 import { stats } from './stats.ts';
 import { testProxy } from './test-proxy.ts';
@@ -28,8 +30,10 @@ import { traffic } from './traffic.ts';
 export const COMMANDS = [
   open,
   demo,
+  runCommand,
   fetch,
   serve,
+  ca,
   ls,
   cat,
   explain,

@@ -1,6 +1,7 @@
 import { TRAFFIC_LIMIT, type TrafficRow } from '../../../shared/contract/traffic.ts';
 import { formatRelative, isoTime } from '../../../shared/format.ts';
-import { headlineOf } from '../../../shared/traffic.ts';
+import { oneLine } from '../../../shared/printable.ts';
+import { headlineOf, twinSentences } from '../../../shared/traffic.ts';
 import { defineCommand } from '../command.ts';
 import { parseLimit } from '../numbers.ts';
 import { type Column, table } from '../table.ts';
@@ -39,7 +40,12 @@ export const traffic = defineCommand<{ limit: number }>({
     );
     rows.reverse();
     if (options.json) return printJson(rows.map(rowJson));
-    if (rows.length > 0) return print(table(COLUMNS, rows));
-    tell('No request has been logged.');
+    if (rows.length === 0) return tell('No request has been logged.');
+    await print(table(COLUMNS, rows));
+    // The table cuts long cells, so each difference is told once more in full.
+    const advice = rows.flatMap(({ twin }) =>
+      twin?.differences.length ? twinSentences(twin).join(' ') : [],
+    );
+    for (const line of new Set(advice)) tell(oneLine(line));
   },
 });

@@ -34,11 +34,17 @@ export function withFingerprints(
   // A caller that ignores `private` and `no-store` cannot count on the origin to keep sessions apart.
   const identifying =
     isAggressive(asked) || identity !== undefined ? [...CREDENTIAL_HEADERS, 'cookie'] : CREDENTIAL_HEADERS;
-  const identityOf = (lines: HeaderList): string | null => {
-    const secrets = [...identifying.map((name) => getHeader(lines, name)), connection].filter(Boolean);
+  const identityOf = (lines: HeaderList, names = identifying): string | null => {
+    const secrets = [...names.map((name) => getHeader(lines, name)), connection].filter(Boolean);
     const mark = connection?.startsWith(UNVERIFIED) ? UNVERIFIED : '';
     return secrets.length > 0 ? mark + fingerprint(secrets.join('\n'), url.origin) : null;
   };
+  // Offline, a copy that was kept for these very cookies will do, however it was asked for.
+  const heldIdentity = login
+    ? identityOf(withHeader(headers, 'Authorization', login.secret))
+    : asked.offline
+      ? identityOf(stable, [...CREDENTIAL_HEADERS, 'cookie'])
+      : undefined;
   return {
     ...asked,
     headers: stable.map(([name, value]) => [
@@ -46,7 +52,7 @@ export function withFingerprints(
       isSecretName(name) ? fingerprint(value, url.origin) : concealedReferer(name, value),
     ]),
     identity: identityOf(stable),
-    heldIdentity: (login && identityOf(withHeader(headers, 'Authorization', login.secret))) ?? undefined,
+    heldIdentity: heldIdentity ?? undefined,
     cookies: cookiesIn(getHeader(headers, 'cookie'))?.map(([name, value]) => [
       name,
       fingerprint(value, url.origin).slice(-SHORT_DIGITS),

@@ -53,7 +53,7 @@ export function planCaching(request: PipelineRequest, options: PlanOptions): Cac
   const { method, url, headers, cache } = request;
   const matched = ruleFor(current(options.rules) ?? [], url);
   // A replay has to renew the entry that it came from, whatever the rules now say.
-  const rule = cache.isReplay ? undefined : matched;
+  const rule = cache.isReplay || matched?.mode === 'default' ? undefined : matched;
   const forced = forcedCachingOf(request, rule, options);
   const plain: CacheRequest = {
     method,

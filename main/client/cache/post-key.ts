@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import zlib from 'node:zlib';
-import type { HeaderList } from '../../../shared/headers.ts';
+import type { Header, HeaderList } from '../../../shared/headers.ts';
 import { getHeader, mediaType } from '../../../shared/headers.ts';
 
 /** A kept POST's body is stored with its reply, so it is held in memory. */
@@ -59,4 +59,32 @@ function normalForm(form: string): string {
       ? '+'
       : `%${character.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
   });
+}
+
+const MAX_FIELDED_BYTES = 64 * 1024;
+const MAX_FIELDS = 100;
+
+/** The path and a short digest of each field of a small form or JSON body, by which a changed one is named later. */
+export function fieldDigests(body: Buffer): HeaderList | undefined {
+  const text = body.length <= MAX_FIELDED_BYTES ? body.toString() : '';
+  const fields = /^\s*[[{]/.test(text)
+    ? jsonFields(text)
+    : /^[\w%.[\]-]+=\S*$/.test(text)
+      ? [...new URLSearchParams(text)]
+      : undefined;
+  return fields
+    ?.slice(0, MAX_FIELDS)
+    .map(([name, value]) => [name, createHash('sha256').update(value).digest('hex').slice(0, 4)]);
+}
+
+function jsonFields(text: string): Header[] | undefined {
+  const leaves = (value: unknown, path: string[]): Header[] =>
+    typeof value === 'object' && value !== null && path.length < 4
+      ? Object.entries(value).flatMap(([name, member]) => leaves(member, [...path, name]))
+      : [[path.join('.'), JSON.stringify(value)]];
+  try {
+    return leaves(JSON.parse(text), []);
+  } catch {
+    return undefined;
+  }
 }

@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { codeOf, messageOf } from '../../../shared/errors.ts';
 import type { HeaderList } from '../../../shared/headers.ts';
-import { firstHeader } from '../../../shared/headers.ts';
+import { firstHeader, mediaType } from '../../../shared/headers.ts';
 import { NETWORK_FAILURES } from '../../../shared/http-errors.ts';
 import type { CacheStatus, Reason } from '../../../shared/reasons.ts';
 import { stateReason } from '../../../shared/reasons.ts';
@@ -28,7 +28,7 @@ import { asResponseToGet, decideRenewal, headersToStore } from '../../policy/sto
 import { guardAgainstLostUpdate, invalidatedUrls } from '../../policy/unsafe-methods.ts';
 import { confirms, describes, freshen } from '../../policy/validation.ts';
 import { variantOf } from '../../policy/variants.ts';
-import type { Body, Entry, NewEntry, Store } from '../../store/store.ts';
+import type { Body, Entry, Lookup, NewEntry, Store } from '../../store/store.ts';
 import { monotonicNow } from '../../store/store.ts';
 import type { Awaitable } from '../../store/throttle-log.ts';
 import { discard, drain, EMPTY_BODY, gather, readAll, toStream } from '../body.ts';
@@ -46,9 +46,10 @@ import { HeldRedirects, isKeptPage } from './held-redirects.ts';
 import { cookieNote } from './identity.ts';
 import type { InFlightRequest } from './in-flight.ts';
 import { InFlightRequests } from './in-flight.ts';
+import { OfflineMiss } from './offline-miss.ts';
 import type { CachePlan, PlanOptions } from './plan.ts';
 import { cacheKeyOf, planCaching } from './plan.ts';
-import { MAX_POST_BYTES } from './post-key.ts';
+import { fieldDigests, MAX_POST_BYTES } from './post-key.ts';
 import { record } from './recording.ts';
 import { notModified, responseFrom } from './serving.ts';
 import type { Vet } from './vetting.ts';
@@ -223,7 +224,7 @@ export class CacheStage {
       received = await this.#fetch(call, withConditions(call.request.headers, conditions));
     } catch (error) {
       const stale = call.request.signal?.aborted ? undefined : await this.#staleFallback(call, entry, error);
-      if (stale === undefined) throw error;
+      if (stale === undefined) throw offlineMissOr(error, call, reason);
       return stale;
     }
 
@@ -289,7 +290,7 @@ export class CacheStage {
     const { request, asked, key, store, inFlight, hops } = call;
     const { response, candidate, sentAt } = received;
     const storage = decideForcedStorage(asked, candidate, replaced);
-    const outcome: CacheOutcome = { status: 'miss', reason, storage: storage.reason };
+    const outcome: CacheOutcome = { status: 'miss', reason, storage: storage.reason, lookup: lookupOf(call) };
     if (storage.action === 'drop' && replaced !== undefined)
       await store.remove(replaced, this.#options.now());
     if (storage.action !== 'store') return { ...response, outcome };
@@ -297,8 +298,9 @@ export class CacheStage {
     const entry = newEntry(key, candidate, storage.forced, request.body);
     const writeOptions = { sentAt, replaces: replaced, hasCompany: () => this.#sendingCount > 0 };
     // Others go on waiting only for a response that they will be allowed to use.
-    const release =
-      !storage.awaitsPage && isFresh(freshnessOf(entry), this.#options.now()) ? inFlight?.hold() : undefined;
+    const isWorthWaiting =
+      !storage.awaitsPage && !isEventStream(entry) && isFresh(freshnessOf(entry), this.#options.now());
+    const release = isWorthWaiting ? inFlight?.hold() : undefined;
     let settle = (): void => {};
     const settled = new Promise<void>((resolve) => {
       settle = resolve;
@@ -405,7 +407,11 @@ export class CacheStage {
     const { request, asked, store } = call;
     const basis = await basisOfUpdate(call);
     const guard = basis ? guardAgainstLostUpdate(asked, basis) : [];
-    const { response, candidate } = await this.#fetch(call, [...request.headers, ...guard]);
+    const { response, candidate } = await this.#fetch(call, [...request.headers, ...guard]).catch(
+      (error: unknown) => {
+        throw offlineMissOr(error, call, reason);
+      },
+    );
     if (basis && guard.length > 0 && response.status === 412) {
       // It stays, so that a blind second try is refused too, but stale, so that the next GET sees the change.
       await store.update({ ...basis, expiryOverrideMs: this.#options.now() });
@@ -441,6 +447,19 @@ const ONLY_IF_CACHED: Reason = { code: 'only-if-cached' };
 function gatewayTimeout(reason: Reason): ResponseWithOutcome {
   const head = { status: 504, statusText: 'Gateway Timeout', httpVersion: '1.1', headers: [] };
   return { ...head, body: EMPTY_BODY, outcome: { status: 'miss', reason } };
+}
+
+function lookupOf({ key, asked, request: { body } }: Call): Lookup {
+  return { key, asked, fields: asked.forced?.post && Buffer.isBuffer(body) ? fieldDigests(body) : undefined };
+}
+
+function offlineMissOr(error: unknown, call: Call, reason: Reason): unknown {
+  return codeOf(error) === 'OFFLINE' ? new OfflineMiss(messageOf(error), reason, lookupOf(call)) : error;
+}
+
+/** It may never end. */
+function isEventStream({ headers }: StoredResponse): boolean {
+  return mediaType(firstHeader(headers, 'content-type')) === 'text/event-stream';
 }
 
 /** The entries under the request's key, and under the one that an earlier release gave it. */

@@ -37,3 +37,10 @@ function readFile(path: string, what: string): Buffer {
     );
   }
 }
+
+/** The certificates among the blocks of `pem`, each once. */
+export function certificatesIn(pem: string): string[] {
+  return [...new Set(pem.match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g))].map(
+    (block) => `${block}\n`,
+  );
+}

@@ -57,14 +57,16 @@ export class ConnectionPool {
     return pool.send(request, url.href);
   }
 
-  /** A connection for the caller alone. That of a CONNECT is bare, and any other is ready for HTTP/1.1. */
-  async tunnel({ method, url, signal, network: { timeoutMs } }: PipelineRequest): Promise<Socket> {
+  /** A connection for the caller alone. It is bare, unless it is for https and has `protocols` to offer over TLS. */
+  async tunnel(
+    { url, signal, network: { timeoutMs } }: PipelineRequest,
+    protocols?: readonly string[],
+  ): Promise<Socket> {
     const attempt = new AbortController();
     const timer = setTimeout(() => attempt.abort(timedOut(url, timeoutMs, false)), timeoutMs);
     const giveUp = (): void => attempt.abort(signal?.reason);
     signal?.addEventListener('abort', giveUp);
     try {
-      const protocols = method === 'CONNECT' ? undefined : ['http/1.1'];
       return await this.#attempt((context) => this.#openOrigin(url, protocols, context), attempt);
     } catch (error) {
       throw networkFailure(error, url, false);

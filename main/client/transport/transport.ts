@@ -61,16 +61,16 @@ export class Transport {
     }
   }
 
-  async tunnel(request: PipelineRequest): Promise<Socket> {
+  async tunnel(request: PipelineRequest, protocols?: readonly string[]): Promise<Socket> {
     const { proxy } = this.#options.router(request.url);
     try {
-      return await this.#poolFor(proxy, request.url).tunnel(request);
+      return await this.#poolFor(proxy, request.url).tunnel(request, protocols);
     } catch (cause) {
       const error = proxy
         ? blameProxy(cause, { proxy, target: endpointOf(request.url) }, request.url)
         : cause;
       if (!(error instanceof ProxyFailed && current(this.#options.fallbackToDirect))) throw error;
-      return this.#poolFor(null, request.url).tunnel(request);
+      return this.#poolFor(null, request.url).tunnel(request, protocols);
     }
   }
 

@@ -1,4 +1,5 @@
 import type { EntryRow, Explanation, Variant } from '../../../shared/contract/entries.ts';
+import type { NearTwin } from '../../../shared/contract/traffic.ts';
 import { getHeader, type HeaderList } from '../../../shared/headers.ts';
 import { isSecretName, MASK, maskHeaders } from '../../../shared/secrets.ts';
 import { viewPost } from '../../content/stored-post.ts';
@@ -10,6 +11,7 @@ import { curlCommand } from '../curl.ts';
 import { explain } from '../explain/explain.ts';
 import { explainForeign } from '../explain/foreign.ts';
 import { maskRow } from '../masking.ts';
+import { NearTwins } from '../misses/near-twins.ts';
 import type { Handlers } from './handler.ts';
 
 const MAX_VARIANTS = 200;
@@ -36,12 +38,18 @@ export const detailHandlers: Handlers<'entry'> = {
         [...headers, ...requestHeaders].some(([name]) => isSecretName(name)),
       isPinned: open.source.maintenance?.isPinned(row.id) ?? false,
       explanation: explainEntry(entry, open.source, workspace.options.now()),
+      twin: await twinOf(entry, open.source),
       variants: await variantsOf(entry, open.source, reveal),
       curl:
         row.url === null ? null : curlCommand(row.method ?? 'GET', row.url, requestHeaders, sent?.curlData),
     };
   },
 };
+
+async function twinOf({ stored }: SourceEntry, { store }: CacheSource): Promise<NearTwin | null> {
+  const twin = stored && store && (await new NearTwins(store).ofEntry(stored));
+  return twin?.differences.length ? twin : null;
+}
 
 function explainEntry(entry: SourceEntry, source: CacheSource, nowMs: number): Explanation {
   const { row, response } = entry;

@@ -42,11 +42,14 @@ export class AccessControl {
   }
 
   /** The headers to send on. It throws a Refusal if the request may not pass. */
-  admit(request: IncomingMessage): HeaderList {
+  admit(request: IncomingMessage, { isLoggedIn = false } = {}): HeaderList {
     const received = unflatten(request.rawHeaders);
     if (getHeader(received, 'via')?.includes(this.pseudonym)) throw loop();
     if (this.#checksHost && request.url?.startsWith('/')) checkHost(request);
-    const headers = withoutHeaders(endToEndHeaders(this.#logIn(received)), NOT_FORWARDED);
+    const headers = withoutHeaders(
+      endToEndHeaders(isLoggedIn ? received : this.#logIn(received)),
+      NOT_FORWARDED,
+    );
     return [...headers, ['Via', `${request.httpVersion} ${this.pseudonym}`]];
   }
 

@@ -17,6 +17,7 @@ import { hasContent } from '../../policy/statuses.ts';
 import type { Body } from '../../store/store.ts';
 import type { ProxyContext } from './context.ts';
 import { clientHeaders, headBytes, passedOn } from './heads.ts';
+import { admitted, outgoingRequest, urlOf } from './outgoing.ts';
 import { errorResponse, plainText, RequestRefused } from './refusal.ts';
 import type { RepeatedHits } from './repeated-hits.ts';
 
@@ -47,19 +48,18 @@ export async function relay(
   let answer: PipelineResponse | undefined;
   try {
     const signal = disconnectSignal(socket);
-    let headers: HeaderList | undefined = context.access.admit(request);
+    let headers: HeaderList | undefined = admitted(context, request);
     if (method === 'OPTIONS' || method === 'TRACE') headers = countHop(method, target, headers);
     if (headers === undefined) return void response.writeHead(204).end();
 
-    const url = context.locate(target);
+    const url = urlOf(context, request, target);
     const body = isUpload(request) ? await contentOf(request, response) : undefined;
     const onInterim = (status: number, statusText: string, interim: HeaderList): void => {
       // RFC 9110 §15.2. Node has answered Expect. A response that waits its turn behind another has no socket yet.
       if (status === 100 || request.httpVersion === '1.0' || response.headersSent) return;
       response.socket?.write(headBytes({ status, statusText, headers: passedOn(interim, '1.1', context) }));
     };
-    const options = { method, headers, body, defaultHeaders: false, signal, onInterim };
-    const prepared = context.pipeline.prepare(url, options);
+    const prepared = outgoingRequest(context, request, url, { method, headers, body, signal, onInterim });
     answer = explained(await context.pipeline.send(prepared));
 
     repeatedHits?.remember(request, prepared, answer);
@@ -71,7 +71,7 @@ export async function relay(
     else await drain(answer.body).then(() => response.end());
   } catch (error) {
     discard(answer?.body);
-    fail(error, response, socket);
+    fail(error, response, context.tunnels.get(socket)?.carrier ?? socket);
   }
 }
 

@@ -1,7 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { HeaderList } from '../../../shared/headers.ts';
 import { flatten, withoutControls } from '../../../shared/headers.ts';
 import type { Reason } from '../../../shared/reasons.ts';
 import type { PipelineRequest, PipelineResponse } from '../../client/messages.ts';
+import { fetchTimeOf } from '../../client/traffic.ts';
 import { decide } from '../../policy/decide.ts';
 import { ageMs, freshnessOf } from '../../policy/freshness.ts';
 import type { CacheRequest } from '../../policy/model.ts';
@@ -22,6 +24,7 @@ interface Hit {
   asked: CacheRequest;
   entry: Entry;
   url: string;
+  requestHeaders: HeaderList;
   /** The response's headers, which hold until its Age or its ttl moves on by a second. */
   head: { age: number; ttl: number; lines: string[] } | undefined;
 }
@@ -56,16 +59,23 @@ export class RepeatedHits {
     const plan = this.#context.pipeline.plan(request);
     if (plan === undefined || plan.formerKey !== undefined) return;
 
-    const id = idOf(incoming);
+    const id = this.#idOf(incoming);
     if (!this.#hits.has(id)) this.#bytes += id.length + OVERHEAD_BYTES;
     if (this.#bytes > MAX_BYTES) this.#forgetAll();
     else
-      this.#hits.set(id, { key: plan.key, asked: plan.asked, entry, url: request.url.href, head: undefined });
+      this.#hits.set(id, {
+        key: plan.key,
+        asked: plan.asked,
+        entry,
+        url: request.url.href,
+        requestHeaders: request.headers,
+        head: undefined,
+      });
   }
 
   /** Answers at the end of this turn of the event loop, or has `inFull` do so. */
   answer(incoming: IncomingMessage, response: ServerResponse, inFull: () => void): void {
-    const hit = this.#followSettings() ? this.#hits.get(idOf(incoming)) : undefined;
+    const hit = this.#followSettings() ? this.#hits.get(this.#idOf(incoming)) : undefined;
     if (hit === undefined) inFull();
     else if (this.#waiting.push({ hit, response, inFull }) === 1) setImmediate(() => this.#answerWaiting());
   }
@@ -94,7 +104,7 @@ export class RepeatedHits {
     if (!body) return false;
     response.writeHead(200, withoutControls(entry.statusText), this.#headers(hit, body, atMs)).end(body);
     this.#store.recordUse('hit', entry, atMs);
-    this.#store.logTraffic({
+    this.#context.log({
       atMs,
       via: 'proxy',
       method: 'GET',
@@ -105,6 +115,8 @@ export class RepeatedHits {
       ms: performance.now() - startMs,
       entryId: entry.id,
       bytes: entry.size,
+      savedMs: fetchTimeOf(entry),
+      headers: { request: hit.requestHeaders, response: entry.headers },
     });
     return true;
   }
@@ -134,6 +146,10 @@ export class RepeatedHits {
     return false;
   }
 
+  #idOf({ socket, method, url, httpVersion, rawHeaders }: IncomingMessage): string {
+    return `${this.#context.tunnels.get(socket)?.origin} ${method} ${url} ${httpVersion}\n${rawHeaders.join('\n')}`;
+  }
+
   #forgetAll(): void {
     this.#hits.clear();
     this.#bytes = 0;
@@ -141,7 +157,3 @@ export class RepeatedHits {
 }
 
 const FRESH: Reason = { code: 'fresh' };
-
-function idOf({ method, url, httpVersion, rawHeaders }: IncomingMessage): string {
-  return `${method} ${url} ${httpVersion}\n${rawHeaders.join('\n')}`;
-}

@@ -4,14 +4,21 @@ import type { AddressInfo, LookupFunction, Socket } from 'node:net';
 import { dirname } from 'node:path';
 import { CachescopeError, codeOf, messageOf } from '../../../shared/errors.ts';
 import { hostAndPort } from '../../../shared/proxy/info.ts';
+import type { Rule } from '../../../shared/rules.ts';
+import type { PipelineOptions } from '../../client/pipeline.ts';
 import { Pipeline } from '../../client/pipeline.ts';
+import { MAX_TIMER_MS } from '../../client/request-defaults.ts';
+import { noProxyMatcher } from '../../client/transport/proxy/no-proxy.ts';
 import type { Configuration } from '../../settings/configuration.ts';
 import { followSettings } from '../../settings/http.ts';
 import { openStore } from '../../store/open.ts';
 import { SqliteStore } from '../../store/sqlite/store.ts';
+import type { LoggedRequest, Store } from '../../store/store.ts';
+import type { CertificateAuthority } from '../https/authority.ts';
 import { AccessControl, isLoopback } from './access.ts';
-import type { ProxyContext } from './context.ts';
+import type { ProxyContext, RunOptions } from './context.ts';
 import { inspectorPorts } from './inspector-ports.ts';
+import { Interceptor } from './interception.ts';
 import { relay } from './relay.ts';
 import { RepeatedHits } from './repeated-hits.ts';
 import { resolveForward, reverseResolver, type TargetResolver } from './targets.ts';
@@ -30,16 +37,22 @@ interface LocalProxyOptions {
   origin?: string;
   /** Follow the rules for a cache that serves several users. @default false */
   shared?: boolean;
+  /** With it, https is read and cached. Clients have to trust it. */
+  authority?: CertificateAuthority;
+  run?: RunOptions;
   /** Ports of this computer to keep away from, besides those of the inspectors in the home folder. */
   forbiddenPorts?: () => number[];
   now?: () => number;
   lookup?: LookupFunction;
 }
 
-interface LocalProxy {
+export interface LocalProxy {
   url: string;
   port: number;
-  /** Ends the requests and tunnels under way, and closes the cache. */
+  store: Store;
+  /** Ends the requests and tunnels under way. */
+  stop(): Promise<void>;
+  /** Stops, and closes the cache. */
   close(): Promise<void>;
 }
 
@@ -51,6 +64,8 @@ const SERVER_OPTIONS = {
   requestTimeout: 0,
   shouldUpgradeCallback: isWebSocket,
 };
+
+const ANY_URL: Rule = { pattern: '*', mode: 'default' };
 
 const LISTEN_PROBLEMS: Record<string, string> = {
   EADDRINUSE:
@@ -71,9 +86,17 @@ export async function startLocalProxy(options: LocalProxyOptions): Promise<Local
   const server = createServer(SERVER_OPTIONS);
   const address = await listen(server, host, options.port);
   try {
-    const close = serve(server, openContext(options, address, locate));
+    const context = openContext(options, address, locate);
+    const stop = serve(server, context, options.authority);
+    const close = (): Promise<void> => stop().then(() => context.store.close());
     const { port } = address;
-    return { url: `http://${hostAndPort({ host: address.address, port })}`, port, close };
+    return {
+      url: `http://${hostAndPort({ host: address.address, port })}`,
+      port,
+      store: context.store,
+      stop,
+      close,
+    };
   } catch (error) {
     server.close();
     throw error;
@@ -92,7 +115,7 @@ async function listen(server: Server, host: string, port: number): Promise<Addre
 }
 
 function openContext(options: LocalProxyOptions, address: AddressInfo, locate: TargetResolver): ProxyContext {
-  const { settings, password, lookup, now = Date.now } = options;
+  const { settings, password, lookup, run, now = Date.now } = options;
   const scope = options.shared ? 'shared' : 'private';
   const isReverse = options.origin !== undefined;
   const forbiddenPorts = (): number[] => [
@@ -101,9 +124,16 @@ function openContext(options: LocalProxyOptions, address: AddressInfo, locate: T
   ];
   const access = new AccessControl({ address, isReverse, password, forbiddenPorts });
   const store = openStore(options.location, () => settings.limits());
+  const log = (record: LoggedRequest): void => {
+    record.run = run?.id;
+    store.logTraffic?.(record);
+    run?.onTraffic(record);
+  };
   try {
     const pipeline = new Pipeline(
       followSettings(settings, {
+        ...(run && pipelineOptionsOf(run, settings)),
+        logTraffic: log,
         store,
         shared: options.shared,
         now,
@@ -115,15 +145,70 @@ function openContext(options: LocalProxyOptions, address: AddressInfo, locate: T
         refusePeer: access.refusePeer,
       }),
     );
-    return { pipeline, store, settings, access, locate, isReverse, scope, now };
+    const passesThrough = passThroughTest(settings);
+    return {
+      pipeline,
+      store,
+      settings,
+      access,
+      locate,
+      tunnels: new WeakMap(),
+      passesThrough,
+      run,
+      isReverse,
+      scope,
+      now,
+      log,
+    };
   } catch (error) {
     void store.close();
     throw error;
   }
 }
 
+function passThroughTest(settings: Configuration): (url: URL) => boolean {
+  let known: { hosts: string[]; entryFor: ReturnType<typeof noProxyMatcher> } | undefined;
+  return (url) => {
+    const hosts = settings.get('PASS_THROUGH_HOSTS');
+    if (known?.hosts !== hosts) known = { hosts, entryFor: noProxyMatcher(hosts.join(',')) };
+    return hosts.length > 0 && known.entryFor(url) !== undefined;
+  };
+}
+
+function pipelineOptionsOf(
+  { ignoreParams, ignoreCookies, trusted }: RunOptions,
+  settings: Configuration,
+): PipelineOptions {
+  let authorities: { own: string | undefined; all: string[] } | undefined;
+  const widened = (rule: Rule): Rule => ({
+    ...rule,
+    ignoreParams: [...(rule.ignoreParams ?? []), ...ignoreParams],
+    ignoreCookies: [...(rule.ignoreCookies ?? []), ...ignoreCookies],
+  });
+  return {
+    // The program gives up when it sees fit. A long poll or an event stream may be silent for hours.
+    timeoutMs: settings.isSet('TIMEOUT') ? undefined : MAX_TIMER_MS,
+    rules:
+      ignoreParams.length + ignoreCookies.length === 0
+        ? undefined
+        : () => [...settings.get('RULES'), ANY_URL].map(widened),
+    defersTrust: true,
+    extraCaCerts() {
+      const own = settings.extraCaCerts();
+      // The same list each time, since a new one makes new connections.
+      if (authorities === undefined || authorities.own !== own)
+        authorities = { own, all: own ? [own, ...trusted] : trusted };
+      return authorities.all;
+    },
+  };
+}
+
 /** Answers the server's clients, and gives the function that stops it all. */
-function serve(server: Server, context: ProxyContext): () => Promise<void> {
+function serve(
+  server: Server,
+  context: ProxyContext,
+  authority: CertificateAuthority | undefined,
+): () => Promise<void> {
   // Node's own list leaves out the connections that have become tunnels.
   const sockets = new Set<Socket>();
   const underWay = new Set<Promise<void>>();
@@ -134,6 +219,8 @@ function serve(server: Server, context: ProxyContext): () => Promise<void> {
   // Only a SQLite store can say without waiting that an entry is unchanged.
   const repeatedHits =
     context.store instanceof SqliteStore ? new RepeatedHits(context, context.store) : undefined;
+  const interceptor = authority && new Interceptor(context, server, authority);
+  const intercept = interceptor?.intercept.bind(interceptor);
   server.maxHeadersCount = 0;
   server
     .on('connection', (socket) => sockets.add(socket.once('close', () => sockets.delete(socket))))
@@ -142,7 +229,7 @@ function serve(server: Server, context: ProxyContext): () => Promise<void> {
       if (repeatedHits === undefined) inFull();
       else repeatedHits.answer(request, response, inFull);
     })
-    .on('connect', (request, _, early) => track(tunnel(context, request, early)))
+    .on('connect', (request, _, early) => track(tunnel(context, request, early, intercept)))
     .on('upgrade', (request, _, early) => {
       if (isWebSocket(request)) track(tunnel(context, request, early));
       else declineUpgrade(server, request, early);
@@ -152,7 +239,6 @@ function serve(server: Server, context: ProxyContext): () => Promise<void> {
     const closed = once(server.close(), 'close');
     for (const socket of sockets) socket.destroy();
     await Promise.all([closed, context.pipeline.close(), ...underWay]);
-    await context.store.close();
   };
   let stopped: Promise<void> | undefined;
   return () => (stopped ??= stop());

@@ -15,6 +15,11 @@ export function resolveForward(target: string): string {
   );
 }
 
+/** For a request within a tunnel to `origin`. */
+export function resolveTunnelled(origin: string, target: string): string {
+  return target.startsWith('/') ? origin + target : resolveForward(target);
+}
+
 export function reverseResolver(origin: string): TargetResolver {
   const url = parseHttpUrl(origin);
   if (url.href.includes('?')) {

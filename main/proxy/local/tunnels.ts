@@ -4,12 +4,14 @@ import { pipeline } from 'node:stream/promises';
 import { messageOf } from '../../../shared/errors.ts';
 import { flatten, type HeaderList, tokenList, unflatten, withoutHeaders } from '../../../shared/headers.ts';
 import { hostAndPort } from '../../../shared/proxy/info.ts';
+import { ONE_WAY_HEADER } from '../../../shared/proxy/run-proxy.ts';
 import type { PipelineRequest } from '../../client/messages.ts';
 import { networkFailure, timedOut } from '../../client/transport/failures.ts';
 import { formatHead } from '../../client/transport/http1/head.ts';
 import { endpointOf } from '../../client/transport/proxy/proxy-failed.ts';
 import type { ProxyContext } from './context.ts';
 import { headBytes, passedOn } from './heads.ts';
+import { admitted, urlOf } from './outgoing.ts';
 import { errorResponse, RequestRefused } from './refusal.ts';
 import { disconnectSignal } from './relay.ts';
 import { tunnelUrl } from './targets.ts';
@@ -33,13 +35,27 @@ export function declineUpgrade(server: Server, request: IncomingMessage, early: 
   server.emit('connection', socket);
 }
 
-/** Carries a CONNECT or a WebSocket, unread and uncached. `early` is what the client sent after its head. */
-export async function tunnel(context: ProxyContext, incoming: IncomingMessage, early: Buffer): Promise<void> {
+/** Carries a WebSocket, or a CONNECT that `intercept` does not take. `early` is what the client sent after its head. */
+export async function tunnel(
+  context: ProxyContext,
+  incoming: IncomingMessage,
+  early: Buffer,
+  intercept?: (request: PipelineRequest, client: Socket) => Promise<void>,
+): Promise<void> {
   const client = incoming.socket.on('error', () => {});
   client.unshift(early);
   try {
     const request = tunnelRequest(context, incoming);
-    await logged(context, request, () => join(context, request, client));
+    const confirm = (): void => {
+      if (!isOneWay(incoming))
+        client.write(headBytes({ status: 200, statusText: 'Connection Established', headers: [] }));
+    };
+    if (intercept === undefined || context.passesThrough(request.url))
+      return await logTunnel(context, request, () => join(context, request, client, confirm));
+    context.access.checkTunnelPort(endpointOf(request.url).port);
+    // Before the origin is called, since the cache may have every answer.
+    confirm();
+    await intercept(request, client);
   } catch (error) {
     const { headers, body, ...status } = errorResponse(error);
     client.resume().write(headBytes({ ...status, headers: [...headers, ...CLOSE] }));
@@ -47,8 +63,13 @@ export async function tunnel(context: ProxyContext, incoming: IncomingMessage, e
   }
 }
 
-async function logged(
-  { store, now }: ProxyContext,
+/** The client has not waited for an answer to its CONNECT, and would take one for the origin's. */
+function isOneWay({ headers }: IncomingMessage): boolean {
+  return ONE_WAY_HEADER in headers;
+}
+
+export async function logTunnel(
+  { log, now }: ProxyContext,
   { method, url }: PipelineRequest,
   open: () => Promise<number>,
 ): Promise<void> {
@@ -57,43 +78,48 @@ async function logged(
   const startMs = performance.now();
   try {
     const status = await open();
-    store.logTraffic?.({
-      ...start,
-      status,
-      result: 'tunnel',
-      reason: { code: 'tunnel' },
-      ms: performance.now() - startMs,
-    });
+    log({ ...start, status, result: 'tunnel', reason: { code: 'tunnel' }, ms: performance.now() - startMs });
   } catch (error) {
     const reason = { code: 'failed', cause: messageOf(error) } as const;
-    store.logTraffic?.({ ...start, result: 'failed', reason, ms: performance.now() - startMs });
+    log({ ...start, result: 'failed', reason, ms: performance.now() - startMs });
     throw error;
   }
 }
 
 /** Connects the client with the request's host, and gives the status that the client was sent. */
-async function join(context: ProxyContext, request: PipelineRequest, client: Socket): Promise<number> {
+async function join(
+  context: ProxyContext,
+  request: PipelineRequest,
+  client: Socket,
+  confirm: () => void,
+): Promise<number> {
   context.access.checkTunnelPort(endpointOf(request.url).port);
-
-  const far = await context.pipeline.tunnel(request);
+  const far = await context.pipeline.tunnel(request, request.method === 'CONNECT' ? undefined : ['http/1.1']);
   if (request.method !== 'CONNECT')
     return passHandshake(await webSocketHandshake(request, far), client, far, context);
-  client.write(headBytes({ status: 200, statusText: 'Connection Established', headers: [] }));
+  confirm();
   splice(client, far);
   return 200;
 }
 
 function tunnelRequest(context: ProxyContext, incoming: IncomingMessage): PipelineRequest {
   const { method, url: target = '', socket } = incoming;
-  const headers = context.access.admit(incoming);
+  const headers = admitted(context, incoming);
   if (method === 'CONNECT' && context.isReverse) {
     throw new RequestRefused(
       403,
       'This proxy stands for one origin, and opens no tunnels. Ask it for a path.',
     );
   }
-  const url = method === 'CONNECT' ? tunnelUrl(target) : context.locate(target.replace(/^ws/i, 'http'));
-  const options = { method, headers, defaultHeaders: false, signal: disconnectSignal(socket) };
+  const url =
+    method === 'CONNECT' ? tunnelUrl(target) : urlOf(context, incoming, target.replace(/^ws/i, 'http'));
+  const options = {
+    method,
+    headers,
+    defaultHeaders: false,
+    signal: disconnectSignal(socket),
+    offline: context.run?.caching.offline,
+  };
   return context.pipeline.prepare(url, options);
 }
 
@@ -156,7 +182,7 @@ function passHandshake(
 }
 
 /** Each direction ends by itself, so that a side which has finished sending still gets its answer. */
-function splice(client: Socket, far: Socket): void {
+export function splice(client: Socket, far: Socket): void {
   far.allowHalfOpen = true;
   pour(client, far);
   pour(far, client);

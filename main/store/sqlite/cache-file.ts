@@ -1,9 +1,17 @@
-import type { TrafficRecord } from '../../../shared/contract/traffic.ts';
 import { getHeader } from '../../../shared/headers.ts';
 import type { CacheStatus } from '../../../shared/reasons.ts';
 import { freshnessOf } from '../../policy/freshness.ts';
 import { encodeHead } from '../head.ts';
-import type { Body, Entry, EntryWriter, NewEntry, Store, StoreLimits, WriteOptions } from '../store.ts';
+import type {
+  Body,
+  Entry,
+  EntryWriter,
+  LoggedRequest,
+  NewEntry,
+  Store,
+  StoreLimits,
+  WriteOptions,
+} from '../store.ts';
 import { monotonicNow, Superseded } from '../store.ts';
 import { summarise } from '../summary.ts';
 import type { Awaitable } from '../throttle-log.ts';
@@ -214,7 +222,7 @@ export class CacheFile implements Store {
     this.usage.record(status, entry, nowMs);
   }
 
-  logTraffic(record: TrafficRecord): void {
+  logTraffic(record: LoggedRequest): void {
     this.usage.log(record);
   }
 

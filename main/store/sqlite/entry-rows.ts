@@ -1,6 +1,7 @@
 import { decodeHead } from '../head.ts';
-import type { Entry, NewEntry } from '../store.ts';
+import type { Entry, NewEntry, Sibling } from '../store.ts';
 import { summarise } from '../summary.ts';
+import type { Connection } from './connection.ts';
 
 /** As `SELECT_ENTRY` gives them. A list is several times quicker to get from SQLite than an object. */
 export type EntryColumns = [
@@ -66,4 +67,25 @@ export function toEntry([id, key, variant, responseId, size, expiryOverrideMs, h
   entry.variant = variant;
   entry.size = size;
   return entry;
+}
+
+const SELECT_SIBLINGS = `
+  SELECT CAST(entries.id AS TEXT) AS id, key, stored_at AS storedAt, concat_ws(' ', status, size, checksums) AS content ${FROM_ENTRIES}`;
+
+/** A key is the address, then any query after `?`, and then any digest of a request body after `#`. */
+export function siblingsIn(sql: Connection, address: string, key: string, limit: number): Sibling[] {
+  const between = (from: string, to: string, order: string): Sibling[] =>
+    sql.rows(
+      `${SELECT_SIBLINGS} WHERE key >= +? AND key < +? ORDER BY key ${order} LIMIT ?`,
+      from,
+      to,
+      limit,
+    );
+  return [
+    [address, `${address}$`],
+    [`${address}?`, `${address}@`],
+  ].flatMap(([from = '', to = '']) => {
+    const middle = key >= from && key < to ? key : to;
+    return [...between(from, middle, 'DESC'), ...between(middle, to, 'ASC')];
+  });
 }

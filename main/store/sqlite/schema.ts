@@ -214,6 +214,12 @@ export const MIGRATIONS: readonly string[] = [
     logged_at INTEGER NOT NULL
   );
 
+  -- The latest programs that ran under "cachescope run".
+  CREATE TABLE runs (
+    id     TEXT PRIMARY KEY,
+    record TEXT NOT NULL             -- JSON
+  );
+
   -- Inserting here deletes a response, unless its entry, a version or a change still holds it.
   CREATE VIEW released (entry_id, response_id) AS SELECT NULL, NULL WHERE FALSE;
   CREATE TRIGGER release INSTEAD OF INSERT ON released BEGIN

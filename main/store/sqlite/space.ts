@@ -102,6 +102,7 @@ function emptyTables(db: Database): number {
     'responses',
     'chunks',
     'traffic',
+    'runs',
   ])
     db.exec(`DELETE FROM ${table}`);
   db.exec('UPDATE usage SET hits = 0, revalidations = 0, misses = 0, bytes_saved = 0');

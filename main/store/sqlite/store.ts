@@ -1,19 +1,31 @@
 import { resolve } from 'node:path';
-import type { TrafficRecord } from '../../../shared/contract/traffic.ts';
+import type { RunInfo } from '../../../shared/contract/traffic.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
 import type { CacheStatus } from '../../../shared/reasons.ts';
-import type { Body, Entry, EntryWriter, NewEntry, Store, StoreLimits, WriteOptions } from '../store.ts';
+import type {
+  Body,
+  Entry,
+  EntryWriter,
+  LoggedRequest,
+  NewEntry,
+  Sibling,
+  Store,
+  StoreLimits,
+  WriteOptions,
+} from '../store.ts';
 import type { Awaitable, ThrottleLog } from '../throttle-log.ts';
 import type { CacheFile } from './cache-file.ts';
 import { isExclusive } from './connection.ts';
 import { isDiskFull } from './disk-room.ts';
 import { isDamage } from './doctor/damage.ts';
 import { awaitSettingAside, setAside, wasSetAside } from './doctor/set-aside.ts';
+import { siblingsIn } from './entry-rows.ts';
 import type { HeldEntries } from './hot.ts';
 import { HotCache } from './hot.ts';
 import type { OpenOptions } from './open-file.ts';
 import { OpenFile } from './open-file.ts';
 import { identityOf } from './side-files.ts';
+import { saveRun } from './traffic.ts';
 
 /** On a full disk a client has the file to itself, so it lets go this soon, and another program can free some space. */
 const CRAMPED_HOLD_MS = 50;
@@ -139,8 +151,20 @@ export class SqliteStore implements Store {
     this.#open.file.recordUse(status, entry, nowMs);
   }
 
-  logTraffic(record: TrafficRecord): void {
+  logTraffic(record: LoggedRequest): void {
     this.#open.file.logTraffic(record);
+  }
+
+  logRun(run: RunInfo): void {
+    try {
+      saveRun(this.file.sql, run);
+    } catch {
+      // A file that is locked or read-only still serves the run.
+    }
+  }
+
+  siblings(address: string, key: string, limit: number): Sibling[] {
+    return this.#retrying(({ file }) => siblingsIn(file.sql, address, key, limit));
   }
 
   /** Closes the file until it is next needed. */

@@ -1,6 +1,5 @@
-import type { TrafficRecord } from '../../../shared/contract/traffic.ts';
 import type { CacheStatus } from '../../../shared/reasons.ts';
-import type { Entry } from '../store.ts';
+import type { Entry, LoggedRequest } from '../store.ts';
 import { countUse, FLUSH_AFTER_MS, noUsage, type Usage } from '../usage.ts';
 import type { Connection } from './connection.ts';
 import { appendTraffic, TrafficRing } from './traffic.ts';
@@ -42,7 +41,7 @@ export class UsageLog {
     entries.set(entry.id, { hits: (entries.get(entry.id)?.hits ?? 0) + 1, usedAt: nowMs });
   }
 
-  log(record: TrafficRecord): void {
+  log(record: LoggedRequest): void {
     (this.#tally ?? this.#begin()).requests.add(record);
   }
 
