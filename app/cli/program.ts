@@ -23,7 +23,7 @@ function parseLocation(text: string): string {
   return text;
 }
 
-function createProgram(): Command {
+export function createProgram(): Command {
   const program = new Command('cachescope')
     .description('See what is in an HTTP cache, and why it was or was not used.')
     .option('--cache <path>', 'the cache to use instead of the default one', parseLocation)

@@ -1,7 +1,7 @@
-import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { COMMANDS } from '../../app/cli/commands/index.ts';
+import { createProgram } from '../../app/cli/program.ts';
 import { ROOT } from '../../app/installation.ts';
 import { CALLS } from '../../shared/contract/calls.ts';
 import { ERROR_CODES } from '../../shared/errors.ts';
@@ -29,8 +29,9 @@ function commandNames(command: Command): string[] {
 }
 
 function globalFlags(): string[] {
-  const help = execFileSync(process.execPath, [join(ROOT, 'app/cli/main.ts'), '--help'], {
-    encoding: 'utf8',
-  });
-  return help.match(/(?<=^ {2}(?:-\w, )?)--?[\w-]+/gm) ?? [];
+  return (
+    createProgram()
+      .helpInformation()
+      .match(/(?<=^ {2}(?:-\w, )?)--?[\w-]+/gm) ?? []
+  );
 }

@@ -11,7 +11,8 @@ import { routedEnvironment } from '../../../main/proxy/run/environment.ts';
 import { replayLocation } from '../../../main/proxy/run/recording.ts';
 import { everyBundle, readTrust } from '../../../main/proxy/run/trust.ts';
 import { Configuration } from '../../../main/settings/configuration.ts';
-import type { RunInfo } from '../../../shared/contract/traffic.ts';
+import type { LoggedRequest } from '../../../main/store/store.ts';
+import type { RunInfo, RunSummary } from '../../../shared/contract/traffic.ts';
 import { CachescopeError, codeOf, messageOf } from '../../../shared/errors.ts';
 import { oneLine } from '../../../shared/printable.ts';
 import { maskCommand } from '../../../shared/shell.ts';
@@ -32,6 +33,8 @@ export interface RunFlags extends GlobalOptions {
   ignoreParam?: string[];
   ignoreCookie?: string[];
 }
+
+const NO_REQUESTS: RunSummary = { requests: 0, hits: 0, bytesSaved: 0, savedMs: 0, causes: [] };
 
 /** As a shell has them. */
 const START_FAILURES: Record<string, { exitCode: number; remedy: string }> = {
@@ -71,21 +74,25 @@ export async function run(words: string[], flags: RunFlags): Promise<void> {
   } = flags;
   // Offline nothing is sent, so no harm can come of answering a POST that was recorded.
   const caching = { aggressive, maxAge, offline, identity, cachePost: flags.cachePost || offline };
-  const id = randomUUID().slice(0, 8);
+  const info: RunInfo = {
+    id: randomUUID().slice(0, 8),
+    command: maskCommand(words),
+    startedAt: Date.now(),
+    end: null,
+    summary: NO_REQUESTS,
+  };
+  const onTraffic = (record: LoggedRequest): void => {
+    // A run that sends nothing leaves nothing in the cache.
+    if (tally.requests === 0) store.logRun?.(info);
+    tally.add(record);
+  };
   const authority = await CertificateAuthority.create('Cachescope run');
   const proxy = await startLocalProxy({
     location: offline && flags.cache !== undefined ? replayLocation(flags.cache, folder) : locationOf(flags),
     settings,
     port: 0,
     authority,
-    run: {
-      id,
-      caching,
-      ignoreParams,
-      ignoreCookies,
-      trusted: everyBundle(trust),
-      onTraffic: (record) => tally.add(record),
-    },
+    run: { id: info.id, caching, ignoreParams, ignoreCookies, trusted: everyBundle(trust), onTraffic },
   });
 
   const { store } = proxy;
@@ -98,21 +105,13 @@ export async function run(words: string[], flags: RunFlags): Promise<void> {
       nodePreload: builtFile('node-preload.cjs'),
     };
     const env = routedEnvironment(process.env, routing);
-    const info: RunInfo = {
-      id,
-      command: maskCommand(words),
-      startedAt: Date.now(),
-      end: null,
-      summary: await tally.summary(store),
-    };
-    store.logRun?.(info);
-
     const started = start(words, env);
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.off(signal, leave);
     const ending = await started;
     await proxy.stop();
     const summary = await tally.summary(store);
-    store.logRun?.({ ...info, end: { at: Date.now(), exitCode: ending.exitCode }, summary });
+    if (tally.requests > 0)
+      store.logRun?.({ ...info, end: { at: Date.now(), exitCode: ending.exitCode }, summary });
     if (ending.hasStarted) tell(summaryLines(summary, tally.misses).join('\n'));
     endLike(ending);
   } finally {

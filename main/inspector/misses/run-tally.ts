@@ -30,6 +30,10 @@ export class RunTally {
   readonly #totals = { requests: 0, hits: 0, bytesSaved: 0, savedMs: 0 };
   readonly #misses: LoggedRequest[] = [];
 
+  get requests(): number {
+    return this.#totals.requests;
+  }
+
   /** The first of them. */
   get misses(): readonly LoggedRequest[] {
     return this.#misses;

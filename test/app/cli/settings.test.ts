@@ -23,7 +23,9 @@ test('config sets, lists, gets and unsets, and simultaneous changes are all kept
   const { cli, home } = setUp();
   await Promise.all([cli('config set timeout 2min'), cli('config set MAX_DECODED_BYTES 5mb')]);
   const { stdout } = await cli('config', { env: { CACHESCOPE_PROXY_FALLBACK_DIRECT: 'yes' } });
-  expect(stdout).toMatch(/true +CACHESCOPE_PROXY_FALLBACK_DIRECT\n.*default\n.*2 min +file\n.*5 MB +file/);
+  expect(stdout).toMatch(
+    /true +CACHESCOPE_PROXY_FALLBACK_DIRECT\n(?:.*default\n)+.*2 min +file\n.*5 MB +file/,
+  );
   expect((await cli('config get TIMEOUT')).stdout).toBe('120\n');
   expect(await runCliJson(['config', 'unset', 'TIMEOUT'], { home })).toMatchObject({ value: 30 });
 });

@@ -94,7 +94,7 @@ test('the traffic log keeps the latest of a flood, with secrets masked and long 
   onTestFinished(() => store.close());
   expect(readTraffic(store.sql, 0, 1)).toEqual({ rows: [], oldestId: null });
   const url = `http://me:secret@a.example/${'x'.repeat(3000)}`;
-  for (let atMs = 0; atMs < 450; atMs++) store.logTraffic({ atMs, url });
+  for (let atMs = 0; atMs < 450; atMs++) store.logTraffic({ atMs, url, reason: { code: 'fresh' }, ms: 1 });
   store.usage.flush();
   const { rows } = readTraffic(store.sql, 0, 999);
   expect([rows.length, rows[0].atMs, rows[0].url.length]).toEqual([400, 449, 2001]);

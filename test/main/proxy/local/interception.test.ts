@@ -45,7 +45,7 @@ async function startIntercepting(routes = {}, options = {}) {
       path,
       ...init,
     });
-    return (await once(outgoing.end(body), 'response'))[0];
+    return (await once(outgoing.on('error', () => {}).end(body), 'response'))[0];
   }
   return { ...rig, tls, bare, secure, ask };
 }
