@@ -1,3 +1,4 @@
+import { loadPreferences } from './shell/preferences.ts';
 import './ui/tokens.css';
 import './ui/base.css';
 import './ui/toggles.css';
@@ -10,6 +11,7 @@ import { App } from './shell/App.tsx';
 const root = document.getElementById('root');
 if (root === null) throw new Error('index.html has no #root.');
 
+await loadPreferences();
 createRoot(root).render(
   <StrictMode>
     <QueryClientProvider client={queryClient}>

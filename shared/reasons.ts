@@ -5,6 +5,10 @@
 export const REASONS = {
   // Why a stored response was used.
   fresh: { rule: 'RFC 9111 §4.2', text: 'The stored response is fresh.' },
+  edited: {
+    rule: 'Cachescope',
+    text: 'The stored response is edited, and is served until it is restored or deleted.',
+  },
   'max-stale': {
     rule: 'RFC 9111 §5.2.1.2',
     text: 'It is stale, but the request accepts that with max-stale or only-if-cached.',
@@ -62,7 +66,15 @@ export const REASONS = {
   stale: { rule: 'RFC 9111 §4.2', text: 'The stored response is stale.' },
   expired: {
     rule: 'Cachescope',
-    text: 'The stored response was expired by hand, or by a refused If-Match.',
+    text: 'The stored response was expired by hand.',
+  },
+  'if-match-refused': {
+    rule: 'Cachescope',
+    text: 'The stored response is stale, since the origin refused its ETag in an If-Match.',
+  },
+  outdated: {
+    rule: 'RFC 9111 §4.4',
+    text: 'The stored response is pinned, so it was expired and not removed when it became outdated.',
   },
   'response-no-cache': {
     rule: 'RFC 9111 §5.2.2.4',

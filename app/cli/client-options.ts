@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import type { HttpClient } from '../../main/client/http-client.ts';
 import type { ClientOptions } from '../../main/client/pipeline.ts';
 import { messageOf } from '../../shared/errors.ts';
-import { type HeaderList, withHeader } from '../../shared/headers.ts';
+import { type HeaderList, isToken, withHeader } from '../../shared/headers.ts';
 import type { ProxyInfo } from '../../shared/proxy/info.ts';
 import { parseProxy } from '../../shared/proxy/parse.ts';
 import { UsageError } from './command.ts';
@@ -128,4 +128,14 @@ export function identify(http: HttpClient, url: URL, { user, basic, cert, key, p
 export function withBasic(headers: HeaderList, { user, basic }: ClientFlags): HeaderList {
   if (!basic || user === undefined) return headers;
   return withHeader(headers, 'Authorization', `Basic ${Buffer.from(user).toString('base64')}`);
+}
+
+/** The message never repeats the line, which may hold a secret. */
+export function parseHeaderLines(lines: string[]): HeaderList {
+  return lines.map((line, index) => {
+    const [, name = '', value = ''] = /^([^:]*):(.*)$/.exec(line) ?? [];
+    if (!isToken(name))
+      throw new UsageError(`Header ${index + 1} is not one line of the form "Name: value".`);
+    return [name, value.trim()];
+  });
 }

@@ -4,6 +4,8 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { CachescopeError } from '../../shared/errors.ts';
+import { maskUrl } from '../../shared/secrets.ts';
+import { shellQuote } from '../../shared/shell.ts';
 import { ROOT } from '../installation.ts';
 import { tell } from './terminal.ts';
 
@@ -13,7 +15,7 @@ const START_UP_MS = 10_000;
 const KEPT_LOG_CHARS = 8000;
 
 /** Why the desktop app cannot start, to follow "…, because". */
-type Obstacle = { because: string };
+type Obstacle = { because: string; remedy?: string };
 
 function hasDisplay(): boolean {
   const needsVariable = process.platform !== 'darwin' && process.platform !== 'win32';
@@ -36,12 +38,34 @@ async function findElectron(signal: AbortSignal): Promise<string | Obstacle> {
     const { stdout } = await promisify(execFile)(process.execPath, args, {
       signal,
       timeout: DOWNLOAD_TIMEOUT_MS,
+      env: downloadEnvironment(process.env),
     });
     const binary = stdout.trim().split('\n').at(-1) ?? '';
     return existsSync(binary) ? binary : { because: `there is no Electron binary at ${binary}` };
-  } catch {
-    return { because: 'Electron’s binary could not be downloaded' };
+  } catch (error) {
+    const { stderr = '', killed } = error as { stderr?: string; killed?: boolean };
+    const cause = killed
+      ? 'it took too long'
+      : (/^\s*(?:\[cause\]: )?\w*Error: (.*)/m.exec(stderr.split('[cause]: ').at(-1) ?? '')?.[1] ??
+        'no reason was given');
+    return {
+      because: `Electron’s binary could not be downloaded (${cause.replace(/\S+/g, (word) => maskUrl(word))})`,
+      remedy:
+        'Behind a proxy, set HTTPS_PROXY, and NODE_EXTRA_CA_CERTS if it has a certificate of its own. ELECTRON_MIRROR names another source.',
+    };
   }
+}
+
+/** Electron's download follows the proxy variables only when it is told to. */
+export function downloadEnvironment(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  return env.https_proxy || env.HTTPS_PROXY ? { ELECTRON_GET_USE_PROXY: 'true', ...env } : env;
+}
+
+/** Ubuntu 24.04 allows Chromium's usual sandbox only to the programs that it knows. */
+export function remedyFor(log: string, binary: string): string | undefined {
+  if (!/SUID sandbox helper|No usable sandbox/.test(log)) return undefined;
+  const helper = shellQuote(join(dirname(binary), 'chrome-sandbox'));
+  return `To allow its sandbox, run: sudo chown root ${helper} && sudo chmod 4755 ${helper}`;
 }
 
 /** The line of Chromium's log that best explains a failure, without its prefix. */
@@ -65,7 +89,7 @@ function runElectron(binary: string, args: string[], signal: AbortSignal): Promi
     child.on('close', (code, killedBy) => {
       if (code === 0 || signal.aborted) return resolve(undefined);
       const because = `Electron stopped (${complaintIn(log) ?? killedBy ?? `exit code ${code}`})`;
-      if (performance.now() - startedAtMs < START_UP_MS) resolve({ because });
+      if (performance.now() - startedAtMs < START_UP_MS) resolve({ because, remedy: remedyFor(log, binary) });
       else reject(new CachescopeError('INTERNAL', `${because}.`));
     });
   });

@@ -19,9 +19,11 @@ export interface OpenOptions {
 type Subject = 'cache' | 'demo';
 
 async function openCache(call: Inspect): Promise<object> {
-  const { caches, problem } = await call('session', {});
-  if (problem !== null) throw new CachescopeError('CACHE_UNAVAILABLE', problem);
-  return { cache: caches[0]?.location };
+  const { caches, problem, start } = await call('session', {});
+  // The window offers to recover a damaged cache.
+  if (problem !== null && !(await call('isDamaged', { cache: start, failure: problem })))
+    throw new CachescopeError('CACHE_UNAVAILABLE', problem);
+  return { cache: caches[0]?.location ?? start };
 }
 
 async function openDemo(call: Inspect, signal: AbortSignal): Promise<object> {
@@ -53,9 +55,10 @@ export async function launch(subject: Subject, invocation: Invocation<OpenOption
   const { options, signal } = invocation;
   if (!options.browser && !options.json) {
     const args = options.cache === undefined ? [] : [`--cache=${absoluteLocation(options.cache)}`];
-    const delay = await launchDesktop(subject === 'demo' ? [...args, '--demo'] : args, signal);
-    if (delay === undefined || signal.aborted) return;
-    tell(`Serving to a browser instead of the desktop app, because ${delay.because}.`);
+    const obstacle = await launchDesktop(subject === 'demo' ? [...args, '--demo'] : args, signal);
+    if (obstacle === undefined || signal.aborted) return;
+    tell(`Serving to a browser instead of the desktop app, because ${obstacle.because}.`);
+    if (obstacle.remedy) tell(obstacle.remedy);
   }
   await serveToBrowser(subject, invocation);
 }

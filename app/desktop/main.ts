@@ -12,7 +12,7 @@ import { systemKeyring } from './keyring.ts';
 import { showMenu } from './menu.ts';
 import { hearOpenRequests } from './open-requests.ts';
 import { PAGE_URL, registerScheme, servePage } from './page.ts';
-import { createWindow } from './window.ts';
+import { askBeforeClosing, createWindow } from './window.ts';
 
 /** After these calls, the list of recent caches may have changed. */
 const OPENING_CALLS = ['session', 'openCache', 'openDemo'];
@@ -53,6 +53,7 @@ async function start(): Promise<void> {
   servePage(session.defaultSession);
   if (request.demo) await inspector.call('openDemo', {});
   const window = createWindow();
+  askBeforeClosing(window, () => inspector.call('localProxy', {}));
   showMenu(window, []);
   openGateway(window, relayFor(window));
   await window.loadURL(PAGE_URL).catch((error: unknown) => {

@@ -75,6 +75,10 @@ function viewMenu(window: BrowserWindow): Item[] {
     SEPARATOR,
     { role: 'resetZoom' },
     { role: 'zoomIn' },
+    // The role's own key is Ctrl+Plus, which needs Shift on most keyboards.
+    ...['=', 'numadd'].map(
+      (key): Item => ({ role: 'zoomIn', accelerator: `CmdOrCtrl+${key}`, visible: false }),
+    ),
     { role: 'zoomOut' },
     { role: 'togglefullscreen' },
     SEPARATOR,

@@ -1,9 +1,12 @@
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { app, BrowserWindow, dialog, Menu, nativeTheme, screen } from 'electron';
+import type { LocalProxyInfo } from '../../shared/contract/traffic.ts';
 import { builtFile } from '../installation.ts';
 import { MINIMUM_SIZE, recallSize, rememberSize } from './window-size.ts';
 
 const CRASH_LOOP_MS = 5000;
+const ANSWER_MS = 2000;
 
 function forbidLeaving({ webContents }: BrowserWindow): void {
   webContents.setWindowOpenHandler(() => ({ action: 'deny' }));
@@ -37,6 +40,35 @@ function offerTextMenu(window: BrowserWindow): void {
     if (!isEditable && selectionText === '') return;
     const roles = isEditable ? (['cut', 'copy', 'paste', 'selectAll'] as const) : (['copy'] as const);
     Menu.buildFromTemplate(roles.map((role) => ({ role }))).popup({ window });
+  });
+}
+
+/** The local proxy ends with the window, and the programs that use it would then fail. */
+export function askBeforeClosing(
+  window: BrowserWindow,
+  localProxy: () => Promise<LocalProxyInfo | null>,
+): void {
+  let state: 'open' | 'asking' | 'closing' = 'open';
+  async function mayClose(): Promise<boolean> {
+    // An inspector that is busy or has failed must not keep the window open.
+    const proxy = await Promise.race([localProxy().catch(() => null), delay(ANSWER_MS, null)]);
+    if (proxy === null || proxy.connections === 0) return true;
+    const { response } = await dialog.showMessageBox(window, {
+      type: 'question',
+      message: 'Programs have been using the local proxy.',
+      detail: `Closing the window stops the proxy at ${proxy.url}, and their next requests will fail.`,
+      buttons: ['Keep It Open', 'Close Anyway'],
+      cancelId: 0,
+    });
+    return response === 1;
+  }
+  window.on('close', async (event) => {
+    if (state === 'closing') return;
+    event.preventDefault();
+    if (state === 'asking') return;
+    state = 'asking';
+    state = (await mayClose()) ? 'closing' : 'open';
+    if (state === 'closing') window.close();
   });
 }
 

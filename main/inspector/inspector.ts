@@ -10,13 +10,16 @@ import {
 import { CachescopeError, codeOf, fromFailure, messageOf, toFailure } from '../../shared/errors.ts';
 import { toStream } from '../client/body.ts';
 import { readDecoded } from '../sources/source-entry.ts';
+import { isDamage } from '../store/sqlite/doctor/damage.ts';
 import { bodyHandlers } from './handlers/bodies.ts';
 import { cacheHandlers } from './handlers/caches.ts';
 import { changeHandlers } from './handlers/changes.ts';
 import { detailHandlers } from './handlers/detail.ts';
 import { doctorHandlers } from './handlers/doctor.ts';
+import { editHandlers } from './handlers/edits.ts';
 import type { Handlers } from './handlers/handler.ts';
 import { listHandlers } from './handlers/lists.ts';
+import { preferenceHandlers } from './handlers/preferences.ts';
 import { proxyHandlers } from './handlers/proxies.ts';
 import { refreshHandlers } from './handlers/refresh.ts';
 import { requestHandlers } from './handlers/request.ts';
@@ -40,6 +43,8 @@ const HANDLERS: Handlers = {
   ...refreshHandlers,
   ...requestHandlers,
   ...settingsHandlers,
+  ...preferenceHandlers,
+  ...editHandlers,
   ...scrapingHandlers,
   ...proxyHandlers,
   ...trafficHandlers,
@@ -114,6 +119,10 @@ function asCachescopeError(error: unknown): CachescopeError {
   if (error instanceof CachescopeError) return error;
   const code = codeOf(error) ?? '';
   if (!code.startsWith('SQLITE_')) return Object.assign(fromFailure(toFailure(error)), { cause: error });
+  if (isDamage(error)) {
+    const message = `The cache is damaged (${messageOf(error)}). "cachescope doctor --salvage" rescues what is readable in it.`;
+    return new CachescopeError('CACHE_UNAVAILABLE', message, { cause: error });
+  }
   const remedy = code.startsWith('SQLITE_BUSY')
     ? 'Another program is writing to it; try again.'
     : 'Check the file, its permissions and the free disk space.';

@@ -10,7 +10,7 @@ import { idOf, type Locations } from './locations.ts';
 export class LocalProxyRunner {
   readonly #settings: Configuration;
   readonly #locations: Locations;
-  #running: { info: LocalProxyInfo; close(): Promise<void> } | undefined;
+  #running: { info(): LocalProxyInfo; close(): Promise<void> } | undefined;
   #turn: Promise<unknown> = Promise.resolve();
 
   constructor(settings: Configuration, locations: Locations) {
@@ -19,7 +19,7 @@ export class LocalProxyRunner {
   }
 
   get info(): LocalProxyInfo | null {
-    return this.#running?.info ?? null;
+    return this.#running?.info() ?? null;
   }
 
   /** Takes the place of a proxy that is running. */
@@ -46,7 +46,7 @@ export class LocalProxyRunner {
         authority: saved?.authority,
       });
       const origin = options.origin && maskUrl(options.origin);
-      const info = {
+      const fixed = {
         url: proxy.url,
         port: proxy.port,
         cache,
@@ -54,8 +54,11 @@ export class LocalProxyRunner {
         shared: options.shared,
         certificate: saved?.info.path,
       };
-      this.#running = { info, close: () => proxy.close() };
-      return info;
+      this.#running = {
+        info: () => ({ ...fixed, connections: proxy.connections() }),
+        close: () => proxy.close(),
+      };
+      return this.#running.info();
     });
   }
 

@@ -1,10 +1,11 @@
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { CacheInfo, Session } from '../../shared/contract/caches.ts';
 import type { Via } from '../../shared/contract/traffic.ts';
 import { CachescopeError, toFailure } from '../../shared/errors.ts';
 import { addSecretNames } from '../../shared/secrets.ts';
 import { defaultCachePath } from '../home.ts';
 import { Configuration } from '../settings/configuration.ts';
+import { JsonFile } from '../settings/json-file.ts';
 import type { SystemKeyring } from '../settings/passwords.ts';
 import { openSource } from '../sources/open.ts';
 import type { SourceOptions } from '../sources/source.ts';
@@ -37,6 +38,7 @@ export class Workspace {
   readonly settings: Configuration;
   readonly connection: ConnectionMonitor;
   readonly proxy: LocalProxyRunner;
+  readonly preferences: JsonFile;
   readonly #locations = new Locations();
   readonly #defaultId: string;
   /** In the order of opening. */
@@ -51,6 +53,7 @@ export class Workspace {
     this.settings = new Configuration(options.home, { keyring: options.keyring });
     this.connection = new ConnectionMonitor(this.settings, options.now);
     this.proxy = new LocalProxyRunner(this.settings, this.#locations);
+    this.preferences = new JsonFile(join(options.home, 'window.json'));
     this.#defaultId = resolve(defaultCachePath(options.home));
     this.#start = options.location ?? this.#defaultId;
   }
@@ -91,7 +94,7 @@ export class Workspace {
       problem = toFailure(error).message;
     }
     const caches = [...this.#caches.keys()].reverse().map((id) => this.describe(id));
-    return { version, caches, recent: recentCaches(home), problem };
+    return { version, caches, recent: recentCaches(home), problem, start: idOf(this.#start) };
   }
 
   async openAndRemember(location: string, create: boolean): Promise<CacheInfo> {

@@ -2,9 +2,9 @@ import { type HeaderList, hasHeader } from '../../shared/headers.ts';
 import type { Reason } from '../../shared/reasons.ts';
 import { type Directives, deltaMs, directivesOf, requestDirectivesOf } from './cache-control.ts';
 import { withAskedAge } from './forced.ts';
-import { ageMs, type Freshness, freshnessOf, isFresh } from './freshness.ts';
+import { ageMs, type Freshness, freshnessOf, isFresh, overriddenBy } from './freshness.ts';
 import type { CacheRequest, StoredResponse } from './model.ts';
-import { select, selectAnyCopy } from './selection.ts';
+import { select, selectAnyCopy, selectEdited } from './selection.ts';
 import { graceEndMs, staleForbiddenBy } from './staleness.ts';
 import { conditionsFor } from './validation.ts';
 
@@ -33,6 +33,9 @@ export function decide<Stored extends StoredResponse>(
   stored: readonly Stored[],
   nowMs: number,
 ): Decision<Stored> {
+  const edited = selectEdited(request, stored);
+  if (edited !== undefined)
+    return { action: 'serve', entry: edited, stale: false, reason: { code: 'edited' } };
   const asked = requestDirectivesOf(request.headers);
   const decision = decideWithNetwork(request, asked, stored, nowMs);
   const mayUseAnyCopy = request.offline && (request.mode === 'default' || request.mode === 'only-if-cached');
@@ -79,7 +82,7 @@ function decideWithNetwork<Stored extends StoredResponse>(
     }
   }
 
-  const reason = objection ?? staleReason(freshness);
+  const reason = objection ?? staleReason(entry, freshness);
   const conditions = request.forced?.post ? [] : conditionsFor(entry, request.ignoreEtag);
   return conditions.length > 0
     ? { action: 'revalidate', entry, conditions, reason }
@@ -120,7 +123,7 @@ function acceptsStale(
   return nowMs - freshness.expiresAtMs <= limitMs;
 }
 
-function staleReason({ lifetime }: Freshness): Reason {
-  if (lifetime.source === 'override') return { code: 'expired' };
+function staleReason(entry: StoredResponse, { lifetime }: Freshness): Reason {
+  if (lifetime.source === 'override') return { code: overriddenBy(entry) };
   return { code: lifetime.source === 'no-cache' ? 'response-no-cache' : 'stale' };
 }

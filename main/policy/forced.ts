@@ -107,8 +107,8 @@ export function targetOf({ headers, url }: Pick<StoredResponse, 'headers' | 'url
 }
 
 /** Whether `stored` holds only for as long as the page that it leads to is kept. */
-export function dependsOnPage({ forced, status }: StoredResponse): boolean {
-  return forced?.kind === 'aggressive' && isRedirect(status) && !isPermanentRedirect(status);
+export function dependsOnPage({ forced, status, isEdited }: StoredResponse): boolean {
+  return !isEdited && forced?.kind === 'aggressive' && isRedirect(status) && !isPermanentRedirect(status);
 }
 
 function forcedLifetimeOf(

@@ -10,7 +10,10 @@ const HEURISTIC_FRACTION = 0.1;
 /** No estimate exceeds a day, so that a mistaken permanent redirect heals by itself. */
 const MAX_ESTIMATE_MS = 24 * 60 * 60 * 1000;
 
+const END_OF_TIME_MS = Date.UTC(9999, 11, 31);
+
 type LifetimeSource =
+  | 'edited'
   | 'override'
   | 'kept'
   | 'no-cache'
@@ -66,7 +69,7 @@ function workOutFreshness(response: StoredResponse, scope: Scope): Freshness {
   const { responseTimeMs, forced } = response;
   const directives = directivesOf(response.headers);
   const dateMs = parseHttpDate(firstHeader(response.headers, 'date'), responseTimeMs) ?? responseTimeMs;
-  const initialAge = forced ? NEW : initialAgeOf(response, dateMs);
+  const initialAge = forced || response.isEdited ? NEW : initialAgeOf(response, dateMs);
   const generatedAtMs =
     responseTimeMs - Math.max(initialAge.apparentMs, initialAge.headerMs + initialAge.delayMs);
   const lifetime =
@@ -74,6 +77,14 @@ function workOutFreshness(response: StoredResponse, scope: Scope): Freshness {
     explicitLifetime(response, directives, scope, dateMs) ??
     estimatedLifetime(response, directives, dateMs);
   return { directives, lifetime, initialAge, generatedAtMs, expiresAtMs: generatedAtMs + lifetime.ms };
+}
+
+/** Who has set the expiry of a response that has an override. */
+export function overriddenBy({
+  expiredBy,
+  expiryOverrideMs,
+}: StoredResponse): 'expired' | 'if-match-refused' | 'outdated' {
+  return expiredBy?.atMs === expiryOverrideMs ? expiredBy.cause : 'expired';
 }
 
 export function ageMs(freshness: Freshness, nowMs: number): number {
@@ -102,9 +113,10 @@ function initialAgeOf(
 
 /** What the user has set in place of the headers. */
 function imposedLifetime(
-  { expiryOverrideMs, forced }: StoredResponse,
+  { expiryOverrideMs, forced, isEdited }: StoredResponse,
   generatedAtMs: number,
 ): Lifetime | undefined {
+  if (isEdited) return { source: 'edited', ms: END_OF_TIME_MS - generatedAtMs };
   if (expiryOverrideMs !== null) return { source: 'override', ms: expiryOverrideMs - generatedAtMs };
   return forced && { source: 'kept', ms: forced.maxAgeMs };
 }

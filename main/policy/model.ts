@@ -62,6 +62,8 @@ export interface StoredResponse {
   responseTimeMs: number;
   /** An expiry set by the user, which overrules the headers until the origin is next asked. */
   expiryOverrideMs: number | null;
+  /** Set where the cache itself chose the expiry at `atMs`. Another override is the user's. */
+  expiredBy?: { cause: 'if-match-refused' | 'outdated'; atMs: number };
   forced?: ForcedLifetime;
   /** The body of a kept POST, in base64. */
   requestBody?: string;

@@ -25,6 +25,17 @@ export function select<Stored extends StoredResponse>(
   return { reason: delay ?? otherKind ?? { code: 'not-cached' } };
 }
 
+/** An edit answers every request that its response fits, however that request is cached. */
+export function selectEdited<Stored extends StoredResponse>(
+  request: CacheRequest,
+  stored: readonly Stored[],
+): Stored | undefined {
+  return newestFirst(stored).find(
+    (entry) =>
+      entry.isEdited && (unfitness(request, entry) ?? varyMismatch(request.headers, entry)) === undefined,
+  );
+}
+
 /** For when there is no network: the newest copy of any kind, and of another variant if need be. */
 export function selectAnyCopy<Stored extends StoredResponse>(
   request: CacheRequest,

@@ -7,6 +7,7 @@ import type {
   Undone,
 } from '../../shared/contract/caches.ts';
 import type {
+  Branches,
   EntryPage,
   EntryRow,
   EntryVersion,
@@ -115,6 +116,7 @@ export interface CacheSource {
   listIds(query: Query, job: Job): Promise<string[]>;
   measure(filter: Filter, job: Job): Promise<Amount>;
   hosts(): Promise<Share[]>;
+  branches(within: string | null): Promise<Branches>;
   overview(): Promise<Overview>;
   /** Every stored redirect, the newest first. */
   redirects(): Promise<RedirectHop[]>;

@@ -1,6 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import type { Change, Pulse } from '../../shared/contract/caches.ts';
-import type { EntryPage, EntryRow, Overview, RedirectHop, Share } from '../../shared/contract/entries.ts';
+import type {
+  Branches,
+  EntryPage,
+  EntryRow,
+  Overview,
+  RedirectHop,
+  Share,
+} from '../../shared/contract/entries.ts';
 import { OWN_FORMAT } from '../../shared/contract/space.ts';
 import { CachescopeError, codeOf } from '../../shared/errors.ts';
 import type { Filter } from '../../shared/filter/model.ts';
@@ -22,6 +29,7 @@ import { summarise } from '../store/summary.ts';
 import { EntryScanner } from './scanner.ts';
 import type { CacheSource, Maintenance, Past, SourceEntry, SourceOptions, TrafficLog } from './source.ts';
 import { ownEntry } from './source-entry.ts';
+import { variantLabel } from './variant-labels.ts';
 
 const DAMAGED_HEAD = 'The stored headers cannot be read.';
 
@@ -115,7 +123,16 @@ export class SqliteSource implements CacheSource {
   async list(query: Query, job: Job): Promise<EntryPage> {
     const { file, catalog } = this.#current();
     const { rows, total } = await catalog.list(query, job);
-    return { rows: rows.map((row) => marked(row, file.entry(row.id))), total };
+    const byKey = new Map<string, Entry[]>();
+    const labelled = (row: EntryRow): EntryRow => {
+      const entry = file.entry(row.id);
+      if (entry === undefined || entry.variant === '') return marked(row, entry);
+      const all = byKey.get(entry.key) ?? file.lookup(entry.key);
+      byKey.set(entry.key, all);
+      const variant = variantLabel(entry, all);
+      return variant === undefined ? marked(row, entry) : { ...marked(row, entry), variant };
+    };
+    return { rows: rows.map(labelled), total };
   }
 
   async listIds(query: Query, job: Job): Promise<string[]> {
@@ -128,6 +145,10 @@ export class SqliteSource implements CacheSource {
 
   async hosts(): Promise<Share[]> {
     return this.#catalog.totals.hosts();
+  }
+
+  async branches(within: string | null): Promise<Branches> {
+    return this.#catalog.branches(within);
   }
 
   async overview(): Promise<Overview> {
@@ -266,5 +287,6 @@ async function bodyOf(file: CacheFile, id: string, stored: Entry | undefined): P
 }
 
 function marked(row: EntryRow, stored: Entry | undefined): EntryRow {
-  return stored === undefined ? { ...row, problem: DAMAGED_HEAD } : row;
+  if (stored === undefined) return { ...row, problem: DAMAGED_HEAD };
+  return stored.isEdited ? { ...row, edited: true } : row;
 }

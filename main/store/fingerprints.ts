@@ -23,9 +23,19 @@ export function concealUrl(url: string): string {
   );
 }
 
-/** The name of a parameter of which `url` has only the fingerprint. */
-export function concealedParam(url: string): string | undefined {
-  return /[?&;]([^=&;?]+)=sha256:[\da-f]{32}(?:&|$)/.exec(url)?.[1];
+const CONCEALED_PARAM = /(?<=[?&;]([^=&;?]+)=)sha256:[\da-f]{32}(?=&|$)/g;
+
+/** The names of the parameters of which `url` has only the fingerprint. */
+export function concealedParams(url: string): string[] {
+  return [...url.matchAll(CONCEALED_PARAM)].map(([, name = '']) => name);
+}
+
+/** `url` with the value that `secretOf` gives, as it was sent or unescaped, in place of each fingerprint. */
+export function revealUrl(url: string, secretOf: (name: string) => string): string {
+  return url.replace(CONCEALED_PARAM, (held, name: string) => {
+    const value = secretOf(name);
+    return fingerprint(value, originOf(url)) === held ? value : encodeURIComponent(value);
+  });
 }
 
 /** The headers of a stored request, with a fingerprint for any secret that is still in the clear. */

@@ -10,7 +10,7 @@ type SavedHead = Omit<Head, 'forced'> & { kept?: ForcedLifetime };
 
 export function encodeHead(response: StoredResponse): string {
   const { method, url, requestHeaders, identity, scope, status, statusText, httpVersion, headers } = response;
-  const { requestTimeMs, responseTimeMs, forced: kept, requestBody, cookies, isEdited } = response;
+  const { requestTimeMs, responseTimeMs, forced: kept, requestBody, cookies, isEdited, expiredBy } = response;
   const request = {
     method,
     url,
@@ -22,6 +22,7 @@ export function encodeHead(response: StoredResponse): string {
     requestBody,
     cookies,
     isEdited,
+    expiredBy,
   };
   return JSON.stringify({
     ...request,

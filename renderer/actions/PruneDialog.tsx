@@ -3,14 +3,19 @@ import type { CacheInfo } from '../../shared/contract/caches.ts';
 import { pruneFilter } from '../../shared/filter/prune.ts';
 import { formatBytes } from '../../shared/format.ts';
 import { useCall } from '../inspector/queries.ts';
-import { closeDialog, Dialog } from '../ui/Dialog.tsx';
+import { closeDialog, Dialog, showDialog } from '../ui/Dialog.tsx';
 import { Notice } from '../ui/states.tsx';
 import { countEntries, remove } from './changes.ts';
 
 const AGES = { '1d': 'a day', '7d': 'a week', '30d': '30 days', '1y': 'a year' };
 
-export function PruneDialog({ cache }: { cache: CacheInfo }): ReactNode {
-  const [olderThan, setOlderThan] = useState('');
+export function askToPrune(cache: CacheInfo): void {
+  showDialog(<PruneDialog cache={cache} />);
+}
+
+function PruneDialog({ cache }: { cache: CacheInfo }): ReactNode {
+  // Package managers use their files whatever the headers say, so there only the age tells.
+  const [olderThan, setOlderThan] = useState(cache.changes === 'allowed' ? '' : '30d');
   const selection = { filter: pruneFilter(olderThan || undefined) };
   const { data, error } = useCall('measure', { cache: cache.id, selection });
   const count = data?.count ?? 0;
@@ -21,7 +26,10 @@ export function PruneDialog({ cache }: { cache: CacheInfo }): ReactNode {
   return (
     <Dialog
       title={`Prune “${cache.name}”`}
-      description="Pinned entries stay. A stale entry that is deleted can no longer be revalidated, or used offline."
+      description={
+        cache.unable.undo ??
+        'Pinned and edited entries stay. A stale entry that is deleted can no longer be revalidated, or used offline.'
+      }
       submit={{ label: 'Prune', danger: true, disabled: count === 0, run }}
     >
       <label className="labelled">

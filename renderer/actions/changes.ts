@@ -1,4 +1,4 @@
-import { describeUndone } from '../../shared/changes.ts';
+import { describeChange, describeUndone } from '../../shared/changes.ts';
 import type { CacheInfo, Change } from '../../shared/contract/caches.ts';
 import type { Selection } from '../../shared/contract/calls.ts';
 import { formatBytes, formatRelative, plural } from '../../shared/format.ts';
@@ -34,8 +34,16 @@ export function countEntries(count: number): string {
   return plural(count, 'entry', 'entries');
 }
 
+/** Of what the user last did here. It is `null` if that changed nothing. */
+let ownToken: string | null = null;
+
+export function noteOwnChange(token: string | null): void {
+  ownToken = token;
+}
+
 export function announce(cache: CacheInfo, { undo: token, freedBytes }: Change, text: string): void {
   refreshAnswers();
+  noteOwnChange(token);
   if (token !== null) showToast('done', text, { label: 'Undo', run: () => undo(cache, token) });
   else
     showToast(
@@ -49,6 +57,8 @@ export async function expire({ cache, selection }: Target, at?: number): Promise
     inspect('expire', { cache: cache.id, selection, at }, options),
   );
   if (change === undefined) return;
+  if (change.count === 0)
+    return void showToast('note', 'Nothing was expired. An edited entry is served until it is restored.');
   const entries = countEntries(change.count);
   const text =
     at === undefined ? `Expired ${entries}.` : `Set ${entries} to expire ${formatRelative(at, Date.now())}.`;
@@ -67,15 +77,43 @@ export async function remove({ cache, selection, onDeleted }: Target): Promise<v
   announce(cache, change, `Deleted ${countEntries(change.count)}.`);
 }
 
-/** Without a token, it takes back the last change that any program has made. */
-export async function undo(cache: CacheInfo, given?: string): Promise<void> {
-  const undone = await runJob('Undoing…', async ({ signal }) => {
-    const token = given ?? (await inspect('lastChange', { cache: cache.id }))?.token;
-    return token === undefined ? null : inspect('undo', { cache: cache.id, token }, { signal });
-  });
+export async function restore({ cache, selection, count }: Target, version?: number): Promise<void> {
+  const change = await runJob('Restoring…', (options) =>
+    inspect('restore', { cache: cache.id, selection, version }, options),
+  );
+  if (change === undefined) return;
+  const none =
+    version === undefined
+      ? 'There is no earlier version to restore.'
+      : 'Another entry now answers those requests. Delete that one first.';
+  if (change.count === 0) return void showToast('note', none);
+  const rest =
+    count > change.count ? ` ${plural(count - change.count, 'other has', 'others have')} none.` : '';
+  announce(
+    cache,
+    change,
+    version === undefined
+      ? `Restored the previous version of ${countEntries(change.count)}.${rest}`
+      : `Restored version ${version}.`,
+  );
+}
+
+export async function undo(cache: CacheInfo, token: string): Promise<void> {
+  const undone = await runJob('Undoing…', ({ signal }) =>
+    inspect('undo', { cache: cache.id, token }, { signal }),
+  );
   refreshAnswers();
   if (undone) showToast('done', describeUndone(undone, Date.now()));
-  else if (undone === null) showToast('note', cache.unable.undo ?? 'There is nothing to undo.');
+}
+
+/** The last change may be an older one, or another program's. Then it is named first. */
+export async function undoLast(cache: CacheInfo): Promise<void> {
+  const last = await runJob('Undoing…', () => inspect('lastChange', { cache: cache.id }));
+  if (last === null) showToast('note', cache.unable.undo ?? 'There is nothing to undo.');
+  if (!last) return;
+  if (last.token === ownToken) return undo(cache, last.token);
+  const description = `This takes back ${describeChange(last, Date.now())}.`;
+  askFirst({ title: 'Undo an earlier change?', description, label: 'Undo' }, () => undo(cache, last.token));
 }
 
 export async function nuke(cache: CacheInfo): Promise<void> {

@@ -1,42 +1,36 @@
 import {
   CalendarClock,
   Copy,
+  GitCompare,
+  History,
   type LucideIcon,
+  Pencil,
   RefreshCw,
+  Send,
   ShieldCheck,
   Terminal,
   TimerOff,
   Trash2,
 } from 'lucide-react';
 import type { Ability, CacheInfo } from '../../shared/contract/caches.ts';
+import type { Sort } from '../../shared/contract/calls.ts';
 import type { EntryRow } from '../../shared/contract/entries.ts';
+import { plural } from '../../shared/format.ts';
+import type { Shell } from '../../shared/shell.ts';
 import { COMMANDS, type CommandId, shortcutOf } from '../commands/commands.ts';
 import { inspect } from '../inspector/inspect.ts';
-import { refreshAnswers } from '../inspector/queries.ts';
+import { openEntryInRequest } from '../request/open-in-request.ts';
+import type { WorkspaceState } from '../shell/context.ts';
 import { askFirst, showDialog } from '../ui/Dialog.tsx';
-import { copyText, runJob, showToast } from '../ui/toasts.tsx';
+import { attempt, copyText, runJob, showToast } from '../ui/toasts.tsx';
 import type { Action } from './changes.ts';
-import { countEntries, expire, remove, type Target } from './changes.ts';
+import { countEntries, expire, remove, restore, type Target } from './changes.ts';
+import { CompareDialog } from './Diff.tsx';
 import { ExpiryDialog } from './ExpiryDialog.tsx';
 import { pinActions } from './pins.ts';
-import { showRefreshReport } from './RefreshDialog.tsx';
+import { refresh } from './refresh.tsx';
 
-/** A slip of the finger should not send more requests than this. */
-const UNASKED_REQUESTS = 20;
-
-function refresh({ cache, selection, count }: Target, how: 'revalidate' | 'refetch'): void {
-  const run = async (): Promise<void> => {
-    const report = await runJob('Asking the origin…', (options) =>
-      inspect('refresh', { cache: cache.id, selection, how }, options),
-    );
-    refreshAnswers();
-    if (report) showRefreshReport(report);
-  };
-  const label = COMMANDS[how].title;
-  const description = 'This sends one request for each entry. You can cancel at any point.';
-  if (count <= UNASKED_REQUESTS) void run();
-  else askFirst({ title: `${label} ${countEntries(count)}?`, description, label }, run);
-}
+const SHELL: Shell = navigator.userAgent.includes('Windows') ? 'cmd' : 'posix';
 
 function deleteEntries(target: Target): void {
   const description = target.cache.unable.undo;
@@ -105,16 +99,87 @@ export function actionsOn(target: Target): Action[] {
     run: () => run(target),
   }));
   // Delete stays last.
-  return actions.toSpliced(-1, 0, ...pinActions(target));
+  return [
+    ...compareActions(target),
+    ...actions.toSpliced(-1, 0, ...pinActions(target), ...restoreActions(target)),
+  ];
+}
+
+function compareActions({ cache, selection, count }: Target): Action[] {
+  const run = (): Promise<void> =>
+    attempt(async () => {
+      const sort = { by: 'storedAt', descending: false } as const;
+      const filter = 'ids' in selection ? `id:${selection.ids}` : selection.filter;
+      showDialog(
+        <CompareDialog
+          cache={cache.id}
+          ids={await inspect('listIds', { cache: cache.id, filter, sort, offset: 0, limit: 2 })}
+        />,
+      );
+    });
+  return count === 2 ? [{ ...named('compare'), icon: GitCompare, help: 'Show how the two differ', run }] : [];
+}
+
+function restoreActions(target: Target): Action[] {
+  if (target.cache.unable.undo !== undefined) return [];
+  return [
+    {
+      ...named('restore'),
+      icon: History,
+      help: 'Bring back the response that each had before',
+      run: () => restore(target),
+    },
+  ];
+}
+
+/** What one entry can be taken to: the editor, or the Request view. */
+export function workActions(workspace: WorkspaceState, { id, url }: Pick<EntryRow, 'id' | 'url'>): Action[] {
+  const { cache } = workspace;
+  const cannotEdit =
+    cache.unable.fetch ?? (cache.unable.undo && 'Only the entries of a cache file can be edited.');
+  return [
+    {
+      ...named('edit'),
+      icon: Pencil,
+      help: 'Change its status, headers or body',
+      unable: cannotEdit,
+      run: () => attempt(async () => (await import('./EditDialog.tsx')).openEditor(cache, id)),
+    },
+    {
+      ...named('open-in-request'),
+      icon: Send,
+      help: 'Fill the Request view with its request',
+      unable: cache.unable.fetch ?? (url === null ? 'The URL of this entry is not known.' : undefined),
+      run: () => openEntryInRequest(workspace, id),
+    },
+  ];
+}
+
+export function copyUrlsAction({ cache, selection, count }: Target, sort: Sort): Action {
+  const run = async (): Promise<void> => {
+    const urls = await runJob('Copying…', ({ signal }) =>
+      inspect('urls', { cache: cache.id, selection, sort }, { signal }),
+    );
+    if (urls)
+      await copyText(
+        urls.join('\n'),
+        `${plural(urls.length, 'URL')}${urls.length < count ? ` of ${countEntries(count)}` : ''}`,
+      );
+  };
+  return { ...named('copy-urls'), icon: Copy, help: 'Copy their URLs, one on each line', run };
 }
 
 async function copyCurl(cache: CacheInfo, id: string, reveal: boolean): Promise<void> {
   const entry = await runJob('Copying…', ({ signal }) =>
-    inspect('entry', { cache: cache.id, id, reveal }, { signal }),
+    inspect('entry', { cache: cache.id, id, reveal, shell: SHELL }, { signal }),
   );
   if (entry === undefined) return;
   if (entry.curl === null) showToast('note', 'This cache does not record the request.');
-  else await copyText(entry.curl, entry.hasSecrets && !reveal ? 'as curl, with secrets masked' : 'as curl');
+  else
+    await copyText(
+      entry.curl,
+      `as curl${SHELL === 'cmd' ? ' for cmd' : ''}${entry.hasSecrets && !reveal ? ', with secrets masked' : ''}`,
+    );
 }
 
 export function copyActions(cache: CacheInfo, { id, url }: EntryRow, reveal: boolean): Action[] {

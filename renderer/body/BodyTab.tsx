@@ -1,3 +1,5 @@
+import { Copy } from 'lucide-react';
+import { copyBody } from './bytes.ts';
 import './body.css';
 import { Download, File } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
@@ -81,6 +83,9 @@ function Body({ body }: { body: StoredBody }): ReactNode {
         />
       </div>
       <div className="body-save">
+        {body.info.language !== null && (
+          <IconButton icon={Copy} label="Copy body" onClick={() => copyBody(body, mode.label === 'Pretty')} />
+        )}
         <IconButton icon={Download} label="Save as…" onClick={() => saveBody(body)} />
       </div>
       {mode.render(body)}

@@ -1,3 +1,6 @@
+import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
+import type { ViewUpdate } from '@codemirror/view';
+import { useEffectEvent } from 'react';
 import './code.css';
 import { css } from '@codemirror/lang-css';
 import { html } from '@codemirror/lang-html';
@@ -33,9 +36,9 @@ function selectAll(view: EditorView): boolean {
   return true;
 }
 
-const VIEWER: Extension = [
-  EditorView.editable.of(false),
-  EditorState.readOnly.of(true),
+const READING: Extension = [EditorView.editable.of(false), EditorState.readOnly.of(true), foldGutter()];
+const TYPING: Extension = [history(), keymap.of([...defaultKeymap, ...historyKeymap])];
+const COMMON: Extension = [
   // CRLF stays two characters, so that the offsets of matches hold.
   EditorState.lineSeparator.of('\n'),
   highlightSpecialChars({ specialChars: /(?![\t\n\r])[\p{Cc}\p{Bidi_Control}]/gu }),
@@ -59,20 +62,53 @@ interface CodeProps {
   marks?: Range[];
   /** The one of `marks` to scroll to. */
   current?: Range;
+  /** With it, the text can be typed in. */
+  onChange?(text: string): void;
+  /** Takes the place of copying, when all is selected. */
+  onCopyAll?(): void;
 }
 
 /** Highlighted text that can be read, folded and copied. */
-export function Code({ text, language, firstLine = 1, marks, current }: CodeProps): ReactNode {
+export function Code({
+  text,
+  language,
+  firstLine = 1,
+  marks,
+  current,
+  onChange,
+  onCopyAll,
+}: CodeProps): ReactNode {
+  const isEditable = onChange !== undefined;
+  const report = useEffectEvent(
+    ({ docChanged, state }: ViewUpdate) => docChanged && onChange?.(state.doc.toString()),
+  );
+  const copy = useEffectEvent(({ state }: EditorView): boolean => {
+    const { from, to } = state.selection.main;
+    if (onCopyAll === undefined || to - from < state.doc.length) return false;
+    onCopyAll();
+    return true;
+  });
   const parent = useRef<HTMLDivElement>(null);
   const [view, setView] = useState<EditorView | null>(null);
 
   useEffect(() => {
     const numbers = lineNumbers({ formatNumber: (line) => String(line + firstLine - 1) });
-    const extensions = [VIEWER, numbers, foldGutter(), LANGUAGES[language ?? 'plain'](), marking.of([])];
+    const events = [
+      EditorView.updateListener.of((update) => report(update)),
+      EditorView.domEventHandlers({ copy: (_, view) => copy(view) }),
+    ];
+    const extensions = [
+      COMMON,
+      numbers,
+      isEditable ? TYPING : READING,
+      events,
+      LANGUAGES[language ?? 'plain'](),
+      marking.of([]),
+    ];
     const created = new EditorView({ doc: text, extensions, parent: parent.current ?? undefined });
     setView(created);
     return () => created.destroy();
-  }, [text, language, firstLine]);
+  }, [text, language, firstLine, isEditable]);
 
   useEffect(() => {
     if (view === null) return;

@@ -8,6 +8,7 @@ import { IconButton } from '../ui/Button.tsx';
 import { Loaded, Spinner } from '../ui/states.tsx';
 import { useSettled } from '../ui/time.ts';
 import type { StoredBody } from './bytes.ts';
+import { copyBody } from './bytes.ts';
 import { Code } from './Code.tsx';
 import { Pager } from './Pager.tsx';
 
@@ -74,8 +75,9 @@ export function TextBody({
       </search>
       <div className="body-content">
         <Loaded query={query} what="the text">
-          {({ text, firstLine }) => (
+          {({ text, firstLine, pageCount }) => (
             <Code
+              onCopyAll={pageCount > 1 ? () => copyBody({ entry, version, info }, pretty) : undefined}
               text={text}
               language={info.language}
               firstLine={firstLine}

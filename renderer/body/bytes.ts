@@ -1,6 +1,7 @@
 import type { BodyInfo } from '../../shared/contract/bodies.ts';
+import { plural } from '../../shared/format.ts';
 import { inspect } from '../inspector/inspect.ts';
-import { runJob } from '../ui/toasts.tsx';
+import { copyText, runJob } from '../ui/toasts.tsx';
 import { fromBase64 } from './hex.ts';
 
 /** The most that one `bodyBytes` call may ask for. */
@@ -30,4 +31,24 @@ export async function saveBody({ entry, info }: StoredBody): Promise<void> {
     link.click();
     setTimeout(() => URL.revokeObjectURL(link.href), DOWNLOAD_START_MS);
   });
+}
+
+/** Every page of a body's text. */
+export async function wholeText(
+  entry: StoredBody['entry'],
+  pretty: boolean,
+  signal?: AbortSignal,
+): Promise<string> {
+  let whole = '';
+  for (let page = 0, count = 1; page < count; page++) {
+    const { text, pageCount } = await inspect('bodyText', { ...entry, pretty, page }, { signal });
+    whole += text;
+    count = pageCount;
+  }
+  return whole;
+}
+
+export async function copyBody({ entry }: StoredBody, pretty: boolean): Promise<void> {
+  const text = await runJob('Copying…', ({ signal }) => wholeText(entry, pretty, signal));
+  if (text !== undefined) await copyText(text, `the whole body, ${plural(text.length, 'character')}`);
 }

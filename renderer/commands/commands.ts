@@ -9,7 +9,7 @@ export interface Command {
 export const COMMANDS = {
   'show-palette': { title: 'Find a command', group: 'General', keys: ['Mod+k'] },
   'focus-filter': { title: 'Filter entries', group: 'General', keys: ['/'] },
-  undo: { title: 'Undo expire or delete', group: 'General', keys: ['Mod+z'] },
+  undo: { title: 'Undo the last change', group: 'General', keys: ['Mod+z'] },
   'find-in-body': { title: 'Search the body', group: 'General', keys: ['Mod+f'] },
   'show-shortcuts': { title: 'Keyboard shortcuts', group: 'General', keys: ['?'] },
 
@@ -39,6 +39,11 @@ export const COMMANDS = {
   pin: { title: 'Pin', group: 'Act on the selection', keys: ['p'] },
   unpin: { title: 'Unpin', group: 'Act on the selection', keys: ['Shift+p'] },
   delete: { title: 'Delete', group: 'Act on the selection', keys: ['Delete', 'Backspace'] },
+  edit: { title: 'Edit…', group: 'Act on the selection', keys: ['F2'] },
+  restore: { title: 'Restore previous version', group: 'Act on the selection', keys: ['Shift+r'] },
+  compare: { title: 'Compare', group: 'Act on the selection', keys: ['d'] },
+  'open-in-request': { title: 'Open in Request', group: 'Act on the selection', keys: ['o'] },
+  'copy-urls': { title: 'Copy the selected URLs', group: 'Act on the selection', keys: ['Mod+c'] },
   'copy-url': { title: 'Copy URL', group: 'Act on the selection', keys: ['c'] },
   'copy-curl': { title: 'Copy as curl', group: 'Act on the selection', keys: ['Shift+c'] },
 } as const satisfies Record<string, Command>;

@@ -27,6 +27,7 @@ export function isTextField(element: unknown): boolean {
 /** Dialogs keep all keys, fields and menus all but the palette's, and a pane the keys that scroll it. */
 function isTaken(id: CommandId, { target, key, defaultPrevented }: KeyboardEvent): boolean {
   if (defaultPrevented) return true;
+  if (id === 'copy-urls' && String(getSelection()) !== '') return true;
   if (!(target instanceof Element)) return false;
   if (target.closest('[role=dialog]')) return true;
   if (isTextField(target) || target.closest('[role=menu]')) return id !== 'show-palette';

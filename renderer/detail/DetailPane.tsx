@@ -1,3 +1,5 @@
+import { workActions } from '../actions/entry-actions.tsx';
+import { HistoryTab } from './HistoryTab.tsx';
 import './detail.css';
 import { FileX, Pin, X } from 'lucide-react';
 import { Tabs } from 'radix-ui';
@@ -61,15 +63,22 @@ function Summary({ entry: { row, statusText, post, isPinned } }: { entry: EntryD
 }
 
 function Detail({ entry, revealed, onReveal }: Revealing & { entry: EntryDetail }): ReactNode {
-  const { cache, view, openEntry } = useWorkspace();
+  const workspace = useWorkspace();
+  const { cache, view, openEntry } = workspace;
+  const hasHistory = cache.unable.undo === undefined;
   const { row, variants, post } = entry;
   const chosen = chosenTab.useValue();
-  const tab = chosen === 'request' && post === null ? 'body' : chosen;
+  const tab =
+    chosen === 'request' && post === null ? 'body' : chosen === 'history' && !hasHistory ? 'why' : chosen;
   const shownUrl = visibleUrl(row.url ?? (keepsOnlyHash(row) ? 'URL kept as a hash' : 'Unknown URL'));
   const { scheme, host, path } = splitUrl(shownUrl);
   const close = (): void => openEntry(null);
   const actions = actionsOn({ ...oneEntry(cache, row.id), isPinned: entry.isPinned, onDeleted: close });
-  const copies = copyActions(cache, row, revealed);
+  const copies = [
+    ...workActions(workspace, row).filter(({ unable }) => unable === undefined),
+    ...copyActions(cache, row, revealed),
+  ];
+  const buttons = actions.filter(({ id }) => id !== 'restore');
   // In Entries, the keys act on the whole selection instead.
   useCommands(handlersOf(view === 'entries' ? copies : [...actions, ...copies]));
 
@@ -97,6 +106,7 @@ function Detail({ entry, revealed, onReveal }: Revealing & { entry: EntryDetail 
           <Tabs.Trigger value="headers">Headers</Tabs.Trigger>
           {post && <Tabs.Trigger value="request">Request</Tabs.Trigger>}
           <Tabs.Trigger value="body">Body</Tabs.Trigger>
+          {hasHistory && <Tabs.Trigger value="history">History</Tabs.Trigger>}
           <Tabs.Trigger value="variants">
             Variants {variants.length > 1 && <span className="tab-count">{variants.length}</span>}
           </Tabs.Trigger>
@@ -121,12 +131,15 @@ function Detail({ entry, revealed, onReveal }: Revealing & { entry: EntryDetail 
             <BodyTab key={row.id} row={row} />
           </Suspense>
         </Tabs.Content>
+        <Tabs.Content value="history" className="scroll tab-page">
+          <HistoryTab id={row.id} />
+        </Tabs.Content>
         <Tabs.Content value="variants" className="scroll tab-page">
           <VariantsTab entry={entry} />
         </Tabs.Content>
       </Tabs.Root>
       <div className="bar bottom detail-actions">
-        <ActionButtons label="This entry" actions={actions} />
+        <ActionButtons label="This entry" actions={buttons} />
       </div>
     </>
   );

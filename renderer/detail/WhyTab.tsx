@@ -1,3 +1,7 @@
+import { History, Pencil } from 'lucide-react';
+import { oneEntry, restore } from '../actions/changes.ts';
+import { useWorkspace } from '../shell/context.ts';
+import { Button } from '../ui/Button.tsx';
 import './why.css';
 import { CircleCheck, CircleHelp, ClockAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
@@ -62,17 +66,25 @@ function ToolExpiry({ at, tool }: NonNullable<Explanation['toolExpiry']>): React
 
 export function WhyTab({ entry: { row, explanation, twin } }: { entry: EntryDetail }): ReactNode {
   const { state, verdict, because, next, arithmetic, timeline, advice, toolExpiry } = explanation;
-  const Icon = STATE_ICONS[state];
+  const { cache } = useWorkspace();
+  const Icon = row.edited ? Pencil : STATE_ICONS[state];
   return (
     <>
       {row.problem !== null && <Notice tone="bad">{row.problem}</Notice>}
-      <div className="verdict" data-tone={STATE_TONES[state]}>
+      <div className="verdict" data-tone={row.edited ? 'violet' : STATE_TONES[state]}>
         <Icon aria-hidden />
         <div className="grow">
           <h3>{verdict}</h3>
           <p>{because}</p>
         </div>
       </div>
+      {row.edited && (
+        <div>
+          <Button icon={History} onClick={() => restore(oneEntry(cache, row.id))}>
+            Restore the original
+          </Button>
+        </div>
+      )}
       {toolExpiry && <ToolExpiry {...toolExpiry} />}
       {next && (
         <section className="stack">

@@ -1,3 +1,6 @@
+import { copyUrlsAction, workActions } from '../actions/entry-actions.tsx';
+import { ColumnsButton, useColumns } from '../ui/table-columns.tsx';
+import { COLUMNS } from './columns.tsx';
 import './entries.css';
 import { Hash, Play, SearchX, Share, Square } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
@@ -22,6 +25,9 @@ import { type Rows, useRows } from './use-rows.ts';
 import { type PickMode, type RowSelection, useSelection } from './use-selection.ts';
 
 export const ENTRY_FILTER_ID = 'entry-filter';
+
+/** For a cache that does not record when it stored its entries. */
+const BY_SIZE: Sort = { by: 'size', descending: true };
 
 function movesOf(selection: RowSelection, view: RowWindow, total: number): CommandHandlers {
   const goTo = (wanted: number, mode: PickMode = 'only'): void => {
@@ -75,9 +81,12 @@ function Tally({ rows, filtered }: { rows: Rows; filtered: boolean }): ReactNode
 }
 
 function EntryList(): ReactNode {
-  const { cache, filter, showEntries, openId } = useWorkspace();
+  const workspace = useWorkspace();
+  const { cache, pulse, filter, showEntries, openId } = workspace;
   const { applied, mistake } = useFilter(filter);
-  const [sort, setSort] = useState<Sort>({ by: 'storedAt', descending: true });
+  const columns = COLUMNS.filter(({ name }) => name === 'url' || !pulse?.lacks?.includes(name));
+  const [chosenSort, setSort] = useState<Sort>({ by: 'storedAt', descending: true });
+  const sort = columns.some(({ name }) => name === chosenSort.by) ? chosenSort : BY_SIZE;
   const [total, setTotal] = useState(0);
   const view = useRowWindow(total, `${sort.by} ${sort.descending} ${applied}`);
   const rows = useRows({ cache: cache.id, filter: applied, sort }, view.first, view.end);
@@ -86,15 +95,22 @@ function EntryList(): ReactNode {
   const topRow = rows.at(view.first);
   if (!hasHashes && topRow && keepsOnlyHash(topRow)) setHasHashes(true);
 
+  const layout = useColumns('entryColumns', columns, view.widthPx, sort.by);
   const selection = useSelection(rows, applied);
   const frozen = rows.outdated || filter !== applied;
   const { count } = selection;
   const target = { cache, selection: selection.value, count, onDeleted: selection.none };
   const actions = frozen || count === 0 ? [] : actionsOn(target);
   const openRow = rows.locate(openId)?.row;
-  const copies = openRow && count === 1 ? copyActions(cache, openRow, false) : [];
+  const copies =
+    openRow && count === 1 ? [...copyActions(cache, openRow, false), ...workActions(workspace, openRow)] : [];
+  const copyAll = frozen || count === 0 ? [] : [copyUrlsAction(target, sort)];
   const startExport = (): void => askToExport(cache, applied, count > 0 ? selection.value : undefined);
-  useCommands(frozen || total === 0 ? {} : { ...movesOf(selection, view, total), ...handlersOf(actions) });
+  useCommands(
+    frozen || total === 0
+      ? {}
+      : { ...movesOf(selection, view, total), ...handlersOf([...actions, ...copyAll]) },
+  );
 
   function body(): ReactNode {
     if (rows.error)
@@ -115,7 +131,7 @@ function EntryList(): ReactNode {
     }
     const menu = [
       { name: 'Actions', items: actions },
-      { name: 'Copy', items: copies },
+      { name: 'Copy', items: count === 1 ? copies : copyAll },
       { name: 'Export', items: [{ label: 'Export…', icon: Share, run: startExport }] },
     ];
     return (
@@ -128,6 +144,7 @@ function EntryList(): ReactNode {
           frozen={frozen}
           sort={sort}
           onSort={setSort}
+          layout={layout}
         />
         <SelectionBar selection={selection} total={total} actions={actions} frozen={frozen || rows.partial} />
       </>
@@ -147,6 +164,7 @@ function EntryList(): ReactNode {
           onDone={view.focus}
         />
         {mistake === null && <Tally rows={rows} filtered={applied.trim() !== ''} />}
+        <ColumnsButton menu={layout.menu} />
         <IconButton icon={Share} label="Export…" disabled={frozen || total === 0} onClick={startExport} />
       </div>
       <FilterMistake id={ENTRY_FILTER_ID} text={filter} mistake={mistake} />

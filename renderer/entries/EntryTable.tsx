@@ -1,12 +1,15 @@
 // biome-ignore-all lint/a11y/useSemanticElements: table layout cannot place rows at a scroll offset
 // biome-ignore-all lint/a11y/useFocusableInteractive: the grid holds the focus, and names its active row
 // biome-ignore-all lint/a11y/useKeyWithClickEvents: the keys are commands of the view
+
 import { ArrowDown, ArrowUp } from 'lucide-react';
 import type { MouseEvent, ReactNode } from 'react';
 import type { Sort } from '../../shared/contract/calls.ts';
 import { type MenuGroup, RightClickMenu } from '../ui/Menu.tsx';
+import type { ColumnLayout } from '../ui/table-columns.tsx';
+import { ColumnEdge } from '../ui/table-columns.tsx';
 import { useNow } from '../ui/time.ts';
-import { COLUMNS } from './columns.tsx';
+import type { EntryColumn } from './columns.tsx';
 import { ROW_HEIGHT_PX } from './scroll-scale.ts';
 import type { RowWindow } from './use-row-window.ts';
 import type { Rows } from './use-rows.ts';
@@ -15,25 +18,39 @@ import type { PickMode, RowSelection } from './use-selection.ts';
 interface SortProps {
   sort: Sort;
   onSort(sort: Sort): void;
+  layout: ColumnLayout<EntryColumn>;
 }
 
-function HeaderRow({ sort, onSort }: SortProps): ReactNode {
+function HeaderRow({ sort, onSort, layout }: SortProps): ReactNode {
   const Arrow = sort.descending ? ArrowDown : ArrowUp;
   const direction = sort.descending ? 'descending' : 'ascending';
   return (
-    <div className="entry-row entry-header" role="row" aria-rowindex={1} style={{ height: ROW_HEIGHT_PX }}>
-      {COLUMNS.map(({ by, title, descending = false }) => (
-        <div key={by} role="columnheader" data-column={by} aria-sort={by === sort.by ? direction : undefined}>
-          <button
-            type="button"
-            onClick={() => onSort({ by, descending: by === sort.by ? !sort.descending : descending })}
-          >
-            {title}
-            {by === sort.by && <Arrow aria-hidden />}
-          </button>
-        </div>
-      ))}
-    </div>
+    <RightClickMenu groups={layout.menu}>
+      <div className="entry-row entry-header" role="row" aria-rowindex={1} style={{ height: ROW_HEIGHT_PX }}>
+        {layout.shown.map((column) => {
+          const { name: by, title, descending = false } = column;
+          return (
+            <div
+              key={by}
+              role="columnheader"
+              aria-label={title}
+              data-column={by}
+              style={layout.styleOf(column)}
+              aria-sort={by === sort.by ? direction : undefined}
+            >
+              <button
+                type="button"
+                onClick={() => onSort({ by, descending: by === sort.by ? !sort.descending : descending })}
+              >
+                {title}
+                {by === sort.by && <Arrow aria-hidden />}
+              </button>
+              <ColumnEdge column={column} layout={layout} />
+            </div>
+          );
+        })}
+      </div>
+    </RightClickMenu>
   );
 }
 
@@ -74,9 +91,14 @@ export function EntryTable({ rows, view, selection, menu, frozen, ...sorting }: 
         onClick={(event) => frozen || selection.pick(index, pickModeOf(event))}
         onContextMenu={() => frozen || selected || selection.pick(index, 'only')}
       >
-        {COLUMNS.map(({ by, cell }) => (
-          <div key={by} role="gridcell" data-column={by}>
-            {cell(row, nowMs)}
+        {sorting.layout.shown.map((column) => (
+          <div
+            key={column.name}
+            role="gridcell"
+            data-column={column.name}
+            style={sorting.layout.styleOf(column)}
+          >
+            {column.cell(row, nowMs)}
           </div>
         ))}
       </div>

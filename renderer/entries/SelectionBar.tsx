@@ -18,7 +18,7 @@ interface SelectionBarProps {
 }
 
 /** These have buttons. The others are in a menu, so that the bar keeps to one line. */
-const MAIN_ACTIONS: readonly Action['id'][] = ['refetch', 'expire', 'delete'];
+const MAIN_ACTIONS: readonly Action['id'][] = ['compare', 'refetch', 'expire', 'delete'];
 
 function BulkActions({ actions }: { actions: Action[] }): ReactNode {
   const isMain = ({ id }: Action): boolean => MAIN_ACTIONS.includes(id);

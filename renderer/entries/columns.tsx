@@ -5,11 +5,11 @@ import { formatCount } from '../../shared/format.ts';
 import { mediaType } from '../../shared/headers.ts';
 import { Freshness } from '../ui/Freshness.tsx';
 import { Badge, Bytes, HASH_ONLY, keepsOnlyHash, Moment, Status, Unknown, Url } from '../ui/facts.tsx';
+import type { TableColumn } from '../ui/table-columns.tsx';
 import { splitUrl, visibleUrl } from '../ui/url.ts';
 
-interface Column {
-  by: Sort['by'];
-  title: string;
+export interface EntryColumn extends TableColumn {
+  name: Sort['by'];
   /** A first click puts the largest or newest on top. */
   descending?: boolean;
   cell(row: EntryRow, nowMs: number): ReactNode;
@@ -40,12 +40,18 @@ function urlCell(row: EntryRow): ReactNode {
         </span>
       )}
       {method !== null && method !== 'GET' && <Badge tone="neutral">{method}</Badge>}
+      {row.package !== undefined && <strong className="entry-package truncate">{row.package}</strong>}
       {keepsOnlyHash(row) ? (
         <span className="muted truncate" title={HASH_ONLY}>
           URL kept as a hash
         </span>
       ) : (
         <Url url={url} />
+      )}
+      {row.variant !== undefined && (
+        <span className="entry-variant truncate" title={row.variant}>
+          <bdi dir="ltr">{row.variant}</bdi>
+        </span>
       )}
       {redirectsTo !== null && (
         <bdi className="redirect-target truncate muted" dir="ltr" title={visibleUrl(redirectsTo)}>
@@ -56,13 +62,27 @@ function urlCell(row: EntryRow): ReactNode {
   );
 }
 
-export const COLUMNS: readonly Column[] = [
-  { by: 'expiresAt', title: 'Fresh for', cell: (row, nowMs) => <Freshness entry={row} nowMs={nowMs} /> },
-  { by: 'status', title: 'Status', cell: ({ status }) => <Status status={status} /> },
-  { by: 'url', title: 'URL', cell: urlCell },
+export const COLUMNS: readonly EntryColumn[] = [
   {
-    by: 'contentType',
+    name: 'expiresAt',
+    title: 'Fresh for',
+    width: 100,
+    priority: 5,
+    cell: (row, nowMs) => <Freshness entry={row} nowMs={nowMs} />,
+  },
+  {
+    name: 'status',
+    title: 'Status',
+    width: 50,
+    priority: 6,
+    cell: ({ status }) => <Status status={status} />,
+  },
+  { name: 'url', title: 'URL', cell: urlCell },
+  {
+    name: 'contentType',
     title: 'Type',
+    width: 52,
+    priority: 2,
     cell: ({ contentType }) =>
       contentType === null ? (
         <Unknown />
@@ -72,16 +92,27 @@ export const COLUMNS: readonly Column[] = [
         </span>
       ),
   },
-  { by: 'size', title: 'Size', descending: true, cell: ({ size }) => <Bytes bytes={size} /> },
   {
-    by: 'storedAt',
+    name: 'size',
+    title: 'Size',
+    width: 54,
+    priority: 4,
+    descending: true,
+    cell: ({ size }) => <Bytes bytes={size} />,
+  },
+  {
+    name: 'storedAt',
     title: 'Stored',
+    width: 82,
+    priority: 3,
     descending: true,
     cell: (row, nowMs) => <Moment atMs={row.storedAt} nowMs={nowMs} />,
   },
   {
-    by: 'hits',
+    name: 'hits',
     title: 'Hits',
+    width: 44,
+    priority: 1,
     descending: true,
     cell: ({ hits }) => (hits === null ? <Unknown /> : <span className="numeric">{formatCount(hits)}</span>),
   },

@@ -1,5 +1,6 @@
 import { useEffect, useEffectEvent, useLayoutEffect, useState } from 'react';
 import { flushSync } from 'react-dom';
+import { useSize } from '../ui/use-size.ts';
 import { offsetShowing, ROW_HEIGHT_PX, scrollScale } from './scroll-scale.ts';
 
 const OVERSCAN_ROWS = 12;
@@ -9,6 +10,7 @@ export interface RowWindow {
   attach(scroller: HTMLElement | null): void;
   onScroll(): void;
   contentPx: number;
+  widthPx: number;
   /** The rows to render: from `first` up to, and without, `end`. */
   first: number;
   end: number;
@@ -22,7 +24,8 @@ export interface RowWindow {
 /** Tracks which rows of a long list are on screen. A new `listKey` goes back to the top. */
 export function useRowWindow(rowCount: number, listKey: string): RowWindow {
   const [scroller, attach] = useState<HTMLElement | null>(null);
-  const [viewportPx, setViewportPx] = useState(0);
+  const { width, height } = useSize(scroller);
+  const viewportPx = Math.max(0, height - ROW_HEIGHT_PX);
   const [position, setPosition] = useState({ offsetPx: 0, scrollTop: 0, listKey });
   if (position.listKey !== listKey) setPosition({ offsetPx: 0, scrollTop: 0, listKey });
   const { contentPx, maxOffsetPx, ratio } = scrollScale(rowCount, viewportPx);
@@ -48,15 +51,6 @@ export function useRowWindow(rowCount: number, listKey: string): RowWindow {
     if (scroller !== null) restore(scroller, listKey);
   }, [scroller, listKey]);
 
-  useEffect(() => {
-    if (scroller === null) return;
-    const observer = new ResizeObserver(() =>
-      setViewportPx(Math.max(0, scroller.clientHeight - ROW_HEIGHT_PX)),
-    );
-    observer.observe(scroller);
-    return () => observer.disconnect();
-  }, [scroller]);
-
   // The scrollbar of a scaled list covers several rows a pixel. The wheel should keep its usual pace.
   const scaled = ratio > 1;
   const onWheel = useEffectEvent((event: WheelEvent) => {
@@ -79,6 +73,7 @@ export function useRowWindow(rowCount: number, listKey: string): RowWindow {
     attach,
     onScroll,
     contentPx,
+    widthPx: width,
     first,
     end: Math.min(rowCount, firstVisible + rowsOnScreen + OVERSCAN_ROWS),
     firstTopPx: first * ROW_HEIGHT_PX + (scaled ? position.scrollTop - offsetPx : 0),

@@ -1,3 +1,5 @@
+import { askToPrune } from '../actions/PruneDialog.tsx';
+import { SpaceMap } from './SpaceMap.tsx';
 import './overview.css';
 import { ChartBar } from 'lucide-react';
 import type { ReactNode } from 'react';
@@ -14,7 +16,6 @@ import { SpaceCard } from './SpaceCard.tsx';
 
 /** Entries go stale without anything being written. */
 const REFRESH_MS = 15_000;
-const NOT_RECORDED = { value: 'Unknown', note: 'This cache does not record it' };
 
 function Figure({ title, value, note }: { title: string; value: string; note: string }): ReactNode {
   return (
@@ -40,41 +41,47 @@ function hitRate({ hits, revalidations, misses }: NonNullable<Overview['usage']>
 }
 
 function Charts({ count, bytes, diskBytes, hosts, types, states, usage }: Overview): ReactNode {
+  const lacks = useWorkspace().pulse?.lacks ?? [];
+  const hasLifetimes = !lacks.includes('expiresAt');
   return (
     <div className="scroll overview">
       <dl className="figures">
-        <Figure title="Entries" value={formatCount(count)} note={`${formatCount(states.fresh)} fresh`} />
+        <Figure
+          title="Entries"
+          value={formatCount(count)}
+          note={hasLifetimes ? `${formatCount(states.fresh)} fresh` : ''}
+        />
         <Figure
           title="Stored"
           value={formatBytes(bytes)}
-          note={diskBytes === null ? 'Size on disk unknown' : `${formatBytes(diskBytes)} on disk`}
+          note={diskBytes === null ? 'in bodies' : `${formatBytes(diskBytes)} on disk`}
         />
-        <Figure title="Hit rate" {...(usage ? hitRate(usage) : NOT_RECORDED)} />
-        <Figure
-          title="Saved"
-          {...(usage ? { value: formatBytes(usage.bytesSaved), note: 'not downloaded again' } : NOT_RECORDED)}
-        />
+        {usage && <Figure title="Hit rate" {...hitRate(usage)} />}
+        {usage && <Figure title="Saved" value={formatBytes(usage.bytesSaved)} note="not downloaded again" />}
       </dl>
+      <SpaceMap />
       <SpaceCard />
       <Quotas />
       <div className="charts">
-        <SplitChart
-          title="Fresh against stale"
-          parts={[
-            { label: 'Fresh', count: states.fresh, tone: 'good', filter: 'is:fresh' },
-            { label: 'Stale', count: states.stale, tone: 'warn', filter: 'is:stale' },
-            ...(states.unknown > 0
-              ? [
-                  {
-                    label: 'Unknown',
-                    count: states.unknown,
-                    tone: 'neutral',
-                    filter: '-is:fresh -is:stale',
-                  } as const,
-                ]
-              : []),
-          ]}
-        />
+        {hasLifetimes && (
+          <SplitChart
+            title="Fresh against stale"
+            parts={[
+              { label: 'Fresh', count: states.fresh, tone: 'good', filter: 'is:fresh' },
+              { label: 'Stale', count: states.stale, tone: 'warn', filter: 'is:stale' },
+              ...(states.unknown > 0
+                ? [
+                    {
+                      label: 'Unknown',
+                      count: states.unknown,
+                      tone: 'neutral',
+                      filter: '-is:fresh -is:stale',
+                    } as const,
+                  ]
+                : []),
+            ]}
+          />
+        )}
         {usage && (
           <SplitChart
             title="Requests"
@@ -87,8 +94,8 @@ function Charts({ count, bytes, diskBytes, hosts, types, states, usage }: Overvi
         )}
       </div>
       <div className="charts">
-        <ShareChart title="By host" shares={hosts} />
-        <ShareChart title="By type" shares={types} />
+        {hosts.length > 0 && <ShareChart title="By host" shares={hosts} />}
+        {!lacks.includes('contentType') && <ShareChart title="By type" shares={types} />}
       </div>
     </div>
   );
@@ -104,6 +111,9 @@ export function OverviewView(): ReactNode {
         <span className="muted grow truncate" title={cache.location}>
           {cache.location}
         </span>
+        <Button unable={cache.unable.delete} onClick={() => askToPrune(cache)}>
+          Prune…
+        </Button>
         <Button unable={cache.unable.delete} onClick={() => askToNuke(cache)}>
           Nuke…
         </Button>

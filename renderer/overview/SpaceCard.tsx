@@ -2,11 +2,9 @@ import type { ReactNode } from 'react';
 import type { Space } from '../../shared/contract/space.ts';
 import { formatBytes, formatRelative } from '../../shared/format.ts';
 import { askToCompact, countEntries } from '../actions/changes.ts';
-import { PruneDialog } from '../actions/PruneDialog.tsx';
 import { useCall } from '../inspector/queries.ts';
 import { useWorkspace } from '../shell/context.ts';
 import { Button } from '../ui/Button.tsx';
-import { showDialog } from '../ui/Dialog.tsx';
 import { Notice } from '../ui/states.tsx';
 import { useNow } from '../ui/time.ts';
 import { percentOf } from './charts.tsx';
@@ -69,7 +67,7 @@ export function SpaceCard(): ReactNode {
         <Button look="quiet" onClick={() => showSetting('CACHE_MAX_BYTES')}>
           Edit cap
         </Button>
-        <Button onClick={() => showDialog(<PruneDialog cache={cache} />)}>Prune…</Button>
+
         <Button onClick={() => askToCompact(cache)}>Compact…</Button>
       </div>
       <CapacityState {...space} />

@@ -1,3 +1,6 @@
+import { Activity } from 'lucide-react';
+import { useWorkspace } from '../shell/context.ts';
+import { Button } from '../ui/Button.tsx';
 import './proxy.css';
 import './outcome.css';
 import { Waypoints } from 'lucide-react';
@@ -147,12 +150,21 @@ function Bench({ profiles, active, hasKeyring }: ProfileList): ReactNode {
 }
 
 export function ProxyView(): ReactNode {
+  const { showView } = useWorkspace();
   const { data, error, isFetched } = useCall('profiles', {}, { everyMs: PROFILES_INTERVAL_MS });
   return (
     <div className="view">
       <h1 className="visually-hidden">Proxy</h1>
       {error && <Notice tone="bad">{error.message}</Notice>}
       {isFetched ? <Bench {...(data ?? NO_PROFILES)} /> : <Loading />}
+      <p className="bar bottom muted">
+        <span className="grow truncate">
+          These are the proxies that Cachescope goes through. It can also be one, and cache for your programs.
+        </span>
+        <Button icon={Activity} onClick={() => showView('traffic')}>
+          Local proxy
+        </Button>
+      </p>
     </div>
   );
 }

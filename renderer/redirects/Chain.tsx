@@ -2,13 +2,14 @@ import { Repeat } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { RedirectChain, RedirectHop } from '../../shared/contract/entries.ts';
 import { oneEntry } from '../actions/changes.ts';
-import { actionsOn } from '../actions/entry-actions.tsx';
+import { actionsOn, workActions } from '../actions/entry-actions.tsx';
 import { useWorkspace } from '../shell/context.ts';
 import { IconButton } from '../ui/Button.tsx';
 import { Freshness } from '../ui/Freshness.tsx';
 import { Badge, Status, Url } from '../ui/facts.tsx';
 
 const HOP_ACTIONS = new Map([
+  ['open-in-request', 'Open in Request'],
   ['revalidate', 'Revalidate this hop'],
   ['expire', 'Expire this hop'],
   ['delete', 'Delete this hop'],
@@ -38,8 +39,12 @@ function OpenEntry({
 }
 
 function HopButtons({ hop }: { hop: RedirectHop }): ReactNode {
-  const { cache } = useWorkspace();
-  return actionsOn(oneEntry(cache, hop.id)).map(({ id, icon, unable, run }) => {
+  const workspace = useWorkspace();
+  const actions = [
+    ...workActions(workspace, { id: hop.id, url: hop.from }),
+    ...actionsOn(oneEntry(workspace.cache, hop.id)),
+  ];
+  return actions.map(({ id, icon, unable, run }) => {
     const label = HOP_ACTIONS.get(id);
     return label && <IconButton key={id} icon={icon} label={label} unable={unable} onClick={run} />;
   });

@@ -1,19 +1,25 @@
+import { isCurlCommand } from '../../shared/curl-command.ts';
+import { Notice } from '../ui/states.tsx';
+import { attempt } from '../ui/toasts.tsx';
+import { pasteCurl, requestForm } from './open-in-request.ts';
 import './request.css';
 import { Send } from 'lucide-react';
-import { type ChangeEvent, type ReactNode, useState } from 'react';
+import type { ChangeEvent, ReactNode } from 'react';
 import { CACHE_MODES } from '../../shared/reasons.ts';
 import { Button } from '../ui/Button.tsx';
 import { Empty, Loading } from '../ui/states.tsx';
 import { RequestOptions } from './RequestOptions.tsx';
 import { RequestOutcome } from './RequestOutcome.tsx';
-import { type Draft, EMPTY_DRAFT, takesBody, useSend } from './use-send.ts';
+import { type Draft, takesBody, useSend } from './use-send.ts';
 
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
 
 type FieldChange = ChangeEvent<HTMLInputElement | HTMLTextAreaElement | HTMLSelectElement>;
 
 export function RequestView(): ReactNode {
-  const [draft, setDraft] = useState(EMPTY_DRAFT);
+  const { draft, note } = requestForm.useValue();
+  const edit = (change: Partial<Draft>): void =>
+    requestForm.set({ note, draft: { ...requestForm.get().draft, ...change } });
   const { send, cancel, sending, result } = useSend();
 
   const bind = (
@@ -21,7 +27,7 @@ export function RequestView(): ReactNode {
   ): { value: string; spellCheck: false; onChange(event: FieldChange): void } => ({
     value: draft[field],
     spellCheck: false,
-    onChange: ({ target }) => setDraft({ ...draft, [field]: target.value }),
+    onChange: ({ target }) => edit({ [field]: target.value }),
   });
 
   function outcome(): ReactNode {
@@ -65,7 +71,13 @@ export function RequestView(): ReactNode {
           <input
             className="field mono grow"
             aria-label="URL"
-            placeholder="https://example.org/path"
+            placeholder="https://example.org/path, or paste a curl command"
+            onPaste={(event) => {
+              const text = event.clipboardData.getData('text');
+              if (!isCurlCommand(text)) return;
+              event.preventDefault();
+              void attempt(() => pasteCurl(text));
+            }}
             dir="ltr"
             required
             {...bind('url')}
@@ -80,12 +92,13 @@ export function RequestView(): ReactNode {
             Send
           </Button>
         </div>
+        {note && <Notice tone="info">{note}</Notice>}
         <div className="request-texts">
           <label className="labelled grow">
             <span className="caption">Headers</span>
             <textarea
               className="field mono"
-              rows={3}
+              rows={Math.min(8, Math.max(3, draft.headers.split('\n').length))}
               placeholder="Accept: application/json"
               {...bind('headers')}
             />
@@ -110,9 +123,7 @@ export function RequestView(): ReactNode {
         </div>
         <RequestOptions
           options={draft.options}
-          onChange={(change) =>
-            setDraft((latest) => ({ ...latest, options: { ...latest.options, ...change } }))
-          }
+          onChange={(change) => edit({ options: { ...requestForm.get().draft.options, ...change } })}
         />
       </form>
       <section className="scroll request-outcome" aria-label="Result">

@@ -1,4 +1,5 @@
 import { CachescopeError } from '../../shared/errors.ts';
+import type { HeaderList } from '../../shared/headers.ts';
 import { isToken } from '../../shared/headers.ts';
 
 /** Reads headers as they are typed or pasted: `Name: value`, one a line. */
@@ -13,4 +14,8 @@ export function parseHeaderText(text: string): [string, string][] {
       `Line ${index + 1} of the headers is not a header. Write it as “Name: value”.`,
     );
   });
+}
+
+export function formatHeaderText(headers: HeaderList): string {
+  return headers.map(([name, value]) => `${name}: ${value}`).join('\n');
 }

@@ -1,8 +1,9 @@
 import { useState } from 'react';
 import type { Input } from '../../shared/contract/calls.ts';
 import type { RequestResult } from '../../shared/contract/requests.ts';
-import { toFailure } from '../../shared/errors.ts';
+import { CachescopeError, toFailure } from '../../shared/errors.ts';
 import type { CacheMode } from '../../shared/reasons.ts';
+import { MASK } from '../../shared/secrets.ts';
 import { inspect } from '../inspector/inspect.ts';
 import { refreshAnswers } from '../inspector/queries.ts';
 import { useWorkspace } from '../shell/context.ts';
@@ -34,6 +35,11 @@ export function takesBody(method: string): boolean {
 }
 
 function requestOf({ method, url, headers, body, mode, options }: Draft): Omit<Input<'request'>, 'cache'> {
+  if ((url + headers + body).includes(MASK))
+    throw new CachescopeError(
+      'INVALID_INPUT',
+      `A secret is still masked. Put its value in place of ${MASK}.`,
+    );
   return {
     method: method.trim().toUpperCase(),
     url: completeUrl(url),

@@ -40,7 +40,8 @@ export function SettingRow(props: SettingRowProps): ReactNode {
   const [resets, setResets] = useState(0);
   const problem = refusal ?? (state.problem === fileProblem ? null : state.problem);
   // One click must not wipe a list that took a while to write.
-  const mayReset = state.origin === 'file' && (!Array.isArray(state.value) || state.problem !== null);
+  const isTable = 'fields' in type;
+  const mayReset = state.origin === 'file' && (!isTable || state.problem !== null);
 
   const isWanted = wantedSetting.useValue() === name;
   useEffect(() => {
@@ -68,7 +69,7 @@ export function SettingRow(props: SettingRowProps): ReactNode {
   return (
     <li className="setting">
       <div className="setting-words">
-        {Array.isArray(state.value) ? <h3>{title}</h3> : <label htmlFor={id}>{title}</label>}
+        {isTable ? <h3>{title}</h3> : <label htmlFor={id}>{title}</label>}
         <p id={`${id}-about`} className="muted">
           {setting.description}
         </p>

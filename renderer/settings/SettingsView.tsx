@@ -1,3 +1,5 @@
+import { setPreference, THEMES, usePreference } from '../shell/preferences.ts';
+import { Segmented } from '../ui/Button.tsx';
 import './settings.css';
 import { Copy } from 'lucide-react';
 import type { ReactNode } from 'react';
@@ -8,6 +10,30 @@ import { Loaded, Notice } from '../ui/states.tsx';
 import { copyText } from '../ui/toasts.tsx';
 import { SettingRow } from './SettingRow.tsx';
 import { useSettings } from './use-settings.ts';
+
+function Appearance(): ReactNode {
+  return (
+    <section className="stack" aria-label="Window">
+      <h2 className="caption">Window</h2>
+      <div className="card">
+        <div className="setting">
+          <div className="setting-words">
+            <h3>Theme</h3>
+            <p className="muted">The colours of this window.</p>
+          </div>
+          <div className="setting-control row">
+            <Segmented
+              label="Theme"
+              options={THEMES}
+              value={usePreference('theme')}
+              onChange={(theme) => setPreference('theme', theme)}
+            />
+          </div>
+        </div>
+      </div>
+    </section>
+  );
+}
 
 function Sections({
   report: { path, problem, warnings, settings: states },
@@ -22,6 +48,7 @@ function Sections({
           {warning}
         </Notice>
       ))}
+      <Appearance />
       {settingsBySection().map(([section, settings]) => (
         <section key={section} className="stack" aria-label={section}>
           <h2 className="caption">{section}</h2>

@@ -1,3 +1,5 @@
+import { checkForDamage, damagedCache } from '../inspector/inspect.ts';
+import { Recovery } from './Recovery.tsx';
 import './shell.css';
 import { FileX } from 'lucide-react';
 import { type ReactNode, useEffect } from 'react';
@@ -38,12 +40,20 @@ export function App(): ReactNode {
     if (problemAtStart) showToast('failed', problemAtStart);
   }, [problemAtStart]);
 
+  const damaged = damagedCache.useValue();
+  const { problem, start } = query.data ?? {};
+  useEffect(() => {
+    if (problem && start) void checkForDamage(start, problem);
+  }, [problem, start]);
+
   return (
     <div className="app">
       <ErrorBoundary>
         <Loaded query={query} what="Cachescope">
           {(session) =>
-            cache ? (
+            damaged !== null ? (
+              <Recovery location={damaged} />
+            ) : cache ? (
               <Workspace key={cache.id} cache={cache} session={session} />
             ) : (
               <NoCache problem={session.problem} />

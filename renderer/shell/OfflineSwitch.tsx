@@ -8,11 +8,11 @@ import { attempt } from '../ui/toasts.tsx';
 const RECHECK_MS = 1000;
 
 const STATES = {
-  unknown: { words: 'Connection unknown', tone: 'plain' },
-  online: { words: 'Online', tone: 'good' },
-  unreachable: { words: 'Unreachable', tone: 'bad' },
+  unknown: { words: 'Off', tone: 'plain' },
+  online: { words: 'Off · connected', tone: 'good' },
+  unreachable: { words: 'Off · no connection', tone: 'bad' },
 };
-const SWITCHED_OFF = { words: 'Stored copies only', tone: 'warn' };
+const SWITCHED_OFF = { words: 'On · stored copies', tone: 'warn' };
 
 async function setOffline(value: boolean): Promise<void> {
   await attempt(async () => showAnswer(await inspect('changeSetting', { name: 'OFFLINE', value })));

@@ -1,7 +1,8 @@
+import { X } from 'lucide-react';
 import { Activity, type ReactNode, useEffect, useState } from 'react';
 import { flushSync } from 'react-dom';
 import type { CacheInfo, Session } from '../../shared/contract/caches.ts';
-import { undo } from '../actions/changes.ts';
+import { undoLast } from '../actions/changes.ts';
 import { askToNuke } from '../actions/NukeDialog.tsx';
 import { ShortcutsDialog } from '../commands/ShortcutsDialog.tsx';
 import { type CommandHandlers, isTextField, useCommands } from '../commands/use-commands.ts';
@@ -13,6 +14,7 @@ import { askToExport } from '../transfer/ExportDialog.tsx';
 import { askToImport } from '../transfer/ImportDialog.tsx';
 import { showDialog } from '../ui/Dialog.tsx';
 import { ErrorBoundary, Notice } from '../ui/states.tsx';
+import { dismissFailures } from '../ui/toasts.tsx';
 import { CannotFetch } from './CannotFetch.tsx';
 import { closeCache } from './caches.ts';
 import { type ViewId, WorkspaceContext, type WorkspaceState } from './context.ts';
@@ -29,7 +31,7 @@ function useWorkspaceCommands(workspace: WorkspaceState, showPalette: () => void
       flushSync(() => showView('entries'));
       document.getElementById(ENTRY_FILTER_ID)?.focus();
     },
-    undo: () => undo(cache),
+    undo: () => undoLast(cache),
     'show-shortcuts': () => showDialog(<ShortcutsDialog />),
   } satisfies CommandHandlers;
 
@@ -54,7 +56,12 @@ function useWorkspaceCommands(workspace: WorkspaceState, showPalette: () => void
 /** The window's contents for one cache. Views keep their state while they are hidden. */
 export function Workspace({ cache, session }: { cache: CacheInfo; session: Session }): ReactNode {
   const { pulse, error } = usePulse(cache.id);
-  const [view, showView] = useState<ViewId>('entries');
+  const [view, setView] = useState<ViewId>('entries');
+  const [readNotice, setReadNotice] = useState<string>();
+  function showView(next: ViewId): void {
+    if (next !== view) dismissFailures();
+    setView(next);
+  }
   const [filter, setFilter] = useState('');
   const [openIds, setOpenIds] = useState<Partial<Record<ViewId, string | null>>>({});
   const empty = pulse?.count === 0;
@@ -62,6 +69,10 @@ export function Workspace({ cache, session }: { cache: CacheInfo; session: Sessi
   useEffect(() => {
     if (empty) setOpenIds({});
   }, [empty]);
+  // In another file, the same ids name other entries.
+  useEffect(() => {
+    if (pulse?.notice) setOpenIds({});
+  }, [pulse?.notice]);
 
   const workspace: WorkspaceState = {
     cache,
@@ -94,6 +105,20 @@ export function Workspace({ cache, session }: { cache: CacheInfo; session: Sessi
         {cache.changes !== 'allowed' && <ForeignBar />}
         {pulse?.problem && <Notice tone="bad">{pulse.problem}</Notice>}
         {error && <Notice tone="bad">{error.message}</Notice>}
+        {pulse?.notice && pulse.notice !== readNotice && (
+          <Notice tone="warn">
+            <span className="row">
+              <span className="grow">{pulse.notice}</span>
+              <button
+                type="button"
+                aria-label="Dismiss the notice"
+                onClick={() => setReadNotice(pulse.notice)}
+              >
+                <X aria-hidden />
+              </button>
+            </span>
+          </Notice>
+        )}
         <div className="panes">
           <div className="view main-pane">
             {VIEWS.map(({ id, title, Content, needsFetch }) => (

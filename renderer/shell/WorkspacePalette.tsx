@@ -1,16 +1,18 @@
-import { ChevronRight, Globe, ListFilter, Settings } from 'lucide-react';
+import { Activity, ChevronRight, Globe, LayoutDashboard, ListFilter, Settings, SunMoon } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { describeChange } from '../../shared/changes.ts';
 import type { Session } from '../../shared/contract/caches.ts';
 import { SETTINGS } from '../../shared/settings/list.ts';
-import { countEntries } from '../actions/changes.ts';
+import { countEntries, undo } from '../actions/changes.ts';
 import { COMMANDS, type Command, shortcutOf } from '../commands/commands.ts';
 import { Palette } from '../commands/Palette.tsx';
 import { commandsOnScreen } from '../commands/use-commands.ts';
 import { useCall } from '../inspector/queries.ts';
 import { showDialog } from '../ui/Dialog.tsx';
-import type { MenuGroup } from '../ui/Menu.tsx';
+import type { MenuGroup, MenuItem } from '../ui/Menu.tsx';
 import { cacheMenu } from './cache-menu.ts';
 import type { WorkspaceState } from './context.ts';
+import { setPreference, THEMES } from './preferences.ts';
 import { VIEWS } from './views.ts';
 
 const COMMAND_GROUPS: Command['group'][] = ['Act on the selection', 'Go to', 'General'];
@@ -39,8 +41,36 @@ interface WorkspacePaletteProps {
 function WorkspacePalette({ workspace, session, commands }: WorkspacePaletteProps): ReactNode {
   const { cache, filter, showEntries, showSetting } = workspace;
   const { data: hosts = [] } = useCall('hosts', { cache: cache.id });
+  const { data: last } = useCall('lastChange', { cache: cache.id });
+  const named = (item: MenuItem): MenuItem =>
+    last && item.label === COMMANDS.undo.title
+      ? { ...item, label: `Undo ${describeChange(last, Date.now())}`, run: () => undo(cache, last.token) }
+      : item;
   const groups: MenuGroup[] = [
-    ...commands,
+    ...commands.map(({ name, items }) => ({ name, items: items.map(named) })),
+    {
+      name: 'Tools',
+      items: [
+        {
+          label: 'Local proxy',
+          detail: 'Start or stop it in Traffic',
+          icon: Activity,
+          unable: cache.unable.fetch,
+          run: () => workspace.showView('traffic'),
+        },
+        {
+          label: 'Treemap',
+          detail: 'See what takes the space',
+          icon: LayoutDashboard,
+          run: () => workspace.showView('overview'),
+        },
+        ...THEMES.map(({ value, label }) => ({
+          label: `${label} theme`,
+          icon: SunMoon,
+          run: () => setPreference('theme', value),
+        })),
+      ],
+    },
     ...cacheMenu(session, cache, filter),
     {
       name: 'Hosts',

@@ -9,11 +9,16 @@ import {
   History,
   Import,
   type LucideIcon,
+  Scissors,
   Share,
+  Shrink,
   X,
 } from 'lucide-react';
 import type { CacheInfo, Session } from '../../shared/contract/caches.ts';
+import { OWN_FORMAT } from '../../shared/contract/space.ts';
+import { askToCompact } from '../actions/changes.ts';
 import { askToNuke } from '../actions/NukeDialog.tsx';
+import { askToPrune } from '../actions/PruneDialog.tsx';
 import { askToCreate, askToOpen } from '../open/OpenDialog.tsx';
 import { askToExport } from '../transfer/ExportDialog.tsx';
 import { askToImport } from '../transfer/ImportDialog.tsx';
@@ -63,6 +68,10 @@ export function cacheMenu({ caches, recent }: Session, current: CacheInfo, filte
       items: [
         { label: 'Import…', icon: Import, run: () => askToImport(current) },
         { label: 'Export…', icon: Share, run: () => askToExport(current, filter) },
+        { label: 'Prune…', icon: Scissors, unable: current.unable.delete, run: () => askToPrune(current) },
+        ...(current.format === OWN_FORMAT
+          ? [{ label: 'Compact…', icon: Shrink, run: () => askToCompact(current) }]
+          : []),
         { label: 'Close this cache', icon: X, run: () => closeCache(current) },
         {
           label: 'Nuke this cache…',

@@ -1,4 +1,4 @@
-import { PanelRight, Pin, X } from 'lucide-react';
+import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { TrafficRow } from '../../shared/contract/traffic.ts';
 import { formatBytes, plural } from '../../shared/format.ts';
@@ -7,11 +7,10 @@ import { useCall } from '../inspector/queries.ts';
 import { formatMs } from '../proxy/wording.ts';
 import { useWorkspace } from '../shell/context.ts';
 import { Button, IconButton } from '../ui/Button.tsx';
-import { showDialog } from '../ui/Dialog.tsx';
 import { HeaderLines, Reason, Url } from '../ui/facts.tsx';
 import { exactTime } from '../ui/time.ts';
-import { CacheAnywayDialog, wouldRuleHelp } from './CacheAnywayDialog.tsx';
 import { Result, VIA_WORDS } from './results.tsx';
+import { actionsOnRequest } from './row-actions.tsx';
 import { TwinRemedy } from './TwinRemedy.tsx';
 
 function Step({ title, reason }: { title: string; reason: Grounds | undefined }): ReactNode {
@@ -76,24 +75,19 @@ function factsOf({ status, bytes, ms, via, atMs }: TrafficRow): string {
 
 /** All that the log knows of one request, in the order in which it happened. */
 export function RequestStory({ row, onClose }: { row: TrafficRow; onClose(): void }): ReactNode {
-  const { openEntry } = useWorkspace();
-  const { result, entryId, skipped } = row;
+  const { main } = actionsOnRequest(useWorkspace(), row);
+  const { result, skipped } = row;
   const isMiss = result === 'miss' || result === 'not stored';
   return (
     <section className="traffic-story" aria-label="Selected request">
       <div className="traffic-story-head">
         <Result result={result} />
         <span className="grow muted truncate">{factsOf(row)}</span>
-        {wouldRuleHelp(row) && (
-          <Button icon={Pin} onClick={() => showDialog(<CacheAnywayDialog row={row} />)}>
-            Cache this anyway…
+        {main.map(({ label, icon, run }) => (
+          <Button key={label} icon={icon} onClick={run}>
+            {label}
           </Button>
-        )}
-        {entryId && (
-          <Button icon={PanelRight} onClick={() => openEntry(entryId)}>
-            Open entry
-          </Button>
-        )}
+        ))}
         <IconButton icon={X} label="Close the request" onClick={onClose} />
       </div>
       <dl className="traffic-steps scroll" tabIndex={0}>

@@ -13,10 +13,14 @@ import { formatMs } from '../proxy/wording.ts';
 import { useWorkspace } from '../shell/context.ts';
 import { IconButton } from '../ui/Button.tsx';
 import { Status, Url } from '../ui/facts.tsx';
+import { RightClickMenu } from '../ui/Menu.tsx';
+import type { TableColumn } from '../ui/table-columns.tsx';
+import { ColumnEdge, useColumns } from '../ui/table-columns.tsx';
 import { exactTime } from '../ui/time.ts';
 import type { Line } from './lines.ts';
 import { RunHeading } from './RunStory.tsx';
 import { Result, VIA_WORDS } from './results.tsx';
+import { actionsOnRequest } from './row-actions.tsx';
 
 const CLOCK = new Intl.DateTimeFormat(undefined, { timeStyle: 'medium', hourCycle: 'h23' });
 
@@ -25,18 +29,26 @@ function EntryLink({ id }: { id: string }): ReactNode {
   return <IconButton icon={PanelRight} label="Open entry" tabIndex={-1} onClick={() => openEntry(id)} />;
 }
 
-const COLUMNS: { name: string; title: ReactNode; cell(row: TrafficRow): ReactNode }[] = [
+const COLUMNS: (TableColumn & { cell(row: TrafficRow): ReactNode })[] = [
   {
     name: 'at',
     title: 'Time',
+    width: 56,
+    priority: 2,
     cell: ({ atMs }) => (
       <span className="numeric" title={exactTime(atMs)}>
         {CLOCK.format(atMs)}
       </span>
     ),
   },
-  { name: 'result', title: 'Result', cell: ({ result }) => <Result result={result} /> },
-  { name: 'status', title: 'Status', cell: ({ status }) => <Status status={status ?? null} /> },
+  { name: 'result', title: 'Result', width: 90, cell: ({ result }) => <Result result={result} /> },
+  {
+    name: 'status',
+    title: 'Status',
+    width: 42,
+    priority: 5,
+    cell: ({ status }) => <Status status={status ?? null} />,
+  },
   {
     name: 'url',
     title: 'Request',
@@ -50,17 +62,25 @@ const COLUMNS: { name: string; title: ReactNode; cell(row: TrafficRow): ReactNod
   {
     name: 'why',
     title: 'Why',
+    priority: 3,
     cell: (row) => (
       <span className="truncate" title={headlineOf(row)}>
         {headlineOf(row)}
       </span>
     ),
   },
-  { name: 'via', title: 'Source', cell: ({ via }) => VIA_WORDS[via] },
-  { name: 'ms', title: 'Took', cell: ({ ms }) => <span className="numeric">{formatMs(ms)}</span> },
+  { name: 'via', title: 'Source', width: 48, priority: 1, cell: ({ via }) => VIA_WORDS[via] },
+  {
+    name: 'ms',
+    title: 'Took',
+    width: 56,
+    priority: 4,
+    cell: ({ ms }) => <span className="numeric">{formatMs(ms)}</span>,
+  },
   {
     name: 'entry',
-    title: <span className="visually-hidden">Entry</span>,
+    title: 'Entry',
+    width: 28,
     cell: ({ entryId }) => entryId && <EntryLink id={entryId} />,
   },
 ];
@@ -74,8 +94,17 @@ interface TrafficTableProps {
 }
 
 export function TrafficTable({ lines, listKey, selected, onSelect }: TrafficTableProps): ReactNode {
-  const { openId, openEntry } = useWorkspace();
+  const workspace = useWorkspace();
+  const { openId, openEntry } = workspace;
   const view = useRowWindow(lines.length, listKey);
+  const layout = useColumns('trafficColumns', COLUMNS, view.widthPx);
+  const actions = selected?.row && actionsOnRequest(workspace, selected.row);
+  const menu = actions
+    ? [
+        { name: 'Actions', items: actions.main },
+        { name: 'Copy', items: [actions.copy] },
+      ]
+    : layout.menu;
   const cursor = lines.findIndex(({ key }) => key === selected?.key);
   const body = useRef<HTMLDivElement>(null);
   const before = useRef({ lines, listKey });
@@ -97,6 +126,7 @@ export function TrafficTable({ lines, listKey, selected, onSelect }: TrafficTabl
     view.focus();
   }
   useCommands({
+    'copy-urls': actions?.copy.run,
     'next-entry': () => moveTo(cursor + 1),
     'previous-entry': () => moveTo(cursor - 1),
     'next-page': () => moveTo(cursor + view.rowsOnScreen),
@@ -124,44 +154,72 @@ export function TrafficTable({ lines, listKey, selected, onSelect }: TrafficTabl
       onScroll={view.onScroll}
       onKeyDown={onKeyDown}
     >
-      <div className="entry-row entry-header" role="row" aria-rowindex={1} style={{ height: ROW_HEIGHT_PX }}>
-        {COLUMNS.map(({ name, title }) => (
-          <div key={name} role="columnheader" data-column={name}>
-            {title}
-          </div>
-        ))}
-      </div>
-      <div ref={body} className="entry-rows" role="rowgroup" style={{ height: view.contentPx }}>
-        <div style={{ translate: `0 ${view.firstTopPx}px` }}>
-          {lines.slice(view.first, view.end).map((line, step) => (
+      <RightClickMenu groups={layout.menu}>
+        <div
+          className="entry-row entry-header"
+          role="row"
+          aria-rowindex={1}
+          style={{ height: ROW_HEIGHT_PX }}
+        >
+          {layout.shown.map((column) => (
             <div
-              key={line.key}
-              id={`traffic-${line.key}`}
-              className="entry-row"
-              style={{ height: ROW_HEIGHT_PX }}
-              role="row"
-              aria-rowindex={view.first + step + 2}
-              aria-selected={line.key === selected?.key}
-              data-cursor={line.key === selected?.key}
-              data-gap={line.row?.skipped !== undefined}
-              data-run={line.run ? 'heading' : line.row.run && 'request'}
-              onClick={() => onSelect(line)}
+              key={column.name}
+              role="columnheader"
+              aria-label={column.title}
+              data-column={column.name}
+              style={layout.styleOf(column)}
             >
-              {line.run ? (
-                <div role="gridcell" aria-colspan={COLUMNS.length} data-column="run">
-                  <RunHeading run={line.run} />
-                </div>
+              {column.name === 'entry' ? (
+                <span className="visually-hidden">{column.title}</span>
               ) : (
-                COLUMNS.map(({ name, cell }) => (
-                  <div key={name} role="gridcell" data-column={name}>
-                    {cell(line.row)}
-                  </div>
-                ))
+                <>
+                  {column.title}
+                  <ColumnEdge column={column} layout={layout} />
+                </>
               )}
             </div>
           ))}
         </div>
-      </div>
+      </RightClickMenu>
+      <RightClickMenu groups={menu}>
+        <div ref={body} className="entry-rows" role="rowgroup" style={{ height: view.contentPx }}>
+          <div style={{ translate: `0 ${view.firstTopPx}px` }}>
+            {lines.slice(view.first, view.end).map((line, step) => (
+              <div
+                key={line.key}
+                id={`traffic-${line.key}`}
+                className="entry-row"
+                style={{ height: ROW_HEIGHT_PX }}
+                role="row"
+                aria-rowindex={view.first + step + 2}
+                aria-selected={line.key === selected?.key}
+                data-cursor={line.key === selected?.key}
+                data-gap={line.row?.skipped !== undefined}
+                data-run={line.run ? 'heading' : line.row.run && 'request'}
+                onClick={() => onSelect(line)}
+                onContextMenu={() => onSelect(line)}
+              >
+                {line.run ? (
+                  <div role="gridcell" aria-colspan={layout.shown.length} data-column="run">
+                    <RunHeading run={line.run} />
+                  </div>
+                ) : (
+                  layout.shown.map((column) => (
+                    <div
+                      key={column.name}
+                      role="gridcell"
+                      data-column={column.name}
+                      style={layout.styleOf(column)}
+                    >
+                      {column.cell(line.row)}
+                    </div>
+                  ))
+                )}
+              </div>
+            ))}
+          </div>
+        </div>
+      </RightClickMenu>
     </div>
   );
 }

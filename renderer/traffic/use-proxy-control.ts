@@ -1,18 +1,14 @@
 import { useMutation } from '@tanstack/react-query';
 import { useState } from 'react';
+import type { Preferences } from '../../shared/contract/preferences.ts';
 import { DEFAULT_PROXY_PORT, type LocalProxyInfo } from '../../shared/contract/traffic.ts';
 import { CachescopeError } from '../../shared/errors.ts';
 import { inspect } from '../inspector/inspect.ts';
+import { setPreference, usePreference } from '../shell/preferences.ts';
 import { completeUrl } from '../ui/url.ts';
 import { recheckLocalProxy, useLocalProxy } from './use-local-proxy.ts';
 
-interface Draft {
-  isReverse: boolean;
-  origin: string;
-  port: string;
-  shared: boolean;
-  https: boolean;
-}
+type Draft = NonNullable<Preferences['localProxy']>;
 
 export interface ProxyControl {
   proxy: LocalProxyInfo | null;
@@ -57,9 +53,11 @@ async function start(
 /** The local proxy's switch, and the fields that it starts from. */
 export function useProxyControl(cache: string): ProxyControl {
   const proxy = useLocalProxy();
-  const [draft, setDraft] = useState(FIRST_DRAFT);
+  const [draft, setDraft] = useState(usePreference('localProxy') ?? FIRST_DRAFT);
   const { mutate, reset, error, isPending } = useMutation({
     mutationFn: () => (proxy ? inspect('stopLocalProxy', {}) : start(cache, draft)),
+    onSuccess: (started) =>
+      started && setPreference('localProxy', { ...draft, origin: draft.origin.replace(/\/\/[^/]*@/, '//') }),
     onSettled: recheckLocalProxy,
   });
   return {

@@ -1,3 +1,4 @@
+import { Badge } from './facts.tsx';
 import './freshness.css';
 import type { ReactNode } from 'react';
 import { type Lived, lifeAt } from './life.ts';
@@ -5,6 +6,12 @@ import { exactTime } from './time.ts';
 
 /** A bar that drains as an entry ages, with the time that is left. */
 export function Freshness({ entry, nowMs }: { entry: Lived; nowMs: number }): ReactNode {
+  if (entry.edited)
+    return (
+      <span title="Served until it is restored or deleted">
+        <Badge tone="violet">edited</Badge>
+      </span>
+    );
   const { state, left, label } = lifeAt(entry, nowMs);
   const title =
     entry.expiresAt === null

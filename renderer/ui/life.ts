@@ -1,7 +1,7 @@
 import type { EntryRow, EntryState } from '../../shared/contract/entries.ts';
 import { formatDuration } from '../../shared/format.ts';
 
-export type Lived = Pick<EntryRow, 'state' | 'storedAt' | 'expiresAt'>;
+export type Lived = Pick<EntryRow, 'state' | 'storedAt' | 'expiresAt' | 'edited'>;
 
 /** An entry's state at `nowMs`, which may be later than when it was listed, and the share of its life left. */
 export function lifeAt(

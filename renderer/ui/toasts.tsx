@@ -32,6 +32,11 @@ export function showToast(kind: Toast['kind'], text: string, action?: Toast['act
   return lastId;
 }
 
+/** A failure belongs to the view in which it happened. */
+export function dismissFailures(): void {
+  toasts.set(toasts.get().filter(({ kind }) => kind !== 'failed'));
+}
+
 /** Runs quick work, and shows its failure. */
 export async function attempt(work: () => unknown): Promise<void> {
   try {

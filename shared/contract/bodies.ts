@@ -56,7 +56,7 @@ export interface DiffLine {
 
 /** What a re-fetch changed. Secret header values are masked. */
 export interface ResponseDiff {
-  status: { before: number | null; after: number };
+  status: { before: number | null; after: number | null };
   headers: DiffLine[];
   body: { changed: boolean; summary: string; lines: DiffLine[] };
 }

@@ -24,6 +24,8 @@ export interface Session {
   recent: string[];
   /** Why the cache asked for at start-up could not be opened. */
   problem: string | null;
+  /** That cache's location. */
+  start: string;
 }
 
 export interface Pulse {
@@ -35,6 +37,8 @@ export interface Pulse {
   indexing: { done: number } | null;
   /** Why that reading stopped early. */
   problem: string | null;
+  /** The columns for which no entry has a value. */
+  lacks?: ('expiresAt' | 'status' | 'contentType' | 'size' | 'storedAt' | 'hits')[];
   /** Set once the file has been deleted or replaced from outside. */
   notice?: string;
 }

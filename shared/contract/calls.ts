@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { PROXY_TYPES } from '../proxy/info.ts';
 import { CACHE_MODES, type CacheMode } from '../reasons.ts';
 import { RULE_MODES, type Rule } from '../rules.ts';
-import type { BodyInfo, BodyMatches, SelectorMatches, TextPage } from './bodies.ts';
+import type { BodyInfo, BodyMatches, ResponseDiff, SelectorMatches, TextPage } from './bodies.ts';
 import type {
   CacheInfo,
   Change,
@@ -14,10 +14,20 @@ import type {
   UndoableChange,
   Undone,
 } from './caches.ts';
-import type { EntryDetail, EntryPage, EntryVersion, Overview, RedirectChain, Share } from './entries.ts';
+import type {
+  Branches,
+  EntryDetail,
+  EntryPage,
+  EntryVersion,
+  Overview,
+  RedirectChain,
+  Share,
+} from './entries.ts';
 import type { Allowance, ConnectionReport } from './network.ts';
+import type { Preferences } from './preferences.ts';
+import { preferences } from './preferences.ts';
 import type { EnvironmentProxy, RoutedTest, ShownRoute } from './proxies.ts';
-import type { RefreshReport, RequestResult } from './requests.ts';
+import type { NeededSecret, RefreshReport, RequestResult } from './requests.ts';
 import type { ProfileInfo, ProfileList, SettingsReport } from './settings.ts';
 import type { Compaction, HealthReport, Space } from './space.ts';
 import type { AuthorityInfo, ExchangedHeaders, NearTwin, RunInfo } from './traffic.ts';
@@ -52,6 +62,8 @@ const sort = z.object({
 
 /** Entries picked one by one, or all that match a filter. An empty filter matches everything. */
 const selection = z.union([z.strictObject({ ids: z.array(id) }), z.strictObject({ filter })]);
+
+const response = z.strictObject({ id, version: natural.optional() });
 
 /** How one request is sent. Certificates and keys are PEM text, so that a call cannot name a file. */
 const sendOptions = z
@@ -135,7 +147,23 @@ export const CALLS = {
   overview: call<Overview>()({ cache }),
   /** The first `limit` chains with a hop that matches, loops foremost. */
   redirects: call<{ chains: RedirectChain[]; total: number }>()({ cache, filter, limit: natural }),
-  entry: call<EntryDetail>()({ cache, id, reveal: z.boolean() }),
+  /** What takes the space: the hosts or the packages, or else what is within one of their branches. */
+  branches: call<Branches>()({ cache, within: z.string().nullable() }),
+  /** Masked, in this order, and at most 100,000. */
+  urls: call<string[]>()({ cache, selection, sort }),
+  entry: call<EntryDetail>()({ cache, id, reveal: z.boolean(), shell: z.enum(['posix', 'cmd']).optional() }),
+  /** Without a version, it is the entry's current response. */
+  compare: call<ResponseDiff>()({ cache, before: response, after: response }),
+  /** Puts another response in an entry's place, until it is restored or deleted. What is left out stays. */
+  edit: call<Change>()({
+    cache,
+    id,
+    status: z.int().optional(),
+    /** All of them. A masked value stays as it was, and the length and the coding follow from the body. */
+    headers: z.array(z.tuple([z.string(), z.string()])).optional(),
+    /** Without any content-coding. */
+    body: z.union([z.strictObject({ text: z.string() }), z.strictObject({ base64: z.string() })]).optional(),
+  }),
 
   bodyInfo: call<BodyInfo>()({ cache, id }),
   bodyText: call<TextPage>()({ cache, id, pretty, page: natural }),
@@ -173,6 +201,8 @@ export const CALLS = {
   salvage: call<{ count: number; path: string }>()({ cache, to: z.string().optional() }),
   /** Puts an empty cache in the place of a damaged one, and gives the old file's new path. */
   setAside: call<string | null>()({ cache }),
+  /** The same, and with `salvage` the new cache gets what is readable in the old one. */
+  recover: call<{ count: number; damagedPath: string | null }>()({ cache, salvage: z.boolean() }),
   /** Copies from the cache at the location `from`. When it is cancelled, it reports what it has copied. */
   importCache: call<TransferReport, Progress>()({ cache, from: z.string().min(1), selection }),
   /** When it is cancelled or fails, it leaves nothing at `path`. */
@@ -186,7 +216,15 @@ export const CALLS = {
   }),
 
   /** Asks the origin again, without following redirects. `revalidate` sends the stored validators. */
-  refresh: call<RefreshReport, Progress>()({ cache, selection, how: z.enum(['revalidate', 'refetch']) }),
+  refresh: call<RefreshReport, Progress>()({
+    cache,
+    selection,
+    how: z.enum(['revalidate', 'refetch']),
+    /** Each is sent to its own origin alone, and is not kept. */
+    secrets: z.array(z.strictObject({ origin: z.string(), name: z.string(), value: z.string() })).optional(),
+  }),
+  /** What `refresh` has to be given for these entries. */
+  neededSecrets: call<NeededSecret[]>()({ cache, selection }),
   request: call<RequestResult>()({
     cache,
     method: z.string(),
@@ -226,6 +264,8 @@ export const CALLS = {
   settings: call<SettingsReport>()({}),
   /** The value is checked as one in the file would be, so text will do for any simple type. */
   changeSetting: call<SettingsReport>()({ name: z.string(), value: z.unknown() }),
+  preferences: call<Preferences>()({}),
+  savePreference: call<null>()({ name: preferences.keyof(), value: z.unknown() }),
   resetSetting: call<SettingsReport>()({ name: z.string() }),
   /** Puts a rule before all others, in place of any with its pattern. */
   addRule: call<SettingsReport>()({

@@ -24,6 +24,38 @@ export interface EntryRow {
   redirectsTo: string | null;
   /** Why the entry cannot be read, if it is damaged. */
   problem: string | null;
+  /** Set if a user has written its response. */
+  edited?: true;
+  /** What tells it from the other entries of its URL, where there are any. */
+  variant?: string;
+  /** Such as `left-pad 1.3.0`, for a file of a package. */
+  package?: string;
+}
+
+/** A host, a path or a package, with all entries under it. */
+export interface Branch extends Share {
+  /** Pass it to `branches` for what is within. `null` if that is nothing more. */
+  within: string | null;
+  /** The share of its bytes that is fresh, if the cache knows. In a large cache, that of a host is an estimate. */
+  freshShare: number | null;
+  /** Of its largest entry, or of most of a host. */
+  mediaType: string;
+}
+
+export interface Branches {
+  /** The largest first. */
+  branches: Branch[];
+  /** All that is too small or too nameless for a branch of its own. */
+  rest: { count: number; bytes: number };
+}
+
+/** A stored request, to send again. Its secrets are left empty. */
+export interface RequestAsSent {
+  method: string;
+  url: string;
+  headers: HeaderList;
+  /** `null` if it had one that cannot be given as text. */
+  body: string | null | undefined;
 }
 
 export interface EntryPage {
@@ -106,7 +138,8 @@ export interface EntryDetail {
   twin: NearTwin | null;
   /** Every entry for this URL, this one included. */
   variants: Variant[];
-  /** A command for a POSIX shell that repeats the request. */
+  request: RequestAsSent | null;
+  /** A command that repeats the request, for the shell that the call named. */
   curl: string | null;
 }
 

@@ -29,6 +29,13 @@ export interface RequestResult {
   failure: Failure | null;
 }
 
+/** A header or a query parameter that stored requests to an origin had, and whose value the cache does not keep. */
+export interface NeededSecret {
+  origin: string;
+  name: string;
+  count: number;
+}
+
 export interface RefreshResult {
   id: string;
   url: string | null;

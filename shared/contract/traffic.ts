@@ -143,6 +143,8 @@ export interface LocalProxyInfo {
   /** Set for a reverse proxy. */
   origin?: string;
   shared: boolean;
+  /** How many connections programs have made to it. */
+  connections: number;
   /** The path of the certificate that clients must trust, if it reads https. */
   certificate?: string;
 }

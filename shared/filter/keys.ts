@@ -2,7 +2,7 @@ export const FILTER_KEYS = [
   { key: 'host', example: 'host:*.example.org', description: 'Host, with or without a port' },
   { key: 'status', example: 'status:4xx', description: 'Status code, class or range' },
   { key: 'type', example: 'type:json', description: 'Content type, or a part of it' },
-  { key: 'is', example: 'is:stale', description: 'Fresh, stale, pinned or a redirect' },
+  { key: 'is', example: 'is:stale', description: 'Fresh, stale, pinned, edited or a redirect' },
   { key: 'method', example: 'method:GET', description: 'Request method' },
   { key: 'size', example: 'size:>1mb', description: 'Size of the body as stored' },
   { key: 'age', example: 'age:>2d', description: 'Time since it was stored' },
@@ -11,6 +11,8 @@ export const FILTER_KEYS = [
   { key: 'header', example: 'header:etag', description: 'Has a response header, or name=text' },
   { key: 'body', example: 'body:"not found"', description: 'Text in the body' },
   { key: 'url', example: 'url:https://example.org/', description: 'Exactly this URL' },
+  { key: 'path', example: 'path:/docs/*', description: 'This path, or with * all that start so' },
+  { key: 'package', example: 'package:react@19*', description: 'A package of npm or pip' },
   { key: 'id', example: 'id:42', description: 'The entry with this id' },
 ] as const;
 

@@ -6,6 +6,7 @@ export const TRAITS = {
   redirect: 'Points to another URL',
   unknown: 'Has no known lifetime',
   pinned: 'Is never evicted or pruned',
+  edited: 'Has a response that a user wrote',
 } as const;
 
 export type Trait = keyof typeof TRAITS;
@@ -17,6 +18,9 @@ export type RowCondition =
   /** `*` in `pattern` stands for any run of characters. */
   | { kind: 'host'; pattern: string; port: number | null }
   | { kind: 'type'; pattern: string }
+  | { kind: 'package'; name: string; version: string }
+  /** Without the query. */
+  | { kind: 'path'; text: string; isStart: boolean }
   | { kind: 'status'; min: number; max: number }
   | { kind: 'is'; trait: Trait }
   /** `amount` is in bytes, milliseconds or hits. */

@@ -25,6 +25,8 @@ export const ROW_VALUES: Record<Exclude<FilterKey, ScanKey>, ValueSyntax<RowCond
   method: { read: readMethod, list: true, expects: 'a method such as GET' },
   id: { read: (text) => ({ kind: 'id', text }), list: true, expects: 'the id of an entry' },
   url: { read: readUrl, expects: 'a whole URL such as https://example.org/page' },
+  path: { read: readPath, expects: 'a path such as /about or /docs/*' },
+  package: { read: readPackage, list: true, expects: 'a name such as react, @types/* or react@19.0.0' },
   size: { read: measure('size', parseSize), expects: 'a size such as >1mb, <=500kb or 0' },
   hits: { read: measure('hits', parseCount), expects: 'a count such as 0 or >10' },
   age: { read: measure('age', parseDuration), expects: '< or > and a time, such as >2d or <90s' },
@@ -49,6 +51,23 @@ export function canonicalUrl(text: string): URL | undefined {
 function readUrl(value: string): RowCondition | undefined {
   const url = canonicalUrl(value);
   return url && { kind: 'url-is', text: url.href };
+}
+
+/** A `?` at the end makes a `*` before it a part of the path. */
+function readPath(value: string): RowCondition | undefined {
+  if (!/^\/[^?]*\??$/.test(value)) return undefined;
+  return {
+    kind: 'path',
+    text: value
+      .replace(/[*?]$/, '')
+      .replace(/[^!-~]+/gu, (run) => new URL(`http://host/${run}.`).pathname.slice(1, -1)),
+    isStart: value.endsWith('*'),
+  };
+}
+
+function readPackage(value: string): RowCondition | undefined {
+  const [, name, version = '*'] = /^(@?[^@=]+)(?:(?:@|==)(.+))?$/.exec(value) ?? [];
+  return name === undefined ? undefined : { kind: 'package', name: name.toLowerCase(), version };
 }
 
 function readHost(value: string): RowCondition | undefined {

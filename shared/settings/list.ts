@@ -92,7 +92,7 @@ const DECLARED = [
     type: TYPES.limit({ min: 1000 }),
     default: '',
     description:
-      'Past this, the least recently used entries are evicted; “off” lifts it. Empty leaves each cache its own, at first 5 GiB.',
+      'Past this, the least recently used entries are evicted; “off” lifts it. Empty leaves each cache its own, at first 5.4 GB.',
   }),
   setting({
     name: 'ENTRY_MAX_BYTES',
@@ -101,7 +101,7 @@ const DECLARED = [
     type: TYPES.limit({ min: 1000 }),
     default: '',
     description:
-      'A larger body is delivered but not kept; “off” lifts it. Empty leaves each cache its own, at first 2 GiB.',
+      'A larger body is delivered but not kept; “off” lifts it. Empty leaves each cache its own, at first 2.1 GB.',
   }),
   setting({
     name: 'HISTORY_VERSIONS',

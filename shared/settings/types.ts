@@ -20,11 +20,12 @@ interface Range {
 
 type Units = readonly (readonly [name: string, factor: number])[];
 
-const LONG_TIME_UNITS: Units = [
+const TIME_UNITS: Units = [
   ['d', 86_400],
   ['h', 3600],
+  ['min', 60],
+  ['s', 1],
 ];
-const TIME_UNITS: Units = [...LONG_TIME_UNITS, ['min', 60]];
 const SIZE_UNITS: Units = [
   ['GB', 1e9],
   ['GiB', 2 ** 30],
@@ -38,6 +39,16 @@ const SIZE_UNITS: Units = [
 function inLargestUnit(amount: number, units: Units, smallest: string): string {
   const [name, factor] = units.find(([, factor]) => amount > 0 && amount % factor === 0) ?? [smallest, 1];
   return `${amount / factor} ${name}`;
+}
+
+/** `6 d 22 h 40 min` */
+function inEveryUnit(seconds: number): string {
+  if (seconds < 60 || !Number.isInteger(seconds)) return `${seconds} s`;
+  const parts = TIME_UNITS.map(([name, factor], index) => ({
+    name,
+    count: Math.floor((seconds % (TIME_UNITS[index - 1]?.[1] ?? Infinity)) / factor),
+  }));
+  return parts.flatMap(({ name, count }) => (count > 0 ? `${count} ${name}` : [])).join(' ');
 }
 
 function numeric(
@@ -118,8 +129,7 @@ export const TYPES = {
       {
         kind: 'seconds',
         expected: 'seconds or a time such as 2 min',
-        // Nobody counts days in minutes.
-        format: (seconds) => inLargestUnit(seconds, seconds > 86_400 ? LONG_TIME_UNITS : TIME_UNITS, 's'),
+        format: inEveryUnit,
       },
       range,
       secondsFrom,

@@ -30,7 +30,13 @@ const FILTERS = [
 const HALF = { filter: 'host:shop.example.com,api.example.org' };
 const ROUNDS = 3;
 
-const PARTS = { lists: benchLists, search: benchSearch, changes: benchChanges, heap: benchHeap };
+const PARTS = {
+  lists: benchLists,
+  treemap: benchTreemap,
+  search: benchSearch,
+  changes: benchChanges,
+  heap: benchHeap,
+};
 
 /** Measures the window's calls through the Inspector, and its heap in Chromium. */
 export async function benchWindow(parts = Object.keys(PARTS)) {
@@ -167,6 +173,22 @@ async function benchSearch(home: string): Promise<Figure[]> {
   db.close();
   await inspector.close();
   return [...figures, { name: 'Search in 1,000,000 bodies: first rows', value: bodyMs, unit: 'ms' }];
+}
+
+async function benchTreemap(home: string): Promise<Figure[]> {
+  const { inspector, cache } = await open(home, largeCache(MILLION));
+  const figures: Figure[] = [];
+  for (const within of [null, 'shop.example.com/', 'shop.example.com/products/', 'api.example.org/']) {
+    const value = await median(() => timed(() => inspector.call('branches', { cache, within })));
+    figures.push({
+      name: `1,000,000 entries: the treemap of ${within ?? 'everything'}`,
+      value,
+      unit: 'ms',
+      target: 1000,
+    });
+  }
+  await inspector.close();
+  return figures;
 }
 
 /** In a thread of its own: asks the proxy for hits and misses in turn, and posts the longest waits when told. */

@@ -67,6 +67,14 @@ export const test = base.extend<{
       await page.getByRole('main').waitFor();
       return drive(app, page);
     });
-    for (const app of apps) await app.close();
+    for (const app of apps) {
+      // A window whose proxy is in use asks first.
+      await app
+        .evaluate(({ dialog }) => {
+          dialog.showMessageBox = async () => ({ response: 1 });
+        })
+        .catch(() => {});
+      await app.close();
+    }
   },
 });

@@ -91,7 +91,7 @@ test('the README leads through its five tasks', async ({
     otherOrigin.routes['/b'] = { headers: { ...ITEM.headers, ETag: '"2"' }, body: '{"name":"teapot"}' };
     const asked = origin.requests.length;
     const hosts = page.getByRole('navigation', { name: 'Hosts' });
-    await hosts.getByRole('button', { name: `127.0.0.1:${otherOrigin.port}` }).click();
+    await hosts.getByRole('button', { name: new RegExp(`^127.0.0.1:${otherOrigin.port}`) }).click();
     await ui.button('Select all 2').click();
     await ui.button('Expire').click();
     await expect(ui.rows).toContainText(['stale', 'stale']);

@@ -17,10 +17,11 @@ import {
   clientOptions,
   collect,
   identify,
+  parseHeaderLines,
   withBasic,
 } from '../client-options.ts';
 import type { GlobalOptions } from '../command.ts';
-import { defineCommand, type Invocation, UsageError } from '../command.ts';
+import { defineCommand, type Invocation } from '../command.ts';
 import { headLines, hopsTo, journeyLines, noteLines, responseJson, staleLine } from '../fetch-output.ts';
 import { parseMaxAge } from '../numbers.ts';
 import { print, printJson, tell } from '../terminal.ts';
@@ -47,14 +48,8 @@ function parseMethod(text: string): string {
   return text.toUpperCase();
 }
 
-/** The message never repeats the line, which may hold a secret. */
 function readHeaders({ header: lines = [], data }: FetchOptions): HeaderList {
-  const headers = lines.map((line, index): [string, string] => {
-    const [, name = '', value = ''] = /^([^:]*):(.*)$/.exec(line) ?? [];
-    if (!isToken(name))
-      throw new UsageError(`Header ${index + 1} is not one line of the form "Name: value".`);
-    return [name, value.trim()];
-  });
+  const headers = parseHeaderLines(lines);
   const needsType = data !== undefined && !hasHeader(headers, 'content-type');
   return needsType ? [...headers, ['Content-Type', 'application/x-www-form-urlencoded']] : headers;
 }

@@ -96,7 +96,7 @@ export const restore = defineCommand<ChangeOptions>({
 
 export const undo = defineCommand<{ dryRun?: boolean }>({
   name: 'undo',
-  summary: 'Take back the last expire, delete, prune, re-fetch or restore',
+  summary: 'Take back the last expire, delete, prune, re-fetch, edit or restore',
   details: 'It may have been made by any program, within a day. Run it again for the change before.',
   examples: ['undo', 'undo --dry-run --cache scraper.db'],
   configure: (command) => command.option('--dry-run', 'say what it would take back, and change nothing'),

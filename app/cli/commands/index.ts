@@ -4,6 +4,7 @@ import { compact } from './compact.ts';
 import { config } from './config.ts';
 import { demo } from './demo.ts';
 import { doctor } from './doctor.ts';
+import { edit } from './edit.ts';
 import { expire } from './expire.ts';
 import { explain } from './explain.ts';
 import { exportCommand } from './export.ts';
@@ -40,6 +41,7 @@ export const COMMANDS = [
   expire,
   rm,
   refetch,
+  edit,
   history,
   restore,
   undo,

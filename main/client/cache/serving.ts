@@ -15,7 +15,7 @@ export async function responseFrom(
   asked: CacheRequest,
 ): Promise<NetworkResponse | undefined> {
   const { status, statusText, httpVersion } = entry;
-  if (clientHas(asked.headers, entry)) return notModified({ httpVersion, headers });
+  if (!entry.isEdited && clientHas(asked.headers, entry)) return notModified({ httpVersion, headers });
   const body = asked.method === 'HEAD' ? EMPTY_BODY : await store.readBody(entry);
   if (body === undefined) return undefined;
   const whole = { status, statusText, httpVersion, headers, body };

@@ -191,7 +191,7 @@ export class CacheStage {
     const { scope, now } = this.#options;
     if (status === 'hit' && !asked.offline && dependsOnPage(entry) && !(await this.#leadsToPage(call, entry)))
       return undefined;
-    const vet = entry.size <= MAX_VETTED_BYTES && vetStored(request, call, entry);
+    const vet = !entry.isEdited && entry.size <= MAX_VETTED_BYTES && vetStored(request, call, entry);
     if (vet && !(await passes(vet, await store.readBody(entry)))) return undefined;
     const headers =
       status === 'revalidated' ? headersAfterValidation(entry, scope) : headersForReuse(entry, scope, now());
@@ -414,7 +414,13 @@ export class CacheStage {
     );
     if (basis && guard.length > 0 && response.status === 412) {
       // It stays, so that a blind second try is refused too, but stale, so that the next GET sees the change.
-      await store.update({ ...basis, expiryOverrideMs: this.#options.now() });
+      const atMs = this.#options.now();
+      if (!basis.isEdited)
+        await store.update({
+          ...basis,
+          expiryOverrideMs: atMs,
+          expiredBy: { cause: 'if-match-refused', atMs },
+        });
     }
     const outdated = invalidatedUrls({ ...candidate, url: request.url.href });
     // Format 1 kept a secret in a key as it was.

@@ -4,6 +4,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
+import type { HeaderList } from '../../../shared/headers.ts';
 import { Pipeline } from '../../client/pipeline.ts';
 import { createRequest } from '../../client/request.ts';
 import { nuke } from '../../store/sqlite/space.ts';
@@ -63,11 +64,35 @@ async function fill(location: string, port: number, clock: DemoClock): Promise<v
         );
       }
     }
+    await editDelivery(store, port);
   } finally {
     clock.minutesBehind = 0;
     await pipeline.close();
     store.close();
   }
+}
+
+/** As someone would who tests how a program takes an outage. */
+async function editDelivery(store: SqliteStore, port: number): Promise<void> {
+  const [entry] = store.lookup(`http://api.localhost:${port}/v1/delivery`);
+  if (entry === undefined) return;
+  const body = Buffer.from('{"error":"The carrier does not answer."}');
+  const headers: HeaderList = [
+    ['Content-Type', 'application/json'],
+    ['Retry-After', '120'],
+    ['Content-Length', String(body.length)],
+  ];
+  const times = { requestTimeMs: Date.now() - 60_000, responseTimeMs: Date.now() - 60_000 };
+  const writer = store.write({
+    ...entry,
+    ...times,
+    status: 503,
+    statusText: 'Service Unavailable',
+    headers,
+    isEdited: true,
+  });
+  await writer.append(body);
+  await writer.commit();
 }
 
 const ENCODERS: Record<string, (body: Buffer) => Buffer> = { gzip: gzipSync, br: brotliCompressSync };

@@ -58,6 +58,16 @@ function stock(nowMs: number): string {
   return JSON.stringify({ countedAt: new Date(second * 1000).toISOString(), items });
 }
 
+function orders(month: number): string {
+  return JSON.stringify(
+    Array.from({ length: 700 - 130 * month }, (_, index) => ({
+      id: 1000 * month + index,
+      tea: 1 + (index % TEAS.length),
+      tins: 1 + (index % 4),
+    })),
+  );
+}
+
 /** A small site with the caching habits, good and bad, that real ones have. */
 export const RESOURCES: readonly Resource[] = [
   shop('/', 'max-age=600', page('The Leaf Shop', teaList()), [50, 45, 30, 4, 3, 2]),
@@ -110,7 +120,8 @@ export const RESOURCES: readonly Resource[] = [
   redirect('/help', 301, { Location: '/support', 'Cache-Control': 'max-age=86400' }, [4 * HOUR]),
   redirect('/support', 301, { Location: '/help', 'Cache-Control': 'max-age=86400' }, [4 * HOUR]),
 
-  api('/v1/stock', { 'Cache-Control': 'max-age=60, stale-if-error=600' }, stock, [8, 7.5, 5]),
+  api('/v1/stock', { 'Cache-Control': 'max-age=60, stale-if-error=600' }, stock, [40, 25, 8, 7.5, 5]),
+  api('/v1/delivery', { 'Cache-Control': 'max-age=3600' }, '{"carrier":"Post","days":2}', [19]),
   api(
     '/v1/teas',
     { 'Cache-Control': 'max-age=900', 'Content-Encoding': 'br' },
@@ -148,6 +159,18 @@ export const RESOURCES: readonly Resource[] = [
     languages: Object.keys(GREETINGS),
   },
 
+  ...[1, 2, 3, 4].map((month) =>
+    api(`/v1/orders/2026-0${month}`, { 'Cache-Control': 'max-age=5400' }, orders(month), [month * 35]),
+  ),
+  ...['brewing', 'storing', 'tasting'].map((topic, index) => ({
+    ...shop(
+      `/guides/${topic}`,
+      'max-age=86400',
+      page(`A guide to ${topic}`, teaList().repeat(24 - 6 * index)),
+      [(index + 1) * 10 * HOUR],
+    ),
+    headers: { 'Content-Type': HTML['Content-Type'], 'Cache-Control': 'max-age=86400' },
+  })),
   asset('/app.3f9c1e.js', 'text/javascript', SCRIPT, [3 * DAY, DAY, HOUR, 4]),
   asset('/site.b72d04.css', 'text/css', STYLESHEET, [3 * DAY, DAY, HOUR, 4]),
   asset('/logo.svg', 'image/svg+xml', LOGO, [6 * DAY, 2 * DAY, 4]),

@@ -4,7 +4,7 @@ import { firstHeader } from '../../../shared/headers.ts';
 import { stateReason } from '../../../shared/reasons.ts';
 import { deltaMs } from '../../policy/cache-control.ts';
 import { type Decision, decide } from '../../policy/decide.ts';
-import { ageMs, type Freshness, freshnessOf, isFresh } from '../../policy/freshness.ts';
+import { ageMs, type Freshness, freshnessOf, isFresh, overriddenBy } from '../../policy/freshness.ts';
 import { parseHttpDate } from '../../policy/http-date.ts';
 import type { ForcedLifetime, StoredResponse } from '../../policy/model.ts';
 import { requestLike } from '../../policy/replay.ts';
@@ -17,6 +17,12 @@ const FORCED_AS: Record<ForcedLifetime['kind'], string> = {
   post: 'This reply to a POST was kept, whatever its headers say,',
   redirect: 'This redirect gives no lifetime, and was remembered',
   computed: 'A program computed it, and kept it',
+};
+
+const EXPIRED_BY: Record<ReturnType<typeof overriddenBy>, string> = {
+  expired: 'It was expired by hand.',
+  'if-match-refused': 'The origin refused its ETag in an If-Match, so it has changed there.',
+  outdated: 'A later request or response outdated it. It is pinned, so it was expired and not removed.',
 };
 
 /** Puts into words what the policy makes of `response`. It holds no rule of its own. */
@@ -47,6 +53,11 @@ export function explain(response: StoredResponse, nowMs: number, { isTimed = tru
     },
     advice: response.forced ? adviceOnForced(response) : adviceOn(response, freshness, isTimed),
   };
+  if (response.isEdited) {
+    const because =
+      'It is served whatever its headers say, until it is restored or deleted. The original is in its history.';
+    return { ...explanation, verdict: 'Edited.', because, arithmetic: null, timeline: null, advice: [] };
+  }
   return response.responseTimeMs === NO_TIME_MS ? withoutAge(explanation) : explanation;
 }
 
@@ -91,7 +102,7 @@ function causeOf(response: StoredResponse, freshness: Freshness, fresh: boolean)
     case 'override':
       return fresh
         ? 'Its expiry was set by hand, which overrules the headers.'
-        : 'It was expired by hand, or because the origin refused its ETag in an If-Match.';
+        : EXPIRED_BY[overriddenBy(response)];
     case 'kept':
       return `${FORCED_AS[response.forced?.kind ?? 'aggressive']} for ${span}${fresh ? '' : ', which ran out'}.`;
     case 'no-cache':

@@ -1,12 +1,11 @@
 import type { EntryRow, Explanation, Variant } from '../../../shared/contract/entries.ts';
 import type { NearTwin } from '../../../shared/contract/traffic.ts';
-import { getHeader, type HeaderList } from '../../../shared/headers.ts';
-import { isSecretName, MASK, maskHeaders } from '../../../shared/secrets.ts';
+import type { HeaderList } from '../../../shared/headers.ts';
+import { isSecretName, maskHeaders, maskUrl } from '../../../shared/secrets.ts';
 import { viewPost } from '../../content/stored-post.ts';
-import type { StoredResponse } from '../../policy/model.ts';
-import { varyNames } from '../../policy/variants.ts';
 import { allMatching, urlIs } from '../../sources/queries.ts';
 import type { CacheSource, SourceEntry } from '../../sources/source.ts';
+import { selectorsOf } from '../../sources/variant-labels.ts';
 import { curlCommand } from '../curl.ts';
 import { explain } from '../explain/explain.ts';
 import { explainForeign } from '../explain/foreign.ts';
@@ -17,7 +16,7 @@ import type { Handlers } from './handler.ts';
 const MAX_VARIANTS = 200;
 
 export const detailHandlers: Handlers<'entry'> = {
-  async entry(workspace, { cache, id, reveal }) {
+  async entry(workspace, { cache, id, reveal, shell }) {
     const open = workspace.cache(cache);
     const entry = await open.entry(id);
     const { response } = entry;
@@ -40,8 +39,21 @@ export const detailHandlers: Handlers<'entry'> = {
       explanation: explainEntry(entry, open.source, workspace.options.now()),
       twin: await twinOf(entry, open.source),
       variants: await variantsOf(entry, open.source, reveal),
+      request:
+        entry.row.url === null
+          ? null
+          : {
+              method: row.method ?? 'GET',
+              url: maskUrl(entry.row.url),
+              headers: requestHeaders.map(
+                ([name, value]) => [name, isSecretName(name) ? '' : value] as const,
+              ),
+              body: sent?.curlData,
+            },
       curl:
-        row.url === null ? null : curlCommand(row.method ?? 'GET', row.url, requestHeaders, sent?.curlData),
+        row.url === null
+          ? null
+          : curlCommand(row.method ?? 'GET', row.url, requestHeaders, sent?.curlData, shell),
     };
   },
 };
@@ -79,15 +91,6 @@ async function variantsOf(entry: SourceEntry, source: CacheSource, reveal: boole
     .filter(({ response }) => response?.requestBody === entry.response?.requestBody)
     .map(({ row, response }) => ({
       row: reveal ? row : maskRow(row),
-      selectedBy: response ? selectors(response, reveal) : [],
+      selectedBy: response ? selectorsOf(response, reveal) : [],
     }));
-}
-
-/** Credentials keep responses apart even where Vary does not name them. */
-function selectors({ headers, requestHeaders }: StoredResponse, reveal: boolean): Variant['selectedBy'] {
-  const credentials = requestHeaders.map(([name]) => name.toLowerCase()).filter(isSecretName);
-  return [...new Set([...varyNames(headers), ...credentials])].map((name) => {
-    const value = getHeader(requestHeaders, name) ?? null;
-    return { name, value: value !== null && !reveal && isSecretName(name) ? MASK : value };
-  });
 }

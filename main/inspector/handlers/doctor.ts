@@ -1,13 +1,15 @@
 import { resolve } from 'node:path';
 import { CachescopeError } from '../../../shared/errors.ts';
+import { move } from '../../files.ts';
 import { isRedisUrl } from '../../store/redis/address.ts';
 import { examine, isDamagedCache } from '../../store/sqlite/doctor/examine.ts';
 import { salvage } from '../../store/sqlite/doctor/salvage.ts';
 import { datedName, setAside } from '../../store/sqlite/doctor/set-aside.ts';
-import { identityOf } from '../../store/sqlite/side-files.ts';
+import { identityOf, realPathOf } from '../../store/sqlite/side-files.ts';
+import type { Workspace } from '../workspace.ts';
 import type { Handlers } from './handler.ts';
 
-export const doctorHandlers: Handlers<'examine' | 'isDamaged' | 'salvage' | 'setAside'> = {
+export const doctorHandlers: Handlers<'examine' | 'isDamaged' | 'salvage' | 'setAside' | 'recover'> = {
   examine: async (_, { cache }, { signal }) => examine(fileOf(cache), signal),
 
   isDamaged: async (_, { cache, failure }) =>
@@ -20,13 +22,31 @@ export const doctorHandlers: Handlers<'examine' | 'isDamaged' | 'salvage' | 'set
   },
 
   async setAside(workspace, { cache }) {
-    const path = fileOf(cache);
-    await workspace.closeCache(path);
-    const identity = identityOf(path);
-    if (isDamagedCache(path, true)) return setAside(path, identity) ?? null;
-    throw new CachescopeError('INVALID_INPUT', `${path} is not a damaged cache, so it stays where it is.`);
+    const { path, identity } = await closeDamaged(workspace, cache);
+    return setAside(path, identity) ?? null;
+  },
+
+  async recover(workspace, { cache, salvage: salvages }, { signal }) {
+    const { path, identity } = await closeDamaged(workspace, cache);
+    // First, so that a failure leaves everything as it was.
+    const rescued = datedName(path, 'salvaged');
+    const count = salvages ? await salvage(path, rescued, signal) : 0;
+    const damagedPath = setAside(path, identity) ?? null;
+    if (salvages) await move(rescued, realPathOf(path));
+    return { count, damagedPath };
   },
 };
+
+async function closeDamaged(
+  workspace: Workspace,
+  cache: string,
+): Promise<{ path: string; identity: bigint | undefined }> {
+  const path = fileOf(cache);
+  await workspace.closeCache(path);
+  const identity = identityOf(path);
+  if (isDamagedCache(path, true)) return { path, identity };
+  throw new CachescopeError('INVALID_INPUT', `${path} is not a damaged cache, so it stays where it is.`);
+}
 
 function fileOf(location: string): string {
   if (!isRedisUrl(location)) return resolve(location);

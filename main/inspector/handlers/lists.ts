@@ -1,12 +1,17 @@
 import type { ListProgress } from '../../../shared/contract/caches.ts';
 import type { RedirectChain, RedirectHop } from '../../../shared/contract/entries.ts';
 import { parseFilter } from '../../../shared/filter/parse.ts';
+import { maskUrl } from '../../../shared/secrets.ts';
 import { allMatching, filterFor, onlyRedirects, urlIs } from '../../sources/queries.ts';
 import type { CacheSource } from '../../sources/source.ts';
 import { maskChain, maskPage } from '../masking.ts';
 import type { Handlers } from './handler.ts';
 
-export const listHandlers: Handlers<'list' | 'listIds' | 'measure' | 'hosts' | 'overview' | 'redirects'> = {
+const MAX_URLS = 100_000;
+
+export const listHandlers: Handlers<
+  'list' | 'listIds' | 'measure' | 'hosts' | 'branches' | 'urls' | 'overview' | 'redirects'
+> = {
   async list(workspace, { cache, filter, reveal, ...run }, { signal, onProgress }) {
     const report =
       onProgress &&
@@ -22,6 +27,15 @@ export const listHandlers: Handlers<'list' | 'listIds' | 'measure' | 'hosts' | '
   measure: (workspace, { cache, selection }, { signal }) =>
     workspace.cache(cache).source.measure(filterFor(selection), { signal }),
   hosts: (workspace, { cache }) => workspace.cache(cache).source.hosts(),
+  branches: (workspace, { cache, within }) => workspace.cache(cache).source.branches(within),
+
+  async urls(workspace, { cache, selection, sort }, { signal }) {
+    const { rows } = await workspace
+      .cache(cache)
+      .source.list({ filter: filterFor(selection), sort, offset: 0, limit: MAX_URLS }, { signal });
+    return rows.flatMap(({ url }) => (url === null ? [] : maskUrl(url)));
+  },
+
   overview: (workspace, { cache }) => workspace.cache(cache).source.overview(),
 
   async redirects(workspace, { cache, filter, limit }, { signal }) {

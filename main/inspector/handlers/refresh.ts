@@ -1,26 +1,24 @@
-import { createHash } from 'node:crypto';
 import type { ResponseDiff } from '../../../shared/contract/bodies.ts';
 import type { Input } from '../../../shared/contract/calls.ts';
-import type { RefreshReport, RefreshResult } from '../../../shared/contract/requests.ts';
+import type { NeededSecret, RefreshReport, RefreshResult } from '../../../shared/contract/requests.ts';
 import { CachescopeError, toFailure } from '../../../shared/errors.ts';
-import { formatBytes } from '../../../shared/format.ts';
 import { firstHeader } from '../../../shared/headers.ts';
 import { stateReason } from '../../../shared/reasons.ts';
 import { maskUrl } from '../../../shared/secrets.ts';
-import { discard, toStream } from '../../client/body.ts';
-import { decodeBody } from '../../client/decoding/decoding.ts';
+import { discard } from '../../client/body.ts';
 import type { PipelineRequest, PipelineResponse } from '../../client/messages.ts';
 import type { Pipeline } from '../../client/pipeline.ts';
-import { replayRequest } from '../../client/replay.ts';
-import { Content } from '../../content/content.ts';
-import { diffBodies, diffHeaders } from '../../content/diff.ts';
+import type { GivenSecret } from '../../client/replay.ts';
+import { replayRequest, secretNamesOf } from '../../client/replay.ts';
+import { diffHeaders } from '../../content/diff.ts';
 import { isFailedAttempt } from '../../policy/statuses.ts';
 import { headersToStore } from '../../policy/storability.ts';
 import { TimeSlicer } from '../../progress.ts';
 import { allMatching, filterFor } from '../../sources/queries.ts';
 import type { SourceEntry } from '../../sources/source.ts';
-import type { Body } from '../../store/store.ts';
 import { summarise } from '../../store/summary.ts';
+import type { Digest } from '../digests.ts';
+import { diffDigests, digestOf, digestOfEntry } from '../digests.ts';
 import { maskRow } from '../masking.ts';
 import type { OpenCache } from '../open-cache.ts';
 import type { Handlers } from './handler.ts';
@@ -28,15 +26,37 @@ import type { Handlers } from './handler.ts';
 const PARALLEL_REQUESTS = 4;
 const MAX_RESULTS = 200;
 
-export const refreshHandlers: Handlers<'refresh'> = {
-  async refresh(workspace, { cache, selection, how }, { signal, onProgress }) {
+export const refreshHandlers: Handlers<'refresh' | 'neededSecrets'> = {
+  async neededSecrets(workspace, { cache, selection }, { signal }) {
+    const source = workspace.cache(cache).ableTo('fetch');
+    const ids = await source.listIds(allMatching(filterFor(selection)), { signal });
+    const slicer = new TimeSlicer({ signal }, ids.length);
+    const needed = new Map<string, NeededSecret>();
+    for (const [done, id] of ids.entries()) {
+      await slicer.step(done);
+      const response = (await source.entry(id))?.response;
+      if (response === undefined || response.isEdited) continue;
+      const { origin } = new URL(response.url);
+      for (const name of secretNamesOf(response)) {
+        const key = `${origin} ${name.toLowerCase()}`;
+        needed.set(key, { origin, name, count: (needed.get(key)?.count ?? 0) + 1 });
+      }
+    }
+    return [...needed.values()];
+  },
+
+  async refresh(workspace, { cache, selection, how, secrets = [] }, { signal, onProgress }) {
     const open = workspace.cache(cache);
     const ids = await open.ableTo('fetch').listIds(allMatching(filterFor(selection)), { signal });
-    const options = { how, signal, withDiff: ids.length === 1 };
+    const options = { how, secrets, signal, withDiff: ids.length === 1 };
     const journal = open.source.past?.journal('refetch');
     const counts: RefreshReport['counts'] = { unchanged: 0, changed: 0, gone: 0, failed: 0 };
-    const failures: RefreshResult[] = [];
-    const others: RefreshResult[] = [];
+    const results: Record<RefreshResult['outcome'], RefreshResult[]> = {
+      failed: [],
+      changed: [],
+      gone: [],
+      unchanged: [],
+    };
     // Entries that are refused take no network turn, so a run of them would otherwise hold the thread.
     const slicer = new TimeSlicer({}, ids.length);
     const queue = ids.values();
@@ -50,7 +70,7 @@ export const refreshHandlers: Handlers<'refresh'> = {
         const result = await (journal?.around(id, refresh) ?? refresh());
         if (result.outcome === 'failed' && signal?.aborted) return;
         counts[result.outcome]++;
-        const kept = result.outcome === 'failed' ? failures : others;
+        const kept = results[result.outcome];
         if (kept.length < MAX_RESULTS) kept.push(result);
         done++;
         onProgress?.({ done, total: ids.length });
@@ -60,7 +80,7 @@ export const refreshHandlers: Handlers<'refresh'> = {
     await Promise.all(Array.from({ length: PARALLEL_REQUESTS }, takeTurns));
     return {
       counts,
-      results: [...failures, ...others].slice(0, MAX_RESULTS),
+      results: Object.values(results).flat().slice(0, MAX_RESULTS),
       undo: (await journal?.finish())?.undo ?? null,
     };
   },
@@ -68,6 +88,7 @@ export const refreshHandlers: Handlers<'refresh'> = {
 
 interface RefreshOptions {
   how: Input<'refresh'>['how'];
+  secrets: readonly GivenSecret[];
   withDiff: boolean;
   signal: AbortSignal | undefined;
 }
@@ -95,15 +116,12 @@ async function refreshEntry(cache: OpenCache, id: string, options: RefreshOption
 async function askOrigin(
   cache: OpenCache,
   entry: SourceEntry,
-  { how, withDiff, signal }: RefreshOptions,
+  { how, secrets, withDiff, signal }: RefreshOptions,
 ): Promise<Verdict & Pick<RefreshResult, 'diff'>> {
   const pipeline = cache.pipeline();
-  const request = { ...requestFor(pipeline, entry, how), signal };
+  const request = { ...requestFor(pipeline, entry, how, secrets), signal };
   // Read first: the new response takes its place. An old body that cannot be read counts as changed.
-  const before = await entry
-    .readBody()
-    .then((body) => digestOf(decodeBody(body, entry.codings, Infinity), entry.contentType))
-    .catch(() => undefined);
+  const before = await digestOfEntry(entry);
   const response = await pipeline.send(request);
   const isKept = async (): Promise<boolean> => (await cache.source.entry(entry.row.id)) !== undefined;
 
@@ -119,38 +137,20 @@ async function askOrigin(
     return { ...afterFailure(response), diff: null };
 
   const verdict = afterNewResponse(entry, response, before?.hash === after.hash);
+  const storedAs = response.outcome.entry?.id ?? entry.row.id;
+  if (storedAs !== entry.row.id && secrets.length > 0)
+    verdict.summary += ` It is stored as entry ${storedAs}, since the credentials are not the earlier ones.`;
   return { ...verdict, diff: withDiff ? await diff(entry, before, response, after) : null };
 }
-
-/** A decoded body, read as a stream. Only one that is small enough to compare line by line is kept. */
-interface Digest {
-  hash: string;
-  size: number;
-  content: Content | undefined;
-}
-
-async function digestOf(body: Body, contentType: string | undefined): Promise<Digest> {
-  const hash = createHash('sha256');
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of toStream(body)) {
-    hash.update(chunk);
-    size += chunk.length;
-    if (size <= MAX_COMPARED_BYTES) chunks.push(chunk);
-  }
-  const content = size <= MAX_COMPARED_BYTES ? new Content(Buffer.concat(chunks), contentType) : undefined;
-  return { hash: hash.digest('hex'), size, content };
-}
-
-const MAX_COMPARED_BYTES = 16_000_000;
 
 function requestFor(
   pipeline: Pipeline,
   { row, response }: SourceEntry,
   how: RefreshOptions['how'],
+  secrets: readonly GivenSecret[],
 ): PipelineRequest {
   if (response !== undefined)
-    return replayRequest(pipeline, response, how === 'revalidate' ? 'no-cache' : 'reload');
+    return replayRequest(pipeline, response, how === 'revalidate' ? 'no-cache' : 'reload', secrets);
   if (row.url === null) throw new CachescopeError('NOT_SUPPORTED', 'The cache does not record its URL.');
   // Of a damaged entry, only the URL is left.
   return pipeline.prepare(row.url, { cacheMode: 'reload', followRedirects: false });
@@ -212,17 +212,5 @@ async function diff(
     status: { before: row.status, after: status },
     headers: await diffHeaders(old?.headers ?? [], headersToStore(headers, 'private')),
     body: await diffDigests(before, after),
-  };
-}
-
-async function diffDigests(before: Digest | undefined, after: Digest): Promise<ResponseDiff['body']> {
-  if (before === undefined) return { changed: true, summary: 'The old body could not be read.', lines: [] };
-  if (before.content && after.content) return diffBodies(before.content, after.content);
-  const changed = before.hash !== after.hash;
-  const sizes = `${formatBytes(before.size)} before, and ${formatBytes(after.size)} now`;
-  return {
-    changed,
-    summary: changed ? `It is too large to compare: ${sizes}.` : 'The body is the same.',
-    lines: [],
   };
 }

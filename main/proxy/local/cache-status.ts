@@ -14,6 +14,8 @@ const FORWARD_REASONS: Partial<Record<ReasonCode, string>> = {
   partial: 'partial',
   stale: 'stale',
   expired: 'stale',
+  'if-match-refused': 'stale',
+  outdated: 'stale',
   'other-version': 'stale',
   'response-no-cache': 'stale',
   'request-no-cache': 'request',

@@ -50,6 +50,8 @@ export interface LocalProxy {
   url: string;
   port: number;
   store: Store;
+  /** How many it has accepted. */
+  connections(): number;
   /** Ends the requests and tunnels under way. */
   stop(): Promise<void>;
   /** Stops, and closes the cache. */
@@ -90,10 +92,13 @@ export async function startLocalProxy(options: LocalProxyOptions): Promise<Local
     const stop = serve(server, context, options.authority);
     const close = (): Promise<void> => stop().then(() => context.store.close());
     const { port } = address;
+    let accepted = 0;
+    server.on('connection', () => accepted++);
     return {
       url: `http://${hostAndPort({ host: address.address, port })}`,
       port,
       store: context.store,
+      connections: () => accepted,
       stop,
       close,
     };

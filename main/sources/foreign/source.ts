@@ -1,5 +1,5 @@
 import type { CacheInfo, Change, Pulse } from '../../../shared/contract/caches.ts';
-import type { EntryPage, Overview, RedirectHop, Share } from '../../../shared/contract/entries.ts';
+import type { Branches, EntryPage, Overview, RedirectHop, Share } from '../../../shared/contract/entries.ts';
 import type { Filter } from '../../../shared/filter/model.ts';
 import type { Job } from '../../progress.ts';
 import { inBatches } from '../../progress.ts';
@@ -73,8 +73,14 @@ export class ForeignSource implements CacheSource {
     const { isRunning, done, problem } = this.#index.indexing;
     const revision = this.#index.revision();
     if (this.#pulse?.revision !== revision) {
-      const amount = this.#index.entries.catalog.totals.ofEveryRow();
-      this.#pulse = { revision, ...amount, indexing: isRunning ? { done } : null, problem };
+      const { totals } = this.#index.entries.catalog;
+      this.#pulse = {
+        revision,
+        ...totals.ofEveryRow(),
+        lacks: totals.emptyColumns(),
+        indexing: isRunning ? { done } : null,
+        problem,
+      };
     }
     return this.#pulse;
   }
@@ -106,6 +112,11 @@ export class ForeignSource implements CacheSource {
   async hosts(): Promise<Share[]> {
     await this.#ready();
     return this.#index.entries.catalog.totals.hosts();
+  }
+
+  async branches(within: string | null): Promise<Branches> {
+    await this.#ready();
+    return this.#index.entries.catalog.branches(within);
   }
 
   async overview(): Promise<Overview> {

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Change, Pulse } from '../../../shared/contract/caches.ts';
-import type { EntryPage, Overview, RedirectHop, Share } from '../../../shared/contract/entries.ts';
+import type { Branches, EntryPage, Overview, RedirectHop, Share } from '../../../shared/contract/entries.ts';
 import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import type { Filter } from '../../../shared/filter/model.ts';
 import { freshnessOf } from '../../policy/freshness.ts';
@@ -74,6 +74,11 @@ export class RedisSource implements CacheSource {
   async hosts(): Promise<Share[]> {
     await this.#ready();
     return this.#index.catalog.totals.hosts();
+  }
+
+  async branches(within: string | null): Promise<Branches> {
+    await this.#ready();
+    return this.#index.catalog.branches(within);
   }
 
   async overview(): Promise<Overview> {

@@ -2,11 +2,12 @@ import { randomUUID } from 'node:crypto';
 import type { Statement } from 'better-sqlite3';
 import type { Progress } from '../../../shared/contract/caches.ts';
 import type { Sort } from '../../../shared/contract/calls.ts';
-import type { EntryPage, EntryRow, RedirectHop } from '../../../shared/contract/entries.ts';
+import type { Branches, EntryPage, EntryRow, RedirectHop } from '../../../shared/contract/entries.ts';
 import type { Filter, RowTerm, ScanTerm } from '../../../shared/filter/model.ts';
 import type { Job } from '../../progress.ts';
 import type { Database } from '../sqlite/driver.ts';
 import { hasListIndexes } from '../sqlite/list-indexes.ts';
+import { BranchReader } from './branches.ts';
 import { isSearch, Matcher, type Matches } from './matcher.ts';
 import type { Amount, Query } from './query.ts';
 import { NO_TIME_MS } from './query.ts';
@@ -75,6 +76,7 @@ export class Catalog {
   readonly totals: Totals;
   readonly #db: Database;
   readonly #now: () => number;
+  readonly #isOwnFile: boolean;
   readonly #matcher: Matcher;
   readonly #sorter: Sorter;
   readonly #scanner: Scanner;
@@ -89,6 +91,7 @@ export class Catalog {
     this.#now = now;
     // Only a file of our own keeps responses, and has indexes.
     const isOwnFile = db.prepare("SELECT 1 FROM sqlite_schema WHERE name = 'responses'").get() !== undefined;
+    this.#isOwnFile = isOwnFile;
     if (isOwnFile) db.pragma(`cache_size = -${PAGE_CACHE_KIB}`);
     this.#matcher = new Matcher(db, isOwnFile);
     this.#sorter = new Sorter(db);
@@ -131,7 +134,8 @@ export class Catalog {
     return withRows(await this.page(query, { signal, onProgress: report, onStart }));
   }
 
-  async page({ filter, ...run }: Query, job: ListOptions): Promise<IdPage> {
+  async page({ filter: given, ...run }: Query, job: ListOptions): Promise<IdPage> {
+    const filter = this.#answerable(given);
     const nowMs = this.#now();
     const found = this.#recall(filter, nowMs);
     if (filter.scanTerms.length === 0) return this.#sorted(filter.rowTerms, nowMs, run, found, job);
@@ -145,7 +149,8 @@ export class Catalog {
   }
 
   /** The ids of all matches, from the lowest. */
-  async matching({ rowTerms, scanTerms }: Filter, job: Job): Promise<number[]> {
+  async matching(filter: Filter, job: Job): Promise<number[]> {
+    const { rowTerms, scanTerms } = this.#answerable(filter);
     const found = await this.#matcher.search(rowTerms, this.#now(), { signal: job.signal });
     const ids = Array.from(Float64Array.from(found).sort());
     return scanTerms.length === 0 ? ids : this.#scan(ids, scanTerms, job);
@@ -155,8 +160,14 @@ export class Catalog {
     const isScanned = filter.scanTerms.length > 0;
     if (!isScanned && filter.rowTerms.length === 0) return this.totals.whole();
     return this.totals.of(
-      isScanned ? hasIds(await this.matching(filter, job)) : whereClause(filter.rowTerms, this.#now()),
+      isScanned
+        ? hasIds(await this.matching(filter, job))
+        : whereClause(this.#answerable(filter).rowTerms, this.#now()),
     );
+  }
+
+  branches(within: string | null): Branches {
+    return new BranchReader(this.#db, this.totals, this.#now()).read(within, !this.#isOwnFile);
   }
 
   redirects(): RedirectHop[] {
@@ -190,6 +201,18 @@ export class Catalog {
       return this.#sorter.among(found.matches, all, part);
     });
     return { ids, total };
+  }
+
+  /** A file of our own has no column of packages, so there no entry is of one. */
+  #answerable(filter: Filter): Filter {
+    if (!this.#isOwnFile) return filter;
+    return {
+      ...filter,
+      rowTerms: filter.rowTerms.map((term) => ({
+        ...term,
+        anyOf: term.anyOf.filter(({ kind }) => kind !== 'package'),
+      })),
+    };
   }
 
   #scan(ids: readonly number[], terms: readonly ScanTerm[], job: ListOptions): Promise<number[]> {

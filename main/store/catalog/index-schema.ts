@@ -6,7 +6,8 @@ export const INDEX_SCHEMA = `
   CREATE TABLE entries (
     id INTEGER PRIMARY KEY, response_id INTEGER, url TEXT, url_hash TEXT, host TEXT, method TEXT, status INTEGER,
     content_type TEXT, media_type TEXT, redirects_to TEXT, size INTEGER, stored_at INTEGER, expires_at INTEGER, hits INTEGER,
-    pinned INTEGER, edited INTEGER
+    pinned INTEGER, edited INTEGER,
+    package TEXT COLLATE NOCASE, package_version TEXT
   );
   -- In a file and a page cache of their own, so that the records do not push out the rows.
   PRAGMA temp.page_size = 16384;

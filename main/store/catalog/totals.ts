@@ -1,3 +1,4 @@
+import type { Pulse } from '../../../shared/contract/caches.ts';
 import type { Overview, Share } from '../../../shared/contract/entries.ts';
 import { filterTerm } from '../../../shared/filter/keys.ts';
 import type { Database } from '../sqlite/driver.ts';
@@ -33,6 +34,14 @@ export class Totals {
     return this.#db.prepare<unknown[], Amount>(sql).get(where.values) ?? NOTHING;
   }
 
+  emptyColumns(): NonNullable<Pulse['lacks']> {
+    const isEmpty = (column: string): boolean =>
+      this.#db.prepare(`SELECT 1 FROM entries WHERE ${column} NOT NULL`).get() === undefined;
+    return (['expiresAt', 'status', 'contentType', 'size', 'storedAt', 'hits'] as const).filter((name) =>
+      isEmpty(name.replace(/[A-Z]/, (letter) => `_${letter.toLowerCase()}`)),
+    );
+  }
+
   hosts(): Share[] {
     return this.#hostShares('count', MAX_HOSTS);
   }
@@ -58,13 +67,13 @@ export class Totals {
   #hostShares(by: keyof Amount, limit: number): Share[] {
     return this.#groups('host', by, limit).map(({ name, ...amount }) => ({
       label: name,
-      filter: this.#hostFilter(name),
+      filter: this.hostFilter(name),
       ...amount,
     }));
   }
 
   /** `host:` without a port takes in every port, so the ports that have shares of their own are left out. */
-  #hostFilter(host: string): string {
+  hostFilter(host: string): string {
     const withPorts = this.#db
       .prepare<[string, string], string>('SELECT DISTINCT host FROM tallies WHERE host > ? AND host < ?')
       .pluck()

@@ -60,6 +60,13 @@ function conditionClause(condition: RowCondition, nowMs: number): Clause {
       return clause('method = ?', condition.text);
     case 'host':
       return hostClause(condition.pattern, condition.port);
+    case 'path':
+      return pathClause(condition.text, condition.isStart);
+    case 'package':
+      return clause(
+        "lower(package) GLOB ? AND coalesce(package_version, '') GLOB ?",
+        ...[condition.name, condition.version].map(onlyStars),
+      );
     case 'type':
       return globClause('media_type', [condition.pattern]);
     case 'status':
@@ -90,6 +97,18 @@ function urlClause(text: string, isWhole: boolean): Clause {
   );
 }
 
+function pathClause(text: string, isStart: boolean): Clause {
+  const afterHost = "substr(url, instr(url, '://') + 3 + length(host))";
+  return isStart
+    ? clause(`instr(${afterHost}, ?) = 1`, text)
+    : clause(`instr(${afterHost} || '?', ?) = 1`, `${text}?`);
+}
+
+/** For GLOB, with `*` as its only wildcard. */
+function onlyStars(pattern: string): string {
+  return pattern.replace(/[[?]/g, '[$&]');
+}
+
 /** ESCAPE slows every row, so it is left out where nothing needs it. */
 function containsClause(text: string): Clause {
   if (!/[%_]/.test(text)) return clause('url LIKE ?', `%${text}%`);
@@ -106,6 +125,8 @@ function traitClause(trait: Trait, nowMs: number): Clause {
       return clause('expires_at IS NULL');
     case 'pinned':
       return clause('pinned = 1');
+    case 'edited':
+      return clause('edited = 1');
     case 'redirect':
       return clause('redirects_to IS NOT NULL');
   }
@@ -124,7 +145,7 @@ function hostClause(pattern: string, port: number | null): Clause {
 /** The patterns are tried on the few distinct values, so that the index then finds the rows. */
 function globClause(column: 'host' | 'media_type', patterns: string[]): Clause {
   const matches = patterns.map(() => `${column} GLOB ?`).join(' OR ');
-  const globs = patterns.map((pattern) => pattern.replace(/[[?]/g, '[$&]'));
+  const globs = patterns.map(onlyStars);
   return clause(`${column} IN (SELECT ${column} FROM tallies WHERE ${matches})`, ...globs);
 }
 

@@ -56,6 +56,7 @@ const RENEW = `
 const EXPIRE_PINNED = `
   UPDATE entries SET expiry_override = :nowMs, expires_at = :nowMs
   WHERE ${IS_UNCHANGED} AND pinned AND NOT edited AND expires_at > :nowMs`;
+const SET_HEAD = 'UPDATE responses SET head = ? WHERE id = ?';
 /** How many new entries pass between two looks at whether the cache has become large. */
 const INDEX_CHECK_ENTRIES = 1000;
 
@@ -158,7 +159,7 @@ export class CacheFile implements Store {
       if (this.edits.hasNewer(entry, sentAt)) return;
       if (this.sql.run(RENEW, { ...summarise(entry), id, bodyId, key }).changes === 0) return;
       this.edits.add(entry, sentAt);
-      this.sql.run('UPDATE responses SET head = ? WHERE id = ?', encodeHead(entry), bodyId);
+      this.sql.run(SET_HEAD, encodeHead(entry), bodyId);
     });
   }
 
@@ -167,8 +168,10 @@ export class CacheFile implements Store {
     const values = { id, bodyId, key, nowMs };
     this.sql.write(() => {
       const remove = `DELETE FROM entries WHERE ${IS_UNCHANGED} AND NOT pinned AND NOT edited`;
-      if (this.sql.run(remove, values).changes || this.sql.run(EXPIRE_PINNED, values).changes)
-        this.edits.add(entry);
+      if (this.sql.run(remove, values).changes) return this.edits.add(entry);
+      if (this.sql.run(EXPIRE_PINNED, values).changes === 0) return;
+      this.edits.add(entry);
+      this.sql.run(SET_HEAD, encodeHead({ ...entry, expiredBy: { cause: 'outdated', atMs: nowMs } }), bodyId);
     });
   }
 
@@ -279,6 +282,8 @@ export class CacheFile implements Store {
     const occupant = moves
       ? this.sql.row<Occupant>(SELECT_OCCUPANT, movesFrom.key, movesFrom.variant)
       : atPlace;
+    // Nothing that the origin sends takes the place of an edit.
+    if (occupant?.edited && sentAt !== undefined && !entry.isEdited) throw new Superseded();
     let id: number;
     if (occupant === undefined) {
       id = Number(this.sql.run(INSERT_ENTRY, ...values, entry.responseTimeMs).lastInsertRowid);

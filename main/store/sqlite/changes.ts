@@ -22,9 +22,10 @@ const NEW_OVERRIDE = 'coalesce(:atMs, iif(expires_at > :nowMs, :nowMs, expiry_ov
 
 const RECORD_EXPIRY = `
   INSERT INTO undo (change_id, id, stored_at, expires_at, expiry_override, new_response_id, new_override)
-  SELECT :changeId, id, stored_at, expires_at, expiry_override, response_id, ${NEW_OVERRIDE} FROM entries WHERE id ${IN_BATCH}`;
+  SELECT :changeId, id, stored_at, expires_at, expiry_override, response_id, ${NEW_OVERRIDE} FROM entries WHERE id ${IN_BATCH} AND NOT edited`;
 const EXPIRE = `
-  UPDATE entries SET expiry_override = ${NEW_OVERRIDE}, expires_at = coalesce(:atMs, min(expires_at, :nowMs)) WHERE id ${IN_BATCH}`;
+  UPDATE entries SET expiry_override = ${NEW_OVERRIDE}, expires_at = coalesce(:atMs, min(expires_at, :nowMs))
+  WHERE id ${IN_BATCH} AND NOT edited`;
 /** An entry that was replaced, revalidated or expired again since is left as it is. */
 const UNDO_EXPIRY = `
   UPDATE entries SET expires_at = undo.expires_at, expiry_override = undo.expiry_override FROM undo

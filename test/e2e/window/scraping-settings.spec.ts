@@ -11,7 +11,7 @@ test('rules, throttles, quotas and the offline switch', async ({ page, ui, host,
     await cell(name).press('Enter');
   };
   const offline = page.getByRole('banner').getByRole('switch', { name: 'Work offline' });
-  await expect(offline).toContainText('Connection unknown');
+  await expect(offline).toContainText('Off');
 
   await ui.showView('Settings');
   await ui.button('Add a rule').click();
@@ -45,7 +45,7 @@ test('rules, throttles, quotas and the offline switch', async ({ page, ui, host,
 
   origin.routes['*'] = json({});
   await store(['/a', '/b', '/a']);
-  await expect(offline).toContainText('Online');
+  await expect(offline).toContainText('Off · connected');
   await ui.showView('Overview');
   await expect(page.getByRole('region', { name: 'Quotas' })).toContainText('1 left of 3 an hour');
 

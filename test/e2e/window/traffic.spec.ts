@@ -38,7 +38,7 @@ test('traffic from every source shows live, with its reasons', async ({ page, ui
     await runCli(['fetch', origin.url('/greeting'), '-H', 'Accept-Language: de'], { home });
     await expect(rows.first()).toContainText('CLI');
     await rows.first().click();
-    await expect(story).toContainText(/varies on accept-language.*This request“de”Stored for“en”/i);
+    await expect(story).toContainText(/“accept-language” differs.*This request“de”Stored for“en”/i);
     await expectAccessible(page, 'a miss');
     await rows.first().getByRole('button', { name: 'Open entry' }).click();
     await expect(ui.details).toContainText('/greeting');
