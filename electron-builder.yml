@@ -51,6 +51,8 @@ electronFuses:
 linux:
   target: [AppImage]
   executableName: cachescope
+  # Left out, this would put --no-sandbox into the AppImage's menu entry.
+  executableArgs: []
   category: Development
   files:
     - package.json

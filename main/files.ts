@@ -7,18 +7,22 @@ import stubborn from 'stubborn-fs';
 import { codeOf } from '../shared/errors.ts';
 
 /** Windows refuses a rename with EPERM or EBUSY while a virus scanner or a reader has either file open. */
-const RENAME_RETRY = { timeout: process.platform === 'win32' ? 5000 : 0, interval: 50 };
+const RENAME_TIMEOUT_MS = 5000;
 /** A lock is held for milliseconds, so one of this age was left by a process that died. */
 const STALE_LOCK_MS = 5000;
 const LOCK_POLL_MS = 5;
 const DRAFT_PREFIX = '.cachescope-';
 
-export function move(from: string, to: string): Promise<void> {
-  return stubborn.retry.rename(RENAME_RETRY)(from, to);
+function retriesFor(timeoutMs: number): { timeout: number; interval: number } {
+  return { timeout: process.platform === 'win32' ? timeoutMs : 0, interval: 50 };
 }
 
-export function moveSync(from: string, to: string): void {
-  stubborn.retry.renameSync(RENAME_RETRY)(from, to);
+export function move(from: string, to: string): Promise<void> {
+  return stubborn.retry.rename(retriesFor(RENAME_TIMEOUT_MS))(from, to);
+}
+
+export function moveSync(from: string, to: string, timeoutMs = RENAME_TIMEOUT_MS): void {
+  stubborn.retry.renameSync(retriesFor(timeoutMs))(from, to);
 }
 
 /** Lets `write` make a draft beside `path`, which takes that name only once it is whole. */

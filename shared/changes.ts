@@ -1,4 +1,4 @@
-import type { ChangeKind, UndoableChange, Undone } from './contract/caches.ts';
+import type { Change, ChangeKind, UndoableChange, Undone } from './contract/caches.ts';
 import { formatBytes, formatRelative, plural } from './format.ts';
 
 const NOUNS: Record<ChangeKind, string> = {
@@ -24,4 +24,14 @@ export function describeUndone(undone: Undone, nowMs: number): string {
 
 export function describeEviction({ count, bytes }: { count: number; bytes: number }): string {
   return `The cache reached its cap, and evicted ${plural(count, 'entry', 'entries')} (${formatBytes(bytes)}). To keep them all, raise CACHE_MAX_BYTES and import again.`;
+}
+
+/** What follows "Deleted 3 entries." where they went for good. It is empty otherwise. */
+export function describeFreed({ count, freedBytes, wasDiskFull }: Change): string {
+  if (freedBytes === undefined || count === 0) return '';
+  const room =
+    freedBytes > 0
+      ? `That freed ${formatBytes(freedBytes)}.`
+      : 'That freed no disk space: the room is shared, or is kept for new entries.';
+  return wasDiskFull ? `The disk is full, so they went for good. ${room}` : room;
 }

@@ -15,7 +15,7 @@ jobs:
       matrix:
         os: [ubuntu-latest, macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 30
+    timeout-minutes: 45
     steps:
       - uses: actions/checkout@v5
         with:
@@ -34,3 +34,16 @@ jobs:
             release/*.dmg
             release/*.exe
           if-no-files-found: error
+      - name: Start the packaged app
+        if: runner.os != 'Linux'
+        run: node test/desktop/start-packaged.ts
+      - name: Start the packaged app on a virtual display
+        if: runner.os == 'Linux'
+        run: |
+          sudo chown root release/linux-unpacked/chrome-sandbox
+          sudo chmod 4755 release/linux-unpacked/chrome-sandbox
+          xvfb-run -a node test/desktop/start-packaged.ts
+      - run: npm test
+        if: ${{ !cancelled() }}
+      - run: npm run test:windows
+        if: ${{ !cancelled() && runner.os == 'Windows' }}

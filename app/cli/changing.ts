@@ -1,11 +1,11 @@
 // What the commands that change entries have in common: reading the selection with care, and saying how to undo.
 
 import type { Command } from 'commander';
+import { describeFreed } from '../../shared/changes.ts';
 import type { Change } from '../../shared/contract/caches.ts';
 import type { Inspect } from '../../shared/contract/calls.ts';
 import { CachescopeError } from '../../shared/errors.ts';
 import { tokenize } from '../../shared/filter/tokens.ts';
-import { formatBytes } from '../../shared/format.ts';
 import { oneLine } from '../../shared/printable.ts';
 import { shellQuote } from '../../shared/shell.ts';
 import { editDistance } from '../../shared/spelling.ts';
@@ -101,10 +101,10 @@ export function withCare<Result>(
 /** Prints what a change did, and then how to take it back. */
 export async function printChange(text: string, change: Change, options: GlobalOptions): Promise<void> {
   const { count, freedBytes } = change;
-  await (options.json ? printJson({ count, freedBytes }) : print([text]));
-  if (freedBytes === undefined) return tellHowToUndo(change.undo, options);
-  const room = freedBytes > 0 ? `${formatBytes(freedBytes)} were freed` : 'new entries can use their room';
-  tell(`The disk is full, so they went for good, and ${room}.`);
+  await (options.json
+    ? printJson({ count, freedBytes })
+    : print([`${text} ${describeFreed(change)}`.trimEnd()]));
+  tellHowToUndo(change.undo, options);
 }
 
 export function tellHowToUndo(undo: string | null, { cache, json }: GlobalOptions): void {

@@ -1,6 +1,7 @@
 import { CachescopeError } from '../../shared/errors.ts';
 import { oneLine } from '../../shared/printable.ts';
 import { editDistance } from '../../shared/spelling.ts';
+import { warn } from '../warn.ts';
 
 /** Every option of a type by name, so that the compiler notices one that is missing. */
 export type OptionNames<Options> = Record<keyof Options, true>;
@@ -80,10 +81,7 @@ export function warnOfUnknown(name: string, spec: OptionsSpec): void {
   if (warned.has(id)) return;
   warned.add(id);
   const shown = oneLine(name.slice(0, 60));
-  process.emitWarning(
-    `${spec.owner} has no option "${shown}", and ignores it. ${remedyFor(shown, spec)}`,
-    'CachescopeWarning',
-  );
+  warn(`${spec.owner} has no option "${shown}", and ignores it. ${remedyFor(shown, spec)}`);
 }
 
 function remedyFor(name: string, { names, elsewhere }: OptionsSpec): string {

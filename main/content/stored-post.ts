@@ -14,11 +14,13 @@ interface PostView {
   hasSecrets: boolean;
   /** The body as it was sent, but for masks. `null` if it cannot be written in a command. */
   curlData: string | null;
+  /** All of it, as it was sent but for masks. What is not text is in base64. */
+  whole: { text: string; encoding?: 'base64' };
 }
 
 /** The request whose reply was stored, if the entry is that of a POST. Its body is in base64. */
 export async function viewPost(
-  { requestBody, requestHeaders }: { requestBody?: string; requestHeaders: HeaderList },
+  { requestBody, requestHeaders = [] }: { requestBody?: string; requestHeaders?: HeaderList },
   reveal: boolean,
 ): Promise<PostView | undefined> {
   if (requestBody === undefined) return undefined;
@@ -35,6 +37,8 @@ export async function viewPost(
   return {
     post: { operation: soapOperation(sent) ?? null, language, text, size: bytes.length, isCut },
     hasSecrets: masked !== sent,
+    whole:
+      language === null && bytes.length > 0 ? { text: requestBody, encoding: 'base64' } : { text: shown },
     curlData: !isCut && Buffer.from(sent).equals(bytes) ? shown : null,
   };
 }

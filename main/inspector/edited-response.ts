@@ -4,10 +4,9 @@ import type { Input } from '../../shared/contract/calls.ts';
 import { CachescopeError } from '../../shared/errors.ts';
 import { formatBytes } from '../../shared/format.ts';
 import type { HeaderList } from '../../shared/headers.ts';
-import { firstHeader, getHeader, withHeader, withoutHeaders } from '../../shared/headers.ts';
+import { firstHeader, getHeader, tokenList, withHeader, withoutHeaders } from '../../shared/headers.ts';
 import { MASK, maskHeaderValue } from '../../shared/secrets.ts';
 import { EMPTY_BODY, readAll } from '../client/body.ts';
-import { contentCodings } from '../client/decoding/decoding.ts';
 import { toHeaderList } from '../client/request.ts';
 import { hasContent } from '../policy/statuses.ts';
 import { endToEndHeaders } from '../policy/storability.ts';
@@ -60,7 +59,7 @@ export async function editedResponse(
       // A new body is stored as it is, unless the edit names a coding.
       if (isUntouched('content-encoding')) headers = withoutHeaders(headers, ['content-encoding']);
       const plain = edit.body ? bytesOf(edit.body) : (await readContent(entry, MAX_EDITED_BYTES)).bytes;
-      body = contentCodings(headers).reduce(encode, plain);
+      body = tokenList(getHeader(headers, 'content-encoding')).reduce(encode, plain);
     }
     headers = withHeader(headers, 'Content-Length', String(body.length));
   }

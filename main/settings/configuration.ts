@@ -6,6 +6,7 @@ import { readPem } from '../client/transport/pem.ts';
 import { type Router, routerFor } from '../client/transport/proxy/routing.ts';
 import { cachescopeHome } from '../home.ts';
 import type { StoreLimits } from '../store/store.ts';
+import { warn } from '../warn.ts';
 import type { SystemKeyring } from './passwords.ts';
 import { Profiles } from './profiles.ts';
 import { Settings, type SettingsOptions } from './settings.ts';
@@ -18,7 +19,7 @@ export function configurationOf(home: string = cachescopeHome()): Configuration 
   if (configuration === undefined) {
     configuration = new Configuration(home);
     configurations.set(home, configuration);
-    for (const warning of configuration.report().warnings) process.emitWarning(warning, 'CachescopeWarning');
+    for (const warning of configuration.report().warnings) warn(warning);
   }
   return configuration;
 }

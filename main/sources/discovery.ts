@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { posix, win32 } from 'node:path';
 import type { FoundCache } from '../../shared/contract/caches.ts';
@@ -8,6 +8,10 @@ interface Machine {
   home: string;
   env: NodeJS.ProcessEnv;
   exists(path: string): boolean;
+  /** The names in a folder. */
+  list?(path: string): string[];
+  /** The working folder, in which some libraries keep their caches. */
+  cwd?: string;
 }
 
 type System = 'linux' | 'darwin' | 'win32';
@@ -80,7 +84,49 @@ function toolCaches({ system, home, caches, join, folderIn }: Places): FoundCach
     ...within(pip, 'http-v2', 'pip'),
     ...within(pip, 'http', 'pip before 23.3'),
     ...within([caches], 'http_cache.sqlite', 'requests-cache'),
+    ...within([caches], 'http_cache', 'requests-cache'),
+    ...within(system === 'win32' ? [] : ['/var/cache', '/usr/local/var/cache'], 'nginx', 'nginx'),
   ];
+}
+
+function projectCaches({ join }: Places, cwd: string): FoundCache[] {
+  const places = [
+    ['Scrapy', '.scrapy/httpcache'],
+    ['hishel', '.cache/hishel/hishel_cache.db'],
+    ['requests-cache', 'http_cache.sqlite'],
+    ['requests-cache', 'http_cache'],
+  ];
+  return places.map(([name = '', path = '']) => ({ name, location: join(cwd, path) }));
+}
+
+/** A profile's folder is named by a random word, a dot, and its name. */
+function firefoxCaches(
+  { system, home, caches, join }: Places,
+  list: (path: string) => string[],
+): FoundCache[] {
+  const parents = {
+    linux: [
+      caches,
+      join(home, 'snap/firefox/common/.cache'),
+      join(home, '.var/app/org.mozilla.firefox/cache'),
+    ].map((folder) => join(folder, 'mozilla/firefox')),
+    darwin: [join(caches, 'Firefox/Profiles')],
+    win32: [join(caches, 'Mozilla/Firefox/Profiles')],
+  }[system];
+  return parents.flatMap((parent) =>
+    list(parent).map((profile) => ({
+      name: `Firefox, ${profile.replace(/^[^.]*\./, '')}`,
+      location: join(parent, profile, 'cache2'),
+    })),
+  );
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return [];
+  }
 }
 
 function chromiumCaches({ system, caches, appData, join }: Places): FoundCache[] {
@@ -99,11 +145,21 @@ function chromiumCaches({ system, caches, appData, join }: Places): FoundCache[]
 
 /** The caches that exist in their usual places. None is opened, so one may still turn out unreadable. */
 export function discoverCaches(
-  machine: Machine = { platform: process.platform, home: homedir(), env: process.env, exists: existsSync },
+  machine: Machine = {
+    platform: process.platform,
+    home: homedir(),
+    env: process.env,
+    exists: existsSync,
+    list: namesIn,
+    cwd: process.cwd(),
+  },
 ): FoundCache[] {
   const places = placesOn(machine);
-  const found = [...toolCaches(places), ...chromiumCaches(places)].filter(({ location }) =>
-    machine.exists(location),
-  );
+  const found = [
+    ...toolCaches(places),
+    ...(machine.cwd ? projectCaches(places, machine.cwd) : []),
+    ...chromiumCaches(places),
+    ...firefoxCaches(places, machine.list ?? (() => [])),
+  ].filter(({ location }) => machine.exists(location));
   return [...new Map(found.map((cache) => [cache.location, cache])).values()];
 }

@@ -36,13 +36,17 @@ export interface SourceEntry {
   stored?: Entry;
   /** What the format records. */
   known: Partial<
-    Pick<StoredResponse, 'status' | 'statusText' | 'httpVersion' | 'headers' | 'requestHeaders'>
+    Pick<
+      StoredResponse,
+      'status' | 'statusText' | 'httpVersion' | 'headers' | 'requestHeaders' | 'requestBody'
+    >
   >;
   /** The content-codings that are still on the stored bytes. Some tools remove them and keep the header. */
   codings: string[];
   /** The type to read the body by, whose charset may differ from the header's. */
   contentType: string | undefined;
   hasBody: boolean;
+  caveat?: string;
   toolExpiry?: number | 'never';
   /** Differs whenever the entry holds another response. */
   version: string;

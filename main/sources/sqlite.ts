@@ -177,12 +177,12 @@ export class SqliteSource implements CacheSource {
     if (ids.length === 0 || !isDiskFull(this.store.path)) return this.#current().changes.remove(ids, job);
     // Whoever deletes on a full disk wants the room, which undo would hold on to.
     const freedBytes = this.#shrinkOnFullDisk(ids);
-    if (freedBytes !== undefined) return { count: ids.length, undo: null, freedBytes };
+    if (freedBytes !== undefined) return { count: ids.length, undo: null, freedBytes, wasDiskFull: true };
     const { changes, file } = this.#current();
     const { count } = await changes.remove(ids, job);
     file.sql.checkpoint();
     await changes.forgetAll();
-    return { count, undo: null, freedBytes: 0 };
+    return { count, undo: null, freedBytes: 0, wasDiskFull: true };
   }
 
   async nuke(): Promise<{ count: number; freedBytes: number }> {

@@ -8,6 +8,7 @@ import { configurationOf } from '../settings/configuration.ts';
 import { type CacheOption, openStore } from '../store/open.ts';
 import type { Store } from '../store/store.ts';
 import type { Awaitable } from '../store/throttle-log.ts';
+import { warn } from '../warn.ts';
 import { BodyFiles } from './body-files.ts';
 import {
   type Content,
@@ -192,7 +193,7 @@ export abstract class CacheBase<Input, Value, More extends unknown[] = []> {
     this.#store.recordUse('miss', undefined, nowMs);
     // The value may have been costly, so a full disk does not take it from the caller.
     await writeComputed(this.#store, url, content, { maxAgeMs, nowMs }).catch((error: unknown) =>
-      process.emitWarning(`${url} was not stored: ${messageOf(error)}`, 'CachescopeWarning'),
+      warn(`${url} was not stored: ${messageOf(error)}`),
     );
     return content;
   }

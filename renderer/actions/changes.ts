@@ -1,4 +1,4 @@
-import { describeChange, describeUndone } from '../../shared/changes.ts';
+import { describeChange, describeFreed, describeUndone } from '../../shared/changes.ts';
 import type { CacheInfo, Change } from '../../shared/contract/caches.ts';
 import type { Selection } from '../../shared/contract/calls.ts';
 import { formatBytes, formatRelative, plural } from '../../shared/format.ts';
@@ -41,15 +41,12 @@ export function noteOwnChange(token: string | null): void {
   ownToken = token;
 }
 
-export function announce(cache: CacheInfo, { undo: token, freedBytes }: Change, text: string): void {
+export function announce(cache: CacheInfo, change: Change, text: string): void {
+  const { undo: token } = change;
   refreshAnswers();
   noteOwnChange(token);
   if (token !== null) showToast('done', text, { label: 'Undo', run: () => undo(cache, token) });
-  else
-    showToast(
-      'done',
-      freedBytes === undefined ? text : `${text} The disk is full, so this cannot be undone.`,
-    );
+  else showToast('done', `${text} ${describeFreed(change)}`.trimEnd());
 }
 
 export async function expire({ cache, selection }: Target, at?: number): Promise<void> {
@@ -69,7 +66,7 @@ export async function remove({ cache, selection, onDeleted }: Target): Promise<v
   const change = await runJob('Deleting…', async (options) => {
     const removed = await inspect('remove', { cache: cache.id, selection }, options);
     // There, the redirects to a response go with it, which only a new reading shows.
-    if (cache.format === 'requests-cache') await inspect('reindex', { cache: cache.id });
+    if (cache.format.startsWith('requests-cache')) await inspect('reindex', { cache: cache.id });
     return removed;
   });
   if (change === undefined) return;

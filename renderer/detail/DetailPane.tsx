@@ -70,7 +70,9 @@ function Detail({ entry, revealed, onReveal }: Revealing & { entry: EntryDetail 
   const chosen = chosenTab.useValue();
   const tab =
     chosen === 'request' && post === null ? 'body' : chosen === 'history' && !hasHistory ? 'why' : chosen;
-  const shownUrl = visibleUrl(row.url ?? (keepsOnlyHash(row) ? 'URL kept as a hash' : 'Unknown URL'));
+  const shownUrl = visibleUrl(
+    row.url ?? row.package ?? (keepsOnlyHash(row) ? 'URL kept as a hash' : 'Unknown URL'),
+  );
   const { scheme, host, path } = splitUrl(shownUrl);
   const close = (): void => openEntry(null);
   const actions = actionsOn({ ...oneEntry(cache, row.id), isPinned: entry.isPinned, onDeleted: close });

@@ -42,9 +42,11 @@ function urlCell(row: EntryRow): ReactNode {
       {method !== null && method !== 'GET' && <Badge tone="neutral">{method}</Badge>}
       {row.package !== undefined && <strong className="entry-package truncate">{row.package}</strong>}
       {keepsOnlyHash(row) ? (
-        <span className="muted truncate" title={HASH_ONLY}>
-          URL kept as a hash
-        </span>
+        row.package === undefined && (
+          <span className="muted truncate" title={HASH_ONLY}>
+            URL kept as a hash
+          </span>
+        )
       ) : (
         <Url url={url} />
       )}

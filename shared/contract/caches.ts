@@ -47,8 +47,10 @@ export interface Change {
   count: number;
   /** Pass to `undo` to take the change back. */
   undo: string | null;
-  /** Set if the disk was full, so that the entries went for good. */
+  /** Set if the entries went for good. */
   freedBytes?: number;
+  /** Whether that was for want of room to keep them. */
+  wasDiskFull?: true;
 }
 
 export type ChangeKind = 'expire' | 'delete' | 'refetch' | 'restore' | 'edit';

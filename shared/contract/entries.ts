@@ -28,7 +28,7 @@ export interface EntryRow {
   edited?: true;
   /** What tells it from the other entries of its URL, where there are any. */
   variant?: string;
-  /** Such as `left-pad 1.3.0`, for a file of a package. */
+  /** Such as `left-pad@1.3.0`, for a file of a package. */
   package?: string;
 }
 
@@ -131,6 +131,8 @@ export interface EntryDetail {
   headers: HeaderList;
   requestHeaders: HeaderList;
   post: StoredPost | null;
+  /** Where the body is not simply what the origin sent, a sentence that says so. */
+  caveat?: string;
   hasSecrets: boolean;
   isPinned: boolean;
   explanation: Explanation;

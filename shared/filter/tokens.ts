@@ -21,7 +21,7 @@ export function tokenize(text: string): Token[] {
   return [...text.matchAll(TERM)].map(({ 0: term, index: from }) => {
     const negated = term.startsWith('-');
     const raw = negated ? term.slice(1) : term;
-    const key = /^([a-z]+):(?!\/\/)/i.exec(raw)?.[1]?.toLowerCase();
+    const key = /^(path(?=:)|[a-z]+(?=:(?!\/\/)))/i.exec(raw)?.[1]?.toLowerCase();
     const rest = key === undefined ? raw : raw.slice(key.length + 1);
     return {
       from,

@@ -44,6 +44,11 @@ test('the packaged app keeps a response over a restart (C23), and opens the file
   const executablePath = await buildPackage(join(home, 'release'));
   expectOnlyWhatItNeeds(join(dirname(executablePath), 'resources'));
 
+  await promisify(execFile)(process.execPath, [
+    join(import.meta.dirname, 'start-packaged.ts'),
+    executablePath,
+  ]);
+
   for (const source of [/nothing was stored/i, /stored response is fresh/i]) {
     const { app, page, request } = await launch({ executablePath });
     expect(await app.evaluate(({ app }) => app.isPackaged)).toBe(true);

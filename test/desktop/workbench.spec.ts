@@ -15,6 +15,7 @@ test('an entry is found in the treemap, edited, copied, and restored by the menu
   const map = page.getByRole('toolbar', { name: 'Treemap' });
   await map.getByRole('button').click();
   await map.getByRole('button', { name: /^item/ }).click();
+  await expect(page.getByRole('grid', { name: 'Entries' })).toHaveAttribute('aria-busy', 'false');
   await row('/item').click();
   await page.getByRole('region', { name: 'Entry details' }).waitFor();
   await page.keyboard.press('ControlOrMeta+c');

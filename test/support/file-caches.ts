@@ -1,4 +1,5 @@
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import * as fc from 'fast-check';
@@ -11,6 +12,14 @@ export function copyOfSample(name: string) {
   const folder = scratchFolder();
   cpSync(join(import.meta.dirname, '../fixtures/caches', name), folder, { recursive: true });
   return folder;
+}
+
+/** Puts a sample into `parent`, under its own name. One that is mostly zeros is kept as an archive. */
+export function copySample(name: string, parent: string) {
+  const sample = join(import.meta.dirname, '../fixtures/caches', name);
+  if (existsSync(sample)) cpSync(sample, join(parent, name), { recursive: true });
+  else execFileSync('tar', ['-xzf', '-'], { cwd: parent, input: readFileSync(`${sample}.tar.gz`) });
+  return join(parent, name);
 }
 
 export async function recordsOf(cache: ForeignCache) {

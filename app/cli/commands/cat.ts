@@ -1,9 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { addAbortSignal } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
+import { oneLine } from '../../../shared/printable.ts';
 import { checkOutput, printBody, saveBody } from '../body-output.ts';
 import { defineCommand } from '../command.ts';
-import { printJson } from '../terminal.ts';
+import { printJson, tell } from '../terminal.ts';
 import { withCache } from '../with-cache.ts';
 
 export const cat = defineCommand<{ output?: string }>({
@@ -17,6 +18,8 @@ export const cat = defineCommand<{ output?: string }>({
       const { json, output = '-' } = options;
       await checkOutput(output, options);
       const body = addAbortSignal(signal, await inspector.readBody(cache, id));
+      const { caveat } = await inspector.call('entry', { cache, id, reveal: false });
+      if (caveat !== undefined) tell(`cachescope: note: ${oneLine(caveat)}`);
       if (output !== '-') {
         await saveBody(body, output);
         if (json) await printJson({ id, file: output });

@@ -45,7 +45,11 @@ function columns(nowMs: number): Column<EntryRow>[] {
     { title: 'TYPE', text: ({ contentType }) => mediaType(contentType) || null, optional: true },
     { title: 'STORED', text: ({ storedAt }) => when(storedAt), optional: true },
     { title: 'HITS', text: ({ hits }) => hits, alignRight: true, optional: true },
-    { title: 'URL', text: ({ url }) => url, elastic: true },
+    {
+      title: 'URL',
+      text: ({ url, package: name }) => (name === undefined ? url : `${name}  ${url ?? ''}`.trimEnd()),
+      elastic: true,
+    },
   ];
 }
 

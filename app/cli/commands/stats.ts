@@ -1,5 +1,6 @@
 import type { Overview, Share } from '../../../shared/contract/entries.ts';
 import type { Space } from '../../../shared/contract/space.ts';
+import { OWN_FORMAT } from '../../../shared/contract/space.ts';
 import { formatBytes, formatCount, isoTime, plural } from '../../../shared/format.ts';
 import { oneLine } from '../../../shared/printable.ts';
 import { defineCommand } from '../command.ts';
@@ -54,10 +55,11 @@ function spaceJson({ evicted, ...space }: Space): object {
   return { ...space, evicted: { ...evicted, lastAt: isoTime(evicted.lastAt) } };
 }
 
-function overviewLines(location: string, overview: Overview, space: Space | null): string[] {
+function overviewLines(location: string, format: string, overview: Overview, space: Space | null): string[] {
   const { count, states, bytes, diskBytes } = overview;
   return [
     `Cache     ${oneLine(location)}`,
+    ...(format === OWN_FORMAT ? [] : [`Format    ${format}`]),
     `Entries   ${formatCount(count)}${counted(states)}`,
     `Size      ${formatBytes(bytes)}${diskBytes === null ? '' : ` (${formatBytes(diskBytes)} on disk)`}`,
     ...(space ? spaceLines(space) : []),
@@ -76,6 +78,7 @@ export const stats = defineCommand({
       const overview = await call('overview', { cache }, { signal });
       const space = await call('space', { cache }, { signal });
       if (options.json) return printJson({ cache, ...overview, space: space && spaceJson(space) });
-      return print(overviewLines(cache, overview, space));
+      const { caches } = await call('session', {});
+      return print(overviewLines(cache, caches[0]?.format ?? OWN_FORMAT, overview, space));
     }),
 });

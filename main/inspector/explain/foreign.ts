@@ -1,5 +1,5 @@
 import type { Explanation } from '../../../shared/contract/entries.ts';
-import { formatRelative } from '../../../shared/format.ts';
+import { formatDuration, formatRelative } from '../../../shared/format.ts';
 import { stateReason } from '../../../shared/reasons.ts';
 import { decideStorage } from '../../policy/storability.ts';
 import type { SourceEntry } from '../../sources/source.ts';
@@ -17,15 +17,23 @@ export function explainForeign(entry: SourceEntry, tool: string, nowMs: number):
   ];
   const hasToolExpired =
     typeof toolExpiry === 'number' && toolExpiry <= nowMs && explanation.state !== 'stale';
+  const isKeptLonger =
+    typeof toolExpiry === 'number' && entry.row.state === 'fresh' && explanation.state !== 'fresh';
+  const caveats = entry.caveat === undefined ? [] : [{ level: 'warning' as const, text: entry.caveat }];
   return {
     ...explanation,
+    ...(isKeptLonger && {
+      verdict: `Fresh for another ${formatDuration(toolExpiry - nowMs)}.`,
+      because: `${tool}’s own record says so. By the HTTP rules: ${explanation.verdict}`,
+      ...NO_WORKING,
+    }),
     ...(hasToolExpired && {
       verdict: `Expired ${formatRelative(toolExpiry, nowMs)}.`,
       because: `${tool}’s own record says so. By the HTTP rules: ${explanation.verdict}`,
       next: null,
     }),
     state: entry.row.state,
-    advice: [...notes.map((text) => ({ level: 'note' as const, text })), ...explanation.advice],
+    advice: [...caveats, ...notes.map((text) => ({ level: 'note' as const, text })), ...explanation.advice],
     toolExpiry:
       toolExpiry === undefined ? undefined : { at: toolExpiry === 'never' ? null : toolExpiry, tool },
   };

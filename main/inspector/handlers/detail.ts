@@ -19,11 +19,10 @@ export const detailHandlers: Handlers<'entry'> = {
   async entry(workspace, { cache, id, reveal, shell }) {
     const open = workspace.cache(cache);
     const entry = await open.entry(id);
-    const { response } = entry;
     const row = reveal ? entry.row : maskRow(entry.row);
     const { headers = [], requestHeaders = [], statusText = '', httpVersion = null } = entry.known;
     const show = (list: HeaderList): HeaderList => (reveal ? list : maskHeaders(list));
-    const sent = response && (await viewPost(response, reveal));
+    const sent = await viewPost(entry.known, reveal);
     return {
       row,
       statusText,
@@ -31,6 +30,7 @@ export const detailHandlers: Handlers<'entry'> = {
       headers: show(headers),
       requestHeaders: show(requestHeaders),
       post: sent?.post ?? null,
+      caveat: entry.caveat,
       hasSecrets:
         sent?.hasSecrets ||
         maskRow(entry.row).url !== entry.row.url ||

@@ -3,10 +3,18 @@ import { join } from 'node:path';
 import { CachescopeError, codeOf } from '../../../shared/errors.ts';
 import { cacache } from '../formats/cacache/format.ts';
 import { cacheControl } from '../formats/cachecontrol/format.ts';
-import { chromium } from '../formats/chromium/format.ts';
+import { chromiumBlockfile } from '../formats/chromium/blockfile.ts';
+import { chromium } from '../formats/chromium/simple.ts';
+import { chromiumSql } from '../formats/chromium/sql.ts';
+import { firefox } from '../formats/firefox.ts';
 import { har } from '../formats/har/format.ts';
+import { hishel } from '../formats/hishel.ts';
 import { httplib2 } from '../formats/httplib2/format.ts';
-import { requestsCache } from '../formats/requests-cache/format.ts';
+import { nginx } from '../formats/nginx.ts';
+import { okhttp } from '../formats/okhttp.ts';
+import { requestsCache } from '../formats/requests-cache/database.ts';
+import { requestsCacheFiles } from '../formats/requests-cache/files.ts';
+import { scrapy } from '../formats/scrapy.ts';
 import { tendril } from '../formats/tendril/format.ts';
 import { undici } from '../formats/undici.ts';
 import { Folder } from './folder.ts';
@@ -21,8 +29,16 @@ const FORMATS: readonly Format[] = [
   cacache,
   cacheControl,
   chromium,
+  chromiumBlockfile,
+  chromiumSql,
+  firefox,
+  okhttp,
+  nginx,
+  scrapy,
+  requestsCacheFiles,
   httplib2,
   undici,
+  hishel,
   har,
 ];
 
@@ -32,7 +48,7 @@ const MAX_NAMED = 8;
 const CACHE_FILE = /\.(?:db|har|sqlite3?)$/i;
 
 /** A browser keeps compiled scripts and workers' data in the same kind of files as its HTTP cache. */
-const PASSED_OVER = /^(?:\.git|node_modules|Code Cache|Service Worker|.*(?:GPU|Shader|Dawn\w*)Cache)$/;
+const PASSED_OVER = /^(?:\.git|node_modules|Code Cache|Service Worker|.*(?:GPU|Shader|Dawn\w*)Cache|doomed)$/;
 
 /** Caches of one format, such as pip's two, which are then shown as one. Without a format, one of our own. */
 interface Detected {

@@ -25,7 +25,8 @@ export class Folder {
   readonly #listed = new Set<string>();
 
   constructor(path: string) {
-    this.path = fs.realpathSync(path);
+    // Only the native call gives the letter case that is on disk, with which later paths are compared.
+    this.path = fs.realpathSync.native(path);
   }
 
   /** The regular files and the real folders in `name`, sorted. A missing folder is empty. */
@@ -97,6 +98,11 @@ export class Folder {
     ifPresent(() => fs.unlinkSync(this.#confined(name, false)));
   }
 
+  removeIfEmpty(name: string): void {
+    const { files, folders } = this.list(name);
+    if (files.length + folders.length === 0) ifPresent(() => fs.rmdirSync(this.#confined(name, false)));
+  }
+
   /** Replaces a file in one step, and keeps its mode. */
   replace(name: string, content: Uint8Array | string): void {
     writeWholeSync(this.#confined(name, false), content, this.stat(name)?.mode);
@@ -118,11 +124,16 @@ export class Folder {
       isInside &&
       (folder === this.path ||
         (isReading && this.#listed.has(folder)) ||
-        fs.realpathSync.native(folder) === folder)
+        isSamePath(fs.realpathSync.native(folder), folder))
     )
       return path;
     throw new CachescopeError('NOT_A_CACHE', `${name} leads outside the cache’s folder, or through a link.`);
   }
+}
+
+/** A file system that ignores letter case may spell a folder otherwise than its tool does. */
+function isSamePath(real: string, given: string): boolean {
+  return real === given || (process.platform !== 'linux' && real.toLowerCase() === given.toLowerCase());
 }
 
 function readAt(fd: number, position: number, length: number): Buffer {

@@ -23,11 +23,20 @@ export interface ForeignRecord {
   bodyForm: 'received' | 'decoded' | 'utf-8' | 'absent';
   /** Bytes of the body as stored. */
   size?: number;
+  /** Names the file of the body, where several entries may have the same one. */
+  content?: string;
+  /** The body of its request, in base64. */
+  requestBody?: string;
+  package?: { name: string; version?: string };
+  /** What a user should know before relying on the entry, as a sentence. */
+  caveat?: string;
   /** Unix milliseconds. */
   requestedAt?: number;
   storedAt?: number;
   /** When the tool itself will stop using the entry, where it stores that. */
   toolExpiry?: number | 'never';
+  /** Whether the tool goes by that alone, whatever the headers say. */
+  toolDecides?: boolean;
   /** The absolute target, where the format knows it better than a Location header does. */
   redirectsTo?: string;
   /** A redirect that is no stored response: it shows among the redirects, and not among the entries. */

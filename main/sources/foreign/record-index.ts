@@ -9,8 +9,8 @@ import { expiryOf, targetOf } from './record-policy.ts';
 
 const INSERT = `
   INSERT OR IGNORE INTO entries (id, response_id, url, url_hash, host, method, status, content_type, media_type,
-                                 redirects_to, size, stored_at, expires_at)
-  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
+                                 redirects_to, size, stored_at, expires_at, package, package_version)
+  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
 
 /** A record, and which of a source's caches it is in. */
 export interface Indexed {
@@ -26,6 +26,8 @@ export class RecordIndex {
   readonly #addRecord: Statement<[string]>;
   readonly #record: Statement<[number], string>;
   readonly #idBase: number;
+  /** The entries that have each shared file. Only the row of the first has its size, so that sums count it once. */
+  readonly #holders = new Map<string, number[]>();
 
   /** Ids are even or odd by `parity`, so that those of two indexes cannot meet. */
   constructor(now: () => number, scanner: Scanner, parity: 0 | 1) {
@@ -64,6 +66,7 @@ export class RecordIndex {
   }
 
   remove(ids: readonly number[]): void {
+    if (this.#holders.size > 0) for (const id of ids) this.#release(id);
     this.#db
       .prepare('DELETE FROM entries WHERE id IN (SELECT value FROM json_each(?))')
       .run(JSON.stringify(ids));
@@ -79,8 +82,20 @@ export class RecordIndex {
     this.#db.close();
   }
 
+  #release(id: number): void {
+    const indexed = this.get(id);
+    const holders = this.#holders.get(contentOf(indexed) ?? '');
+    if (holders === undefined) return;
+    holders.splice(holders.indexOf(id), 1);
+    this.#db
+      .prepare('UPDATE entries SET size = ? WHERE id = ?')
+      .run(indexed?.record.size, holders[0] ?? null);
+  }
+
   #insert(indexed: Indexed, wantedId: number): void {
     const { record } = indexed;
+    const content = contentOf(indexed);
+    const holders = content === undefined ? [] : (this.#holders.get(content) ?? []);
     const { url = null, urlHash = null, method = null, status = null, size = null, storedAt = null } = record;
     const contentType = firstHeader(record.headers ?? [], 'content-type') ?? null;
     const { lastInsertRowid } = this.#addRecord.run(JSON.stringify(indexed));
@@ -95,13 +110,20 @@ export class RecordIndex {
       contentType,
       mediaType(contentType),
       targetOf(record),
-      size,
+      holders.length > 0 ? 0 : size,
       storedAt,
       expiryOf(record),
+      record.package?.name ?? null,
+      record.package?.version ?? null,
     ];
     let id = wantedId;
     while (this.#addRow.run(id, ...row).changes === 0) id += 2;
+    if (content !== undefined) this.#holders.set(content, [...holders, id]);
   }
+}
+
+function contentOf(indexed: Indexed | undefined): string | undefined {
+  return indexed?.record.content && `${indexed.part} ${indexed.record.content}`;
 }
 
 /** 36 bits of FNV-1a. An id made from the name stays the same from one run to the next, whatever was deleted between. */

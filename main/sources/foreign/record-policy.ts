@@ -44,7 +44,7 @@ export function asStoredResponse(record: ForeignRecord): StoredResponse | undefi
 export function expiryOf(record: ForeignRecord): number | null {
   const response = asStoredResponse(record);
   const byTool = typeof record.toolExpiry === 'number' ? record.toolExpiry : undefined;
-  if (response === undefined) return byTool ?? null;
+  if (response === undefined || record.toolDecides) return byTool ?? null;
   const byRules =
     decideStorage(response).action === 'store' ? freshnessOf(response).expiresAtMs : response.responseTimeMs;
   return Math.min(byRules, byTool ?? Infinity);

@@ -1,5 +1,12 @@
 import type { CacheInfo, Change, Pulse } from '../../../shared/contract/caches.ts';
-import type { Branches, EntryPage, Overview, RedirectHop, Share } from '../../../shared/contract/entries.ts';
+import type {
+  Branches,
+  EntryPage,
+  EntryRow,
+  Overview,
+  RedirectHop,
+  Share,
+} from '../../../shared/contract/entries.ts';
 import type { Filter } from '../../../shared/filter/model.ts';
 import type { Job } from '../../progress.ts';
 import { inBatches } from '../../progress.ts';
@@ -7,7 +14,8 @@ import type { Amount, Query } from '../../store/catalog/query.ts';
 import { toRowIds } from '../../store/catalog/where.ts';
 import { EntryScanner } from '../scanner.ts';
 import type { CacheSource, IndexingOptions, SourceEntry } from '../source.ts';
-import { foreignEntry } from './foreign-entry.ts';
+import { diskUsage } from './disk-usage.ts';
+import { foreignEntry, foreignRow } from './foreign-entry.ts';
 import { ForeignIndex } from './foreign-index.ts';
 import type { ForeignCache, ForeignRecord, Format } from './format.ts';
 import type { RecordIndex } from './record-index.ts';
@@ -33,6 +41,8 @@ export class ForeignSource implements CacheSource {
   readonly #options: IndexingOptions;
   readonly #caches: ForeignCache[];
   readonly #index: ForeignIndex;
+  readonly #paths: readonly string[];
+  #diskBytes: Promise<number> | undefined;
   #isUnlocked = false;
   #pulse: Pulse | undefined;
 
@@ -41,6 +51,7 @@ export class ForeignSource implements CacheSource {
     this.format = format.name;
     this.#format = format;
     this.#options = options;
+    this.#paths = paths;
     this.#caches = paths.map((path) => format.open(path));
     this.#index = new ForeignIndex(this.#caches, options.now, scanner);
   }
@@ -89,8 +100,11 @@ export class ForeignSource implements CacheSource {
     await this.#ready(query.filter, job);
     const { entries } = this.#index;
     const { rows, total } = await entries.catalog.list(query, job);
-    const problemOf = (id: string): string | null => entries.get(Number(id))?.record.problem ?? null;
-    return { rows: rows.map((row) => ({ ...row, problem: problemOf(row.id) })), total };
+    const completed = (row: EntryRow): EntryRow => {
+      const record = entries.get(Number(row.id))?.record;
+      return record ? foreignRow(row, record) : row;
+    };
+    return { rows: rows.map(completed), total };
   }
 
   async listIds(query: Query, job: Job): Promise<string[]> {
@@ -121,11 +135,9 @@ export class ForeignSource implements CacheSource {
 
   async overview(): Promise<Overview> {
     await this.#ready();
-    return {
-      ...this.#index.entries.catalog.totals.overview(this.#options.now()),
-      diskBytes: null,
-      usage: null,
-    };
+    this.#diskBytes ??= diskUsage(this.#paths);
+    const diskBytes = await this.#diskBytes;
+    return { ...this.#index.entries.catalog.totals.overview(this.#options.now()), diskBytes, usage: null };
   }
 
   async redirects(): Promise<RedirectHop[]> {
@@ -150,15 +162,25 @@ export class ForeignSource implements CacheSource {
   }
 
   remove(filter: Filter, job: Job): Promise<Change> {
-    return this.#remove(this.#index.searchedBy(filter), filter, job);
+    return this.#freeing(() => this.#remove(this.#index.searchedBy(filter), filter, job));
   }
 
   async nuke(): Promise<{ count: number; freedBytes: number }> {
     await this.#index.indexing.finished;
-    const { count, bytes } = this.#index.entries.catalog.totals.whole();
-    await this.#remove(this.#index.both, EVERYTHING, {});
-    for (const cache of this.#caches) await cache.sweep?.();
-    return { count, freedBytes: bytes };
+    const { count } = this.#index.entries.catalog.totals.whole();
+    return this.#freeing(async () => {
+      await this.#remove(this.#index.both, EVERYTHING, {});
+      for (const cache of this.#caches) await cache.sweep?.();
+      return { count };
+    });
+  }
+
+  /** What a removal frees is measured, since files may be shared and a database keeps its size. */
+  async #freeing<Result>(remove: () => Promise<Result>): Promise<Result & { freedBytes: number }> {
+    const before = await diskUsage(this.#paths);
+    const result = await remove();
+    this.#diskBytes = diskUsage(this.#paths);
+    return { ...result, freedBytes: Math.max(0, before - (await this.#diskBytes)) };
   }
 
   async close(): Promise<void> {

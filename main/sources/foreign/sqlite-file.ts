@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import type { Statement } from 'better-sqlite3';
 import { openCopy } from '../../store/sqlite/doctor/copy.ts';
 import { connect, type Database } from '../../store/sqlite/driver.ts';
 import { readSqliteHeader } from './sqlite-header.ts';
@@ -72,4 +73,14 @@ function listTables(path: string): string[] {
 function distrusting(db: Database): Database {
   db.pragma('trusted_schema = OFF');
   return db;
+}
+
+/** Every row, by a statement that gives the first after an id. A damaged table could otherwise lead round for ever. */
+export function* rowsAfter<Row extends { id: number }>(after: Statement<[number], Row>): Generator<Row> {
+  for (let row = after.get(-1); row !== undefined; ) {
+    yield row;
+    const next = after.get(row.id);
+    if (next !== undefined && !(next.id > row.id)) throw new Error('its database is damaged');
+    row = next;
+  }
 }

@@ -3,6 +3,7 @@ import { decodeBody } from '../../client/decoding/decoding.ts';
 import type { Body } from '../../store/store.ts';
 import type { ForeignCache, ForeignRecord, Format } from '../foreign/format.ts';
 import { SqliteFile, tablesOf } from '../foreign/sqlite-file.ts';
+import { entryGone, withDecodedSize } from './file-record.ts';
 import { type Fields, headersByName, parseFields, statusOf, textOf, timeOf } from './json-fields.ts';
 
 /** Each version of the store makes a table of its own, and leaves the older ones behind. */
@@ -25,7 +26,7 @@ class UndiciCache implements ForeignCache {
     this.#file = new SqliteFile(path);
   }
 
-  *records(): Generator<ForeignRecord> {
+  async *records(): AsyncGenerator<ForeignRecord> {
     // An earlier connection may show the file as it was then.
     this.close();
     const tables = this.#file.reading.prepare<[], string>(
@@ -39,8 +40,7 @@ class UndiciCache implements ForeignCache {
     const row = this.#file.reading
       .prepare<[number], Fields>(`SELECT * FROM ${table} WHERE rowid = ?`)
       .get(id);
-    if (row === undefined)
-      throw new CachescopeError('CACHE_UNAVAILABLE', 'The entry has left the cache. Open the cache again.');
+    if (row === undefined) throw entryGone();
     const stored = Buffer.isBuffer(row.body) ? row.body : Buffer.from(String(row.body ?? ''));
     return row.compressed === 'zstd' ? decodeBody(stored, ['zstd'], Number.POSITIVE_INFINITY) : stored;
   }
@@ -63,7 +63,7 @@ class UndiciCache implements ForeignCache {
   }
 
   /** In pages, because an open cursor would keep the connection from reading bodies meanwhile. */
-  *#recordsIn(table: string): Generator<ForeignRecord> {
+  async *#recordsIn(table: string): AsyncGenerator<ForeignRecord> {
     const present = this.#file.reading
       .prepare<[string], string>('SELECT name FROM pragma_table_info(?)')
       .pluck()
@@ -74,7 +74,10 @@ class UndiciCache implements ForeignCache {
     let rows: Fields[] = [];
     do {
       rows = this.#file.reading.prepare<[unknown], Fields>(query).all(rows.at(-1)?.id ?? -1);
-      for (const row of rows) yield recordOf(`${table}:${row.id}`, row);
+      for (const row of rows) {
+        const record = recordOf(`${table}:${row.id}`, row);
+        yield row.compressed === 'zstd' ? await withDecodedSize(record, () => this.body(record)) : record;
+      }
     } while (rows.length === PAGE_ROWS);
   }
 

@@ -3,7 +3,7 @@ import type { Statement } from 'better-sqlite3';
 import type { Progress } from '../../../shared/contract/caches.ts';
 import type { Sort } from '../../../shared/contract/calls.ts';
 import type { Branches, EntryPage, EntryRow, RedirectHop } from '../../../shared/contract/entries.ts';
-import type { Filter, RowTerm, ScanTerm } from '../../../shared/filter/model.ts';
+import type { Filter, RowCondition, RowTerm, ScanTerm } from '../../../shared/filter/model.ts';
 import type { Job } from '../../progress.ts';
 import type { Database } from '../sqlite/driver.ts';
 import { hasListIndexes } from '../sqlite/list-indexes.ts';
@@ -203,15 +203,18 @@ export class Catalog {
     return { ids, total };
   }
 
-  /** A file of our own has no column of packages, so there no entry is of one. */
+  /** A file of our own has no column of packages. Elsewhere a word finds a package too, since its URL may be unknown. */
   #answerable(filter: Filter): Filter {
-    if (!this.#isOwnFile) return filter;
+    const adapted = (condition: RowCondition): RowCondition[] => {
+      if (this.#isOwnFile) return condition.kind === 'package' ? [] : [condition];
+      const isWord = condition.kind === 'url-contains' && !condition.text.includes('*');
+      return isWord
+        ? [condition, { kind: 'package', name: `*${condition.text.toLowerCase()}*`, version: '*' }]
+        : [condition];
+    };
     return {
       ...filter,
-      rowTerms: filter.rowTerms.map((term) => ({
-        ...term,
-        anyOf: term.anyOf.filter(({ kind }) => kind !== 'package'),
-      })),
+      rowTerms: filter.rowTerms.map((term) => ({ ...term, anyOf: term.anyOf.flatMap(adapted) })),
     };
   }
 

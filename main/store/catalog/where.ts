@@ -63,9 +63,10 @@ function conditionClause(condition: RowCondition, nowMs: number): Clause {
     case 'path':
       return pathClause(condition.text, condition.isStart);
     case 'package':
+      // To pip, a hyphen and an underscore are the same. To npm they are not, and its entries have URLs.
       return clause(
-        "lower(package) GLOB ? AND coalesce(package_version, '') GLOB ?",
-        ...[condition.name, condition.version].map(onlyStars),
+        "lower(package) GLOB iif(url IS NULL, ?, ?) AND coalesce(package_version, '') GLOB ?",
+        ...[condition.name.replace(/[_.]/g, '-'), condition.name, condition.version].map(onlyStars),
       );
     case 'type':
       return globClause('media_type', [condition.pattern]);

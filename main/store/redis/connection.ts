@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { CachescopeError, messageOf } from '../../../shared/errors.ts';
+import { warn } from '../../warn.ts';
 import type { RedisAddress } from './address.ts';
 import { type Client, dial, type Endpoint, endpointsOf, TIMEOUT_MS, within } from './dial.ts';
 
@@ -87,9 +88,7 @@ export class Connection {
     this.#outage = { error, retryAtMs: performance.now() + RETRY_AFTER_MS };
     if (!this.#warns || warnedOf.has(this.#address.location)) return;
     warnedOf.add(this.#address.location);
-    process.emitWarning(`${error.message} Until it is back, requests go to the origin.`, {
-      code: error.code,
-    });
+    warn(`${error.message} Until it is back, requests go to the origin.`, error.code);
   }
 
   /** Has no `cause`: the client's errors carry the arguments of the command, which may be the password. */

@@ -32,11 +32,13 @@ function loadDriver(): typeof BetterSqlite3 {
     new loaded(':memory:').close();
     return loaded;
   } catch (cause) {
-    const problem = messageOf(cause).split('\n', 1)[0];
-    throw new CachescopeError(
-      'CACHE_UNAVAILABLE',
-      `SQLite does not load in Node ${process.versions.node}: ${problem}. Use a newer Node, or install Cachescope again with this one.`,
-      { cause },
-    );
+    throw new CachescopeError('CACHE_UNAVAILABLE', explainLoadFailure(messageOf(cause)), { cause });
   }
+}
+
+export function explainLoadFailure(message: string): string {
+  const remedy = /GLIBC(?:XX)?_\d/.test(message)
+    ? 'Its prebuilt binary needs glibc 2.34, and this system is older. Beside Cachescope, with a compiler at hand, run: npm install better-sqlite3@12 --build-from-source'
+    : 'Use a newer Node, or install Cachescope again with this one.';
+  return `SQLite does not load in Node ${process.versions.node}: ${message.split('\n', 1)[0]}. ${remedy}`;
 }

@@ -1,5 +1,6 @@
 import { formatBytes } from '../../../shared/format.ts';
 import { isKeptVariant } from '../../policy/variants.ts';
+import { warn } from '../../warn.ts';
 import type { Entry } from '../store.ts';
 import type { Capacity } from './capacity.ts';
 import type { Connection } from './connection.ts';
@@ -108,9 +109,9 @@ export class Evictor {
     );
     if (!hasWarned && victims.some(({ variant }) => isKeptVariant(variant))) {
       hasWarned = true;
-      process.emitWarning(
+      warn(
         `The cache ${sql.db.name} has reached its cap of ${formatBytes(capBytes)}, and pages that were kept on purpose are being evicted. Raise CACHE_MAX_BYTES or maxCacheBytes, or pin them.`,
-        { type: 'CachescopeWarning', code: 'CACHE_EVICTING' },
+        'CACHE_EVICTING',
       );
     }
     return true;

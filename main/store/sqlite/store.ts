@@ -1,7 +1,8 @@
 import { resolve } from 'node:path';
 import type { RunInfo } from '../../../shared/contract/traffic.ts';
-import { CachescopeError } from '../../../shared/errors.ts';
+import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import type { CacheStatus } from '../../../shared/reasons.ts';
+import { warn } from '../../warn.ts';
 import type {
   Body,
   Entry,
@@ -34,6 +35,9 @@ const CRAMPED_HOLD_MS = 50;
 const CHECKS_PER_BURST = 8;
 const BURST_MS = 10;
 
+/** A damaged file that could not be set aside is tried again this much later. */
+const SET_ASIDE_PAUSE_MS = 2000;
+
 interface SqliteOptions {
   /** Asked at each write, since they may change while the store is open. */
   limits?: () => StoreLimits;
@@ -63,14 +67,20 @@ export class SqliteStore implements Store {
   /** What last happened to the file from outside, in a sentence. */
   notice: string | undefined;
   readonly #options: OpenOptions;
-  #open: OpenFile;
+  /** Missing until a damaged file that could not be set aside has made way. */
+  #open: OpenFile | undefined;
   #isClosed = false;
   #burst = { endMs: 0, checks: 0 };
+  #stuck: { error: unknown; untilMs: number } | undefined;
 
   constructor(path: string, { limits = () => ({}), create = true, role = 'client' }: SqliteOptions = {}) {
     this.path = resolve(path);
     this.#options = { limits, create, role };
-    this.#open = this.#openSound(create);
+    try {
+      this.#open = this.#openSound(create);
+    } catch (error) {
+      if (!this.#stuck) throw error;
+    }
   }
 
   /** The file that is at the path now. */
@@ -83,7 +93,7 @@ export class SqliteStore implements Store {
   }
 
   readBody(entry: Entry): Awaitable<Body | undefined> {
-    const open = this.#open;
+    const open = this.#open ?? this.#current();
     const giveUp = (error: unknown): undefined => {
       if (!this.#recover(error, open)) throw error;
       return undefined;
@@ -108,7 +118,8 @@ export class SqliteStore implements Store {
 
   write(entry: NewEntry, options?: WriteOptions): EntryWriter {
     // The commit looks at the file, and a lookup has done so just before.
-    const open = this.#options.role === 'client' && !this.#open.isCramped ? this.#open : this.#current();
+    const open =
+      this.#options.role === 'client' && this.#open?.isCramped === false ? this.#open : this.#current();
     const writer = open.file.write(entry, options);
     const fail = (error: unknown): never => {
       this.#recover(error, open);
@@ -148,11 +159,11 @@ export class SqliteStore implements Store {
   }
 
   recordUse(status: CacheStatus, entry: Entry | undefined, nowMs: number): void {
-    this.#open.file.recordUse(status, entry, nowMs);
+    this.#open?.file.recordUse(status, entry, nowMs);
   }
 
   logTraffic(record: LoggedRequest): void {
-    this.#open.file.logTraffic(record);
+    this.#open?.file.logTraffic(record);
   }
 
   logRun(run: RunInfo): void {
@@ -169,7 +180,7 @@ export class SqliteStore implements Store {
 
   /** Closes the file until it is next needed. */
   release(): void {
-    this.#open.close();
+    this.#open?.close();
   }
 
   close(): void {
@@ -193,7 +204,7 @@ export class SqliteStore implements Store {
     if (open.fate() === undefined) {
       // Windows moves no file that is open.
       if (process.platform === 'win32') open.close();
-      setAsideAndWarn(this.path, open.identity);
+      this.#setAside(open.identity);
       open.close();
     }
     this.#current();
@@ -207,14 +218,15 @@ export class SqliteStore implements Store {
   #forReading(): OpenFile {
     const nowMs = performance.now();
     if (nowMs >= this.#burst.endMs) this.#burst = { endMs: nowMs + BURST_MS, checks: 0 };
-    const isTrusted = ++this.#burst.checks > CHECKS_PER_BURST && !this.#open.isCramped;
-    return isTrusted ? this.#open : this.#current();
+    const isTrusted = ++this.#burst.checks > CHECKS_PER_BURST && !this.#stuck;
+    return isTrusted && this.#open?.isCramped === false ? this.#open : this.#current();
   }
 
   #current(): OpenFile {
     const open = this.#open;
-    if (this.#isClosed) return open;
-    if (open.file.sql.db.open) {
+    if (this.#isClosed && open) return open;
+    if (this.#isClosed) throw this.#stuck?.error;
+    if (open?.file.sql.db.open) {
       const fate = open.fate();
       if (fate === undefined && !(open.isCramped && !isDiskFull(this.path))) return open;
       open.close();
@@ -232,8 +244,7 @@ export class SqliteStore implements Store {
 
   #announce(what: string): void {
     this.notice = `The cache ${this.path} ${what}.`;
-    if (this.#options.role === 'client')
-      process.emitWarning(this.notice, { type: 'CachescopeWarning', code: 'CACHE_REPLACED' });
+    if (this.#options.role === 'client') warn(this.notice, 'CACHE_REPLACED');
   }
 
   #openSound(create: boolean): OpenFile {
@@ -243,9 +254,27 @@ export class SqliteStore implements Store {
     try {
       return this.#heldBriefly(open());
     } catch (error) {
-      if (this.#startsAfreshOn(error)) setAsideAndWarn(this.path, identity);
+      if (this.#startsAfreshOn(error)) this.#setAside(identity);
       else if (!wasReplaced(this.path, identity)) throw error;
       return this.#heldBriefly(open());
+    }
+  }
+
+  #setAside(identity: bigint | undefined): void {
+    if (this.#stuck && performance.now() < this.#stuck.untilMs) throw this.#stuck.error;
+    try {
+      const aside = setAside(this.path, identity);
+      this.#stuck = undefined;
+      if (aside !== undefined)
+        warn(
+          `The cache ${this.path} was damaged, so a new one was started. The old one is now ${aside}, and "cachescope doctor --salvage" rescues what is readable in it.`,
+          'CACHE_SET_ASIDE',
+        );
+    } catch (error) {
+      if (!this.#stuck)
+        warn(`${messageOf(error)} Caching starts again once the file can be moved.`, 'CACHE_DAMAGED');
+      this.#stuck = { error, untilMs: performance.now() + SET_ASIDE_PAUSE_MS };
+      throw error;
     }
   }
 
@@ -262,13 +291,4 @@ export class SqliteStore implements Store {
 function wasReplaced(path: string, identity: bigint | undefined): boolean {
   awaitSettingAside(path);
   return identityOf(path) !== identity;
-}
-
-function setAsideAndWarn(path: string, identity: bigint | undefined): void {
-  const aside = setAside(path, identity);
-  if (aside === undefined) return;
-  process.emitWarning(
-    `The cache ${path} was damaged, so a new one was started. The old one is now ${aside}, and "cachescope doctor --salvage" rescues what is readable in it.`,
-    { type: 'CachescopeWarning', code: 'CACHE_SET_ASIDE' },
-  );
 }

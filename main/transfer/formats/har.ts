@@ -45,7 +45,7 @@ async function harEntry(entry: SourceEntry, options: ExportOptions): Promise<obj
 async function harRequest(entry: SourceEntry, reveal: boolean): Promise<object> {
   const url = new URL(shownUrl(urlOf(entry).href, reveal));
   const headers = shownHeaders(entry.known.requestHeaders ?? [], reveal);
-  const sent = entry.response && (await viewPost(entry.response, reveal));
+  const sent = await viewPost(entry.known, reveal);
   return {
     method: entry.row.method ?? 'GET',
     url: url.href,
@@ -55,7 +55,7 @@ async function harRequest(entry: SourceEntry, reveal: boolean): Promise<object> 
     queryString: pairs([...url.searchParams]),
     postData: sent && {
       mimeType: firstHeader(headers, 'content-type') ?? '',
-      text: sent.curlData ?? sent.post.text,
+      ...sent.whole,
     },
     headersSize: UNKNOWN,
     bodySize: sent?.post.size ?? UNKNOWN,

@@ -40,10 +40,7 @@ test('an edit answers every kind of request without the origin, until it is rest
     ]);
   }
   expect((await run([], fetching(url))).stdout).toBe('503 original\n');
-  expect([await json('expire', 'id:1'), await json('prune', '--older-than', '0')]).toEqual([
-    { count: 0 },
-    { count: 0 },
-  ]);
+  expect([await json('expire', 'id:1'), await json('prune')]).toEqual([{ count: 0 }, { count: 0 }]);
   expect((await json('refetch', 'id:1')).failed).toBe(1);
   expect((await cli(['explain', '1'])).stdout).toContain('Edited.');
   expect(origin.requests).toHaveLength(1);

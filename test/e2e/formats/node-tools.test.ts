@@ -50,7 +50,7 @@ async function filled(location, get) {
   });
   expect(rows).toHaveLength(REQUESTS.length);
   const ids = {};
-  for (const { id, url } of rows)
+  for (const { id, url } of rows.filter(({ status }) => status === 200))
     ids[`${new URL(url).pathname} ${await text(await inspector.readBody(cache, id))}`] = id;
   ids.redirect = rows.find(({ redirectsTo }) => redirectsTo === origin.url('/a')).id;
   expect(ids).toHaveProperty(['/zipped unzipped']);

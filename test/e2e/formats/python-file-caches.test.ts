@@ -7,10 +7,11 @@ import { runCli, runCliJson } from '../../support/cli.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 
-const CLIENT = join(import.meta.dirname, 'python_client.py');
+const clientOf = (tool) =>
+  join(import.meta.dirname, tool.startsWith('scrapy') ? 'scrapy_client.py' : 'python_client.py');
 const FRESH = { 'Cache-Control': 'max-age=3600', 'Content-Type': 'text/plain' };
 
-test.each(['httplib2', 'cachecontrol', 'cachecontrol-split'])(
+test.each(['httplib2', 'cachecontrol', 'cachecontrol-split', 'scrapy', 'scrapy-gzip'])(
   '%s misses the entry that was deleted, and still hits the others',
   async (tool) => {
     const origin = await startOrigin({
@@ -22,7 +23,7 @@ test.each(['httplib2', 'cachecontrol', 'cachecontrol-split'])(
     const urls = ['/doomed', '/kept', '/café?q=1'].map((path) => origin.url(path));
 
     async function missesOfTool() {
-      await promisify(execFile)('/usr/bin/python3', [CLIENT, tool, folder, ...urls]);
+      await promisify(execFile)('/usr/bin/python3', [clientOf(tool), tool, folder, ...urls]);
       return origin.requests.splice(0).map(({ url }) => url);
     }
     const cachescope = (...args) => runCli([...args, '--cache', folder], { home });

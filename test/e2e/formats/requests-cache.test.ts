@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { Inspector } from '../../../main/inspector/inspector.ts';
-import { requestsCache } from '../../../main/sources/formats/requests-cache/format.ts';
+import { requestsCache } from '../../../main/sources/formats/requests-cache/database.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 

@@ -2,7 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { discoverCaches } from '../../../main/sources/discovery.ts';
 
 function namesOn(platform, home, paths, env = {}) {
-  return discoverCaches({ platform, home, env, exists: (path) => paths.includes(path) }).map(
+  const list = () => ['x1y2.default-release'];
+  return discoverCaches({ platform, home, env, list, cwd: home, exists: (path) => paths.includes(path) }).map(
     ({ name }) => name,
   );
 }
@@ -19,6 +20,21 @@ describe('discoverCaches', () => {
     ['linux', '/home/a', 'requests-cache', '/home/a/.cache/http_cache.sqlite'],
     ['linux', '/home/a', 'Chrome, Profile 2', '/home/a/.cache/google-chrome/Profile 2/Cache'],
     ['linux', '/home/a', 'VS Code', '/home/a/.config/Code/Cache'],
+    ['linux', '/home/a', 'nginx', '/var/cache/nginx'],
+    ['linux', '/home/a', 'Scrapy', '/home/a/.scrapy/httpcache'],
+    ['linux', '/home/a', 'hishel', '/home/a/.cache/hishel/hishel_cache.db'],
+    [
+      'linux',
+      '/home/a',
+      'Firefox, default-release',
+      '/home/a/.cache/mozilla/firefox/x1y2.default-release/cache2',
+    ],
+    [
+      'win32',
+      'C:\\a',
+      'Firefox, default-release',
+      'C:\\a\\AppData\\Local\\Mozilla\\Firefox\\Profiles\\x1y2.default-release\\cache2',
+    ],
     ['darwin', '/Users/a', 'pip', '/Users/a/Library/Caches/pip/http-v2'],
     ['darwin', '/Users/a', 'Edge', '/Users/a/Library/Caches/Microsoft Edge/Default/Cache'],
     ['darwin', '/Users/a', 'Slack', '/Users/a/Library/Application Support/Slack/Cache'],

@@ -1,12 +1,14 @@
 import { hash } from 'node:crypto';
+import { basename } from 'node:path';
 import { CachescopeError, codeOf, messageOf } from '../../../../shared/errors.ts';
 import { TimeSlicer } from '../../../progress.ts';
 import type { Body } from '../../../store/store.ts';
 import { Folder } from '../../foreign/folder.ts';
 import type { ForeignCache, ForeignRecord, Format } from '../../foreign/format.ts';
+import { entryGone } from '../file-record.ts';
 import { formatBucket, HTTP_KEY_PREFIX, parseBucket } from './bucket.ts';
 import { allContentFiles, contentFilesIn, contentOf, fannedOut, readContent } from './content.ts';
-import { recordOf } from './record.ts';
+import { recordOf, TARBALL_KEY_PREFIX } from './record.ts';
 
 const INDEX = 'index-v5';
 const BUCKET_FILE = /^index-v5\/([\da-f]{2})\/([\da-f]{2})\/([\da-f]{60})$/;
@@ -41,15 +43,29 @@ class Cacache implements ForeignCache {
     this.#folder = folder;
   }
 
+  /** A tarball's second key is listed only where no other entry has its file. */
   *records(): Generator<ForeignRecord> {
-    for (const bucket of this.#buckets()) yield* this.#recordsIn(bucket);
+    const listed = new Set<string | undefined>();
+    const seconds: ForeignRecord[] = [];
+    for (const bucket of this.#buckets()) {
+      for (const record of this.#recordsIn(bucket)) {
+        if (record.url?.startsWith(TARBALL_KEY_PREFIX) && record.content) seconds.push(record);
+        else {
+          listed.add(record.content);
+          yield record;
+        }
+      }
+    }
+    for (const record of seconds) {
+      if (!listed.has(record.content)) yield record;
+      listed.add(record.content);
+    }
   }
 
   body({ ref }: ForeignRecord): Body {
     const [bucket = '', variant] = ref.split(':');
     const line = parseBucket(this.#read(bucket)).live.find((each) => each.variant === variant);
-    if (line === undefined)
-      throw new CachescopeError('CACHE_UNAVAILABLE', 'The entry has left the cache. Open the cache again.');
+    if (line === undefined) throw entryGone();
     if (!line.fields.integrity) return Buffer.alloc(0);
     const content = contentOf(line.fields.integrity);
     if (content !== undefined) return readContent(this.#folder, content);
@@ -86,17 +102,24 @@ class Cacache implements ForeignCache {
     await this.#removeUnused(new Set(allContentFiles(this.#folder)));
   }
 
-  /** Equal bodies share a file, so only the whole index can tell that one is unused. */
+  /** Equal bodies share a file, so only the whole index can tell that one is unused. A tarball's second key goes with it. */
   async #removeUnused(contentFiles: Set<string>): Promise<void> {
     const slicer = new TimeSlicer({}, 0);
+    const seconds = new Map<string, string>();
     for (const bucket of this.#buckets()) {
       if (contentFiles.size === 0) return;
       const text = this.#readOrNothing(bucket);
       // What cannot be read might use any of them.
       if (text === undefined) return;
-      for (const file of contentFilesIn(text)) contentFiles.delete(file);
+      const mentioned = contentFilesIn(text).filter((file) => contentFiles.has(file));
+      // A replaced line still counts for npm's client, but a second key has only its last.
+      const [line] = mentioned.length > 0 ? parseBucket(text).live : [];
+      if (line?.key.startsWith(TARBALL_KEY_PREFIX))
+        seconds.set(bucket, contentOf(line.fields.integrity)?.file ?? '');
+      else for (const file of mentioned) contentFiles.delete(file);
       await slicer.step(0);
     }
+    for (const [bucket, file] of seconds) if (contentFiles.has(file)) this.#folder.remove(fileOf(bucket));
     for (const file of contentFiles) {
       this.#folder.remove(file);
       await slicer.step(0);
@@ -114,7 +137,7 @@ class Cacache implements ForeignCache {
     try {
       const { live, isDamaged } = parseBucket(this.#read(bucket));
       if (isDamaged) return [damaged(bucket, 'No line of its index file matches its checksum.')];
-      return live.map((line) => recordOf(bucket, line));
+      return live.map((line) => recordOf(bucket, line, basename(this.#folder.path) === '_cacache'));
     } catch (error) {
       return [damaged(bucket, `Its index file cannot be read: ${messageOf(error)}`)];
     }

@@ -1,9 +1,10 @@
-import { firstHeader } from '../../../../shared/headers.ts';
+import { firstHeader, hasHeader } from '../../../../shared/headers.ts';
 import { Folder, type OpenFile } from '../../foreign/folder.ts';
 import type { ForeignCache, ForeignRecord, Format } from '../../foreign/format.ts';
 import { fileRecord } from '../file-record.ts';
 import { keyHashes } from '../python.ts';
 import { readEntry } from './entry.ts';
+import { packageIn } from './package.ts';
 
 const HASH_DIGITS = 56;
 const FOLDER_DEPTH = 5;
@@ -33,7 +34,7 @@ export function openCacheControl(path: string): ForeignCache {
       for (const ref of filesIn(folder)) {
         if (!ENTRY_NAME.test(ref)) continue;
         const known = { ref, urlHash: ref.slice(-HASH_DIGITS) };
-        const record = fileRecord(folder, known, (file) => describe(file, folder.stat(`${ref}.body`)?.size));
+        const record = fileRecord(folder, known, (file) => describe(file, folder, `${ref}.body`));
         if (record) yield record;
       }
     },
@@ -53,11 +54,24 @@ export function openCacheControl(path: string): ForeignCache {
   };
 }
 
-function describe(file: OpenFile, separateBodyBytes: number | undefined): Omit<ForeignRecord, 'ref'> {
+function describe(file: OpenFile, folder: Folder, bodyName: string): Omit<ForeignRecord, 'ref'> {
   const { body, ...head } = readEntry(file);
-  const size = body.length || (separateBodyBytes ?? 0);
-  const isBodyMissing = size === 0 && Number(firstHeader(head.headers, 'content-length')) > 0;
-  return { ...head, method: 'GET', size, bodyForm: isBodyMissing ? 'absent' : 'received' };
+  const withBody = ({ size, read }: Pick<OpenFile, 'size' | 'read'>): Omit<ForeignRecord, 'ref'> => ({
+    ...head,
+    method: 'GET',
+    size,
+    bodyForm: 'received',
+    package: packageIn(read, size, head.headers),
+  });
+  if (Buffer.isBuffer(body) && body.length > 0)
+    return withBody({ size: body.length, read: (at, length) => body.subarray(at, at + length) });
+  if (!Buffer.isBuffer(body) && body.length > 0)
+    return withBody({ size: body.length, read: (at, length) => file.read(body.start + at, length) });
+  if (folder.stat(bodyName)) return folder.use(bodyName, withBody);
+  const isEmpty =
+    !hasHeader(head.headers, 'transfer-encoding') &&
+    !(Number(firstHeader(head.headers, 'content-length')) > 0);
+  return { ...head, method: 'GET', size: 0, bodyForm: isEmpty ? 'received' : 'absent' };
 }
 
 function filesIn(folder: Folder): Iterable<string> {

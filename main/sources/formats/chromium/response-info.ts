@@ -1,5 +1,6 @@
-import type { Header, HeaderList } from '../../../../shared/headers.ts';
+import type { HeaderList } from '../../../../shared/headers.ts';
 import { damaged } from '../file-record.ts';
+import { headOfLines } from '../http-head.ts';
 
 // The flags of Chromium's net/http/http_response_info.cc.
 const VERSION_MASK = 0xff;
@@ -46,15 +47,12 @@ export function readResponseInfo(metadata: Buffer): ResponseInfo {
   const requestedAt = timeOf(take(8));
   const storedAt = timeOf(take(8));
   if (extraFlags & HAS_ORIGINAL_RESPONSE_TIME) take(8);
-  const [statusLine = '', ...lines] = take(take(4).readUInt32LE()).toString('latin1').split('\0');
-
-  const [, httpVersion, status, statusText = ''] =
-    /^HTTP\/(\d(?:\.\d)?) ([1-9]\d\d)(?: (.*))?$/s.exec(statusLine) ?? [];
-  if (!status) throw damaged('The response has no status line.');
-  const headers = lines.filter((line) => line.indexOf(':') > 0).map(headerOf);
+  const { status, statusText, httpVersion, headers } = headOfLines(
+    take(take(4).readUInt32LE()).toString('latin1').split('\0'),
+  );
   return {
     head: {
-      status: Number(status),
+      status,
       statusText,
       // Replies over HTTP/2 and HTTP/3 are filed as "HTTP/1.1 200", without a reason phrase.
       httpVersion: statusText === '' ? undefined : httpVersion,
@@ -66,11 +64,6 @@ export function readResponseInfo(metadata: Buffer): ResponseInfo {
     isDecoded: (extraFlags & USED_SHARED_DICTIONARY) !== 0,
     isZstd: (extraFlags & BODY_IS_ZSTD) !== 0,
   };
-}
-
-function headerOf(line: string): Header {
-  const colon = line.indexOf(':');
-  return [line.slice(0, colon).trim(), line.slice(colon + 1).trim()];
 }
 
 /** Microseconds since 1601, where zero means unknown. */

@@ -1,4 +1,5 @@
 import type { Header, HeaderList } from '../../../../shared/headers.ts';
+import { hasHeader } from '../../../../shared/headers.ts';
 import type { ForeignRecord } from '../../foreign/format.ts';
 import { type Fields, fieldsOf, isFields, sizeOf, statusOf, textOf, timeOf } from '../json-fields.ts';
 
@@ -38,7 +39,7 @@ export function recordOf(ref: string, entry: Fields): ForeignRecord {
     ref,
     url,
     method: textOf(request.method),
-    requestHeaders: headersOf(request.headers),
+    ...sentWith(request),
     status,
     statusText: textOf(response.statusText),
     httpVersion: versionOf(response.httpVersion),
@@ -47,8 +48,34 @@ export function recordOf(ref: string, entry: Fields): ForeignRecord {
     requestedAt,
     storedAt: requestedAt === undefined ? undefined : timeOf(requestedAt + durationMs),
     redirectsTo: status !== undefined && status >= 300 && status < 400 ? targetOf(response, url) : undefined,
-    problem: url === undefined ? 'The entry has no request.url.' : undefined,
+    problem: url === undefined ? 'The entry has no request.url.' : bodyProblemOf(entry),
   };
+}
+
+/** A form may be given by its fields alone, and its type only beside them. */
+function sentWith(request: Fields): Pick<ForeignRecord, 'requestHeaders' | 'requestBody'> {
+  const { text, params, mimeType, encoding } = fieldsOf(request.postData);
+  const headers = headersOf(request.headers);
+  const fields = (Array.isArray(params) ? params : [])
+    .filter(isFields)
+    .map(({ name, value = '' }): [string, string] => [String(name), String(value)]);
+  const sent = textOf(text) ?? textOf(String(new URLSearchParams(fields)));
+  if (sent === undefined) return { requestHeaders: headers };
+  const type = hasHeader(headers, 'content-type') ? undefined : textOf(mimeType);
+  return {
+    requestHeaders: type === undefined ? headers : [...headers, ['Content-Type', type]],
+    requestBody: encoding === 'base64' ? sent : Buffer.from(sent).toString('base64'),
+  };
+}
+
+/** Node's decoder passes over what is not base64, and would give other bytes without a word. */
+function bodyProblemOf(entry: Fields): string | undefined {
+  const { text, encoding } = fieldsOf(fieldsOf(entry.response).content);
+  const named = textOf(encoding)?.toLowerCase();
+  if (named === undefined || /^utf-?8$/.test(named) || textOf(text) === undefined) return undefined;
+  if (named !== 'base64')
+    return `Its body is in the encoding “${named.slice(0, 40)}”, which HAR does not define.`;
+  return /[^\w+/=\s-]/.test(String(text)) ? 'Its body is said to be base64, and is not.' : undefined;
 }
 
 function bodyFactsOf(entry: Fields): Pick<ForeignRecord, 'bodyForm' | 'size'> {

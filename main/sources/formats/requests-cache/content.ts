@@ -4,6 +4,7 @@ import { MAX_PICKLE_BYTES } from '../../pickle/unpickle.ts';
 import { bytesOf, fieldsOf, type PickleValue } from '../../pickle/values.ts';
 import { damaged } from '../file-record.ts';
 import { pickledHeaders } from '../python.ts';
+import { decodeContent } from './binary-text.ts';
 import { type ResponseFields, sourceOfField } from './serializers.ts';
 
 const MAX_JSON_DEPTH = 200;
@@ -11,26 +12,44 @@ const MAX_JSON_DEPTH = 200;
 /** A pickle can repeat a part by reference. No real document grows this much when it is written out. */
 const MAX_JSON_GROWTH = 100;
 
-interface Content {
-  bytes: Buffer;
-  bodyForm: ForeignRecord['bodyForm'];
-}
+type Content = Pick<ForeignRecord, 'bodyForm' | 'caveat' | 'problem'> & { bytes: Buffer };
 
 /** With `decode_content`, 1.x keeps text and parsed JSON in `_decoded_content`, and only the rest in `_content`. */
 export function contentOf(fields: ResponseFields, value: Buffer): Content {
   const decoded = fields.get('_decoded_content') ?? null;
   const stored = fields.get('_content');
-  const bytes = typeof stored === 'string' ? decodeBase85(stored) : bytesOf(stored);
+  const headers = pickledHeaders(fields.get('headers'));
+  const bytes = typeof stored === 'string' ? decodeContent(stored, headers) : bytesOf(stored);
+  if (bytes === 'unsure') {
+    const problem = 'Its body may be in base64 or in Base85, and nothing in the entry tells which.';
+    return { bytes: Buffer.alloc(0), bodyForm: 'absent', problem };
+  }
   if (bytes?.length || decoded === null)
     return { bytes: bytes ?? Buffer.alloc(0), bodyForm: bytes ? 'decoded' : 'absent' };
 
-  const type = firstHeader(pickledHeaders(fields.get('headers')), 'content-type') ?? '';
+  const type = firstHeader(headers, 'content-type') ?? '';
   const text =
     typeof decoded === 'string' && !/^application\/.*json/.test(type)
       ? decoded
-      : (sourceOfField(value, '_decoded_content') ??
-        jsonOf(decoded, Math.min(value.length * MAX_JSON_GROWTH, MAX_PICKLE_BYTES)));
-  return { bytes: Buffer.from(text), bodyForm: 'utf-8' };
+      : escapedAsPython(
+          sourceOfField(value, '_decoded_content') ??
+            jsonOf(decoded, Math.min(value.length * MAX_JSON_GROWTH, MAX_PICKLE_BYTES)),
+        );
+  const isAsSent =
+    typeof decoded === 'string' &&
+    (!/\P{ASCII}/u.test(text) || /^utf-?8$/i.test(String(fields.get('encoding'))));
+  const caveat = isAsSent
+    ? undefined
+    : 'requests-cache stored what it made of the body, so the bytes may differ from those that were sent.';
+  return { bytes: Buffer.from(text), bodyForm: 'utf-8', caveat };
+}
+
+/** The tool gives its callers the result of `json.dumps`, which is ASCII, whichever library wrote the file. */
+function escapedAsPython(json: string): string {
+  return json.replace(/\\.|[\u0080-\uffff]/g, (found) => {
+    if (found.length === 1) return `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    return found === '\\/' ? '/' : found;
+  });
 }
 
 function jsonOf(document: PickleValue, maxCharacters: number): string {
@@ -48,24 +67,4 @@ function jsonOf(document: PickleValue, maxCharacters: number): string {
     return typeof value === 'string' ? JSON.stringify(value) : String(value);
   }
   return write(document, 0);
-}
-
-const ALPHABET = '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz!#$%&()*+-;<=>?@^_`{|}~';
-const DIGITS = Int8Array.from({ length: 128 }, (_, code) => ALPHABET.indexOf(String.fromCharCode(code)));
-const BASE = ALPHABET.length;
-
-/** Python's `base64.b85decode`: five digits for four bytes, and a short last group is padded with the highest. */
-function decodeBase85(text: string): Buffer {
-  const groups = Math.ceil(text.length / 5);
-  const bytes = Buffer.alloc(groups * 4);
-  for (let group = 0; group < groups; group++) {
-    let word = 0;
-    for (let index = group * 5; index < group * 5 + 5; index++) {
-      const digit = index < text.length ? (DIGITS[text.charCodeAt(index)] ?? -1) : BASE - 1;
-      word = word * BASE + digit;
-      if (digit < 0 || word > 0xffffffff) throw damaged('Its body is not valid Base85.');
-    }
-    bytes.writeUInt32BE(word, group * 4);
-  }
-  return bytes.subarray(0, text.length - groups);
 }

@@ -1,3 +1,4 @@
+import { messageOf } from '../../../../shared/errors.ts';
 import type { ForeignRecord } from '../../foreign/format.ts';
 import { fieldsOf, itemsOf, type PickleValue, textOf } from '../../pickle/values.ts';
 import { damaged } from '../file-record.ts';
@@ -9,18 +10,26 @@ import { deserialize, type ResponseFields, withField } from './serializers.ts';
 const MAX_HISTORY = 100;
 const ZONE = /(?:Z|[+-]\d\d:\d\d)$/;
 
+export function recordsOrProblem(key: string, read: () => Buffer): ForeignRecord[] {
+  try {
+    return recordsOf(key, read());
+  } catch (error) {
+    return [{ ref: key, bodyForm: 'absent', problem: messageOf(error) }];
+  }
+}
+
 /** A row's response, and then the redirects that led to it. */
-export function recordsOf(key: string, value: Buffer): ForeignRecord[] {
+function recordsOf(key: string, value: Buffer): ForeignRecord[] {
   const fields = deserialize(value);
   const history = itemsOf(fields.get('history'));
   if (history.length > MAX_HISTORY) throw damaged(`It has more redirects than the limit of ${MAX_HISTORY}.`);
-  const { bytes, bodyForm } = contentOf(fields, value);
+  const { bytes, ...body } = contentOf(fields, value);
   const expires = fields.get('expires') ?? null;
   const storedAt = instantOf(fields.get('created_at'));
   const response: ForeignRecord = {
     ...headOf(fields),
     ref: key,
-    bodyForm,
+    ...body,
     size: bytes.length,
     storedAt,
     toolExpiry: expires === null ? 'never' : instantOf(expires),

@@ -6,13 +6,19 @@ import { isFields } from '../json-fields.ts';
 
 const STOP = 0x2e;
 
+export const TOO_OLD =
+  'It was written by a requests-cache before 0.8, whose format Cachescope does not read. Use a later version for a new cache.';
+
 export type ResponseFields = Map<string, PickleValue>;
 
 /** The fields of a row's value, in the same shape whether it is a pickle or JSON. */
 export function deserialize(value: Buffer): ResponseFields {
   const other = otherSerializerOf(value);
   if (other) throw damaged(`It was written with the ${other} serializer. Cachescope reads pickle and JSON.`);
-  const fields = fieldsOf(isJson(value) ? parseJson(value) : unpickle(value));
+  const stored = isJson(value) ? parseJson(value) : unpickle(value);
+  // A response and its time, as a pair.
+  if (Array.isArray(stored)) throw damaged(TOO_OLD);
+  const fields = fieldsOf(stored);
   if (!fields.has('status_code') && !fields.has('url')) throw damaged('It holds no response.');
   return fields;
 }
@@ -31,13 +37,13 @@ export function withField(value: Buffer, name: string, text: string): Buffer | u
     : undefined;
 }
 
-/** A top-level field of indented JSON as it was written, with the digits and key order that parsing would lose. */
+/** A top-level field of indented JSON, on one line as Python writes it, with the digits and key order that parsing would lose. */
 export function sourceOfField(value: Buffer, name: string): string | undefined {
   const label = `\n  "${name}": `;
   const start = isJson(value) ? value.indexOf(label) : -1;
   if (start < 0) return undefined;
   const [source] = value.toString('utf8', start + label.length).split(/,\n {2}"|\n\}/, 1);
-  return source?.replaceAll('\n  ', '\n');
+  return source?.replace(/,\n */g, ', ').replace(/\n */g, '');
 }
 
 function isJson(value: Buffer): boolean {

@@ -6,6 +6,9 @@ import { openDatabase } from '../database.ts';
 import type { Database } from '../driver.ts';
 import { identityOf, lockOf, realPathOf } from '../side-files.ts';
 
+/** A request waits for the move, and whoever has the file open may keep it for hours. */
+const MOVE_TIMEOUT_MS = 250;
+
 /**
  * Moves a damaged cache to a dated name, which it gives, and starts an empty one in its place.
  * Gives `undefined` if the file is no longer `identity`, because another process was quicker.
@@ -49,7 +52,14 @@ export function datedName(path: string, label: string): string {
 function replace(path: string): string {
   const aside = datedName(path, 'damaged');
   // The database goes last, or a new one could take over its log.
-  for (const suffix of ['-wal', '-shm', '-journal', '']) moveIfThere(path + suffix, aside + suffix);
+  const sideFiles = ['-wal', '-shm', '-journal'];
+  try {
+    for (const suffix of [...sideFiles, '']) moveIfThere(path + suffix, aside + suffix);
+  } catch (error) {
+    // A file that stays needs its log.
+    for (const suffix of sideFiles) moveIfThere(aside + suffix, path + suffix);
+    throw error;
+  }
   startAfresh(path).close();
   return aside;
 }
@@ -72,7 +82,7 @@ export function startAfresh(path: string): Database {
 
 function moveIfThere(from: string, to: string): void {
   try {
-    moveSync(from, to);
+    moveSync(from, to, MOVE_TIMEOUT_MS);
   } catch (error) {
     if (codeOf(error) !== 'ENOENT') throw error;
   }

@@ -1,8 +1,8 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { zstdCompressSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { chromium } from '../../../../main/sources/formats/chromium/format.ts';
+import { chromium } from '../../../../main/sources/formats/chromium/simple.ts';
 import { bytesOf, copyOfSample, expectToSurviveMutations, recordsOf } from '../../../support/file-caches.ts';
 import { scratchFolder } from '../../../support/scratch.ts';
 
@@ -86,10 +86,7 @@ test('refuses a body that does not match its checksum', async () => {
   await expect(bytesOf(cache, record)).rejects.toThrow(/checksum/);
 });
 
-test('passes over simple caches of other content, and names the blockfile format', async () => {
+test('passes over simple caches of other content', async () => {
   const { folder } = await open(entry({ flags: 0 }));
   expect(chromium.recognises(folder, 'folder')).toBe(false);
-  rmSync(join(folder, NAME));
-  writeFileSync(join(folder, 'index'), u32(0xc103cac3, 0x30000));
-  expect(() => chromium.recognises(folder, 'folder')).toThrow(/blockfile cache, which is not supported/);
 });

@@ -80,6 +80,16 @@ test('what browsers write is understood', () => {
   ]);
 });
 
+test('a body whose encoding is unknown or untrue is marked', () => {
+  const { records } = opened(
+    harOf(...['base64', 'hex'].map((encoding) => entry({ content: { text: '<p>', encoding } }))),
+  );
+  expect(records.map(({ problem }) => problem)).toEqual([
+    expect.stringContaining('is not'),
+    expect.stringContaining('hex'),
+  ]);
+});
+
 test('a body beside the file is read only if it is named by a hash', () => {
   const names = [`${'a'.repeat(40)}.html`, 'notes.txt'];
   const { path, cache, records } = opened(harOf(...names.map((_file) => entry({ content: { _file } }))));

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import * as fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { SqliteFile } from '../../../../main/sources/foreign/sqlite-file.ts';
-import { requestsCache } from '../../../../main/sources/formats/requests-cache/format.ts';
+import { requestsCache } from '../../../../main/sources/formats/requests-cache/database.ts';
 import { connect } from '../../../../main/store/sqlite/driver.ts';
 import { scratchFile } from '../../../support/scratch.ts';
 
@@ -37,16 +37,51 @@ test('reads each way in which 1.x keeps a body', () => {
   const { cache, records } = cacheOf(
     json({ _content: 'Xk~0{Zv' }),
     json({ _decoded_content: 'né', headers: { 'Content-Type': 'text/plain; charset=latin1' } }),
-    json({ _decoded_content: { id: 7 }, headers }).replace(': 7', ': 12345678901234567890'),
+    json({ _decoded_content: { id: 7, name: 'né' }, headers }).replace(': 7', ': 12345678901234567890'),
     JSON.stringify({ ...BASE, _decoded_content: [{ a: null }], headers }),
   );
   expect(records.map((record) => [record.bodyForm, String(cache.body(record))])).toEqual([
     ['decoded', 'hello'],
     ['utf-8', 'né'],
-    ['utf-8', '{\n  "id": 12345678901234567890\n}'],
+    ['utf-8', '{"id": 12345678901234567890, "name": "n\\u00e9"}'],
     ['utf-8', '[{"a": null}]'],
   ]);
   expect(records[0]).toMatchObject({ storedAt: Date.UTC(2024, 4, 1, 10, 0, 0, 250), toolExpiry: 'never' });
+});
+
+test('a body in base64 or in Base85 is read as what it is, or marked, and is never garbage', async () => {
+  const digits = '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz!#$%&()*+-;<=>?@^_`{|}~';
+  const base85 = (bytes) => {
+    const padded = Buffer.concat([bytes], Math.ceil(bytes.length / 4) * 4);
+    let text = '';
+    for (let at = 0; at < padded.length; at += 4)
+      for (let place = 4; place >= 0; place--)
+        text += digits[Math.floor(padded.readUInt32BE(at) / 85 ** place) % 85];
+    return text.slice(0, text.length - (padded.length - bytes.length));
+  };
+  const body = fc
+    .oneof(fc.uint8Array({ maxLength: 80 }), fc.string({ maxLength: 80 }))
+    .map((each) => Buffer.from(each));
+  const cases = await fc.sample(fc.tuple(body, fc.boolean(), fc.boolean()), { seed: 3, numRuns: 1000 });
+  const { cache, records } = cacheOf(
+    ...cases.map(([bytes, isNew, hasLength]) =>
+      json({
+        _content: isNew ? bytes.toString('base64') : base85(bytes),
+        headers: hasLength ? { 'Content-Length': String(bytes.length) } : {},
+      }),
+    ),
+  );
+  for (const [index, record] of records.entries()) {
+    if (record.problem) expect(record.problem).toContain('base64 or in Base85');
+    else expect(cache.body(record)).toEqual(cases[index][0]);
+  }
+  expect(records.filter(({ problem }) => problem).length).toBeLessThan(100);
+});
+
+test('a file from before 0.8 is refused as that', () => {
+  const path = scratchFile();
+  connect(path).exec('CREATE TABLE responses (key, value); CREATE TABLE urls (key, value)').close();
+  expect(() => requestsCache.recognises(path, 'file')).toThrow('before 0.8');
 });
 
 test('each redirect in a history leads to the next', () => {

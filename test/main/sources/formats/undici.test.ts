@@ -5,6 +5,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { toStream } from '../../../../main/client/body.ts';
 import { undici } from '../../../../main/sources/formats/undici.ts';
 import { connect } from '../../../../main/store/sqlite/driver.ts';
+import { recordsOf } from '../../../support/file-caches.ts';
 import { scratchFile } from '../../../support/scratch.ts';
 
 const COLUMNS =
@@ -26,7 +27,7 @@ function store() {
       `INSERT INTO cacheInterceptorV${version} (${names}) VALUES (${names.map((name) => `:${name}`)})`,
     ).run(row);
   };
-  return { db, cache, add, records: () => [...cache.records()] };
+  return { db, cache, add, records: () => recordsOf(cache) };
 }
 
 test('every version’s table is read, with rows that are still in the write-ahead log', async () => {
@@ -38,7 +39,7 @@ test('every version’s table is read, with rows that are still in the write-ahe
     compressed: 'zstd',
     vary: '{"a":"1","b":null}',
   });
-  expect(records()).toMatchObject([
+  expect(await records()).toMatchObject([
     {
       url: 'http://a.example//x?//',
       headers: [
@@ -46,24 +47,24 @@ test('every version’s table is read, with rows that are still in the write-ahe
         ['link', 'b'],
       ],
     },
-    { url: 'http://a.example/', requestHeaders: [['a', '1']] },
+    { url: 'http://a.example/', size: 3, requestHeaders: [['a', '1']] },
   ]);
-  expect(await Promise.all(records().map((record) => text(toStream(cache.body(record)))))).toEqual([
+  expect(await Promise.all((await records()).map((record) => text(toStream(cache.body(record)))))).toEqual([
     'old',
     'new',
   ]);
-  cache.remove(records().slice(0, 1));
-  expect(records()).toMatchObject([{ url: 'http://a.example/' }]);
+  cache.remove((await records()).slice(0, 1));
+  expect(await records()).toMatchObject([{ url: 'http://a.example/' }]);
 });
 
-test('an expiry past the time of deletion moves that too', () => {
+test('an expiry past the time of deletion moves that too', async () => {
   const { db, cache, add, records } = store();
   add(5, { staleAt: 10, deleteAt: 20 });
-  const timesAfter = (atMs) => {
-    cache.expire(records(), atMs);
+  const timesAfter = async (atMs) => {
+    cache.expire(await records(), atMs);
     return db.prepare('SELECT staleAt, deleteAt FROM cacheInterceptorV5').raw().get();
   };
-  expect([timesAfter(5), timesAfter(30)]).toEqual([
+  expect([await timesAfter(5), await timesAfter(30)]).toEqual([
     [5, 20],
     [30, 30],
   ]);
@@ -92,7 +93,7 @@ test('a row with anything in its columns is still one row', async () => {
   db.transaction(() => {
     for (const each of rows) add(5, each);
   })();
-  const all = records();
+  const all = await records();
   expect([all.length, all[0].problem, all[1].problem]).toEqual([
     1102,
     expect.stringContaining('headers'),
