@@ -13,7 +13,7 @@ directories:
 files:
   - LICENSE
   - dist/**
-  - "!dist/{.build,types}/**"
+  - "!dist/{.build,types,types-cjs}/**"
   - "!node_modules/better-sqlite3/{deps,src}/**"
 
 # better-sqlite3 13 is a Node-API addon: its prebuilt binaries load in Electron as they are.

@@ -1,15 +1,17 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { globSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { globSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { pathToFileURL } from 'node:url';
 import { chromium } from '@playwright/test';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { ROOT, versionOf } from '../../app/installation.ts';
 import manifest from '../../package.json' with { type: 'json' };
 import { findChromium } from '../../tools/find-chromium.ts';
+import { EXAMPLES } from '../support/doc-examples.ts';
 import { startOrigin } from '../support/origin.ts';
 import { findNode, projectIn } from './project.ts';
 
@@ -19,9 +21,9 @@ const PAGE = {
 };
 const NEEDED = [
   /^(package\.json|README\.md|LICENSE)$/,
-  /^dist\/([\w-]+\.js|preload\.cjs|icon\.png)$/,
+  /^dist\/([\w.-]+\.c?js|icon\.png|licenses\.md)$/,
   /^dist\/renderer\/(index\.html|licenses\.md|assets\/[\w.-]+\.(js|css|svg))$/,
-  /^dist\/types\/.+\.d\.ts$/,
+  /^dist\/types(-cjs)?\/(.+\.d\.ts|package\.json)$/,
 ];
 
 const scratch = mkdtempSync(join(tmpdir(), 'cachescope-package-'));
@@ -51,6 +53,19 @@ test('the tarball holds the built product, and nothing else', () => {
   const paths = packed.files.map(({ path }) => path);
   expect(paths.filter((path) => !NEEDED.some((pattern) => pattern.test(path)))).toEqual([]);
   expect(paths).toEqual(expect.arrayContaining(['LICENSE', manifest.main, 'dist/renderer/licenses.md']));
+  expect(readFileSync(join(ROOT, 'dist/licenses.md'), 'utf8')).toMatch(/^## js-beautify .*\n\n.*MIT/m);
+});
+
+test.each([
+  ['publint', ['run', '--strict']],
+  ['attw', ['--no-definitely-typed']],
+])('%s finds no fault in the tarball', (checker, args) => {
+  const { status, stdout, stderr } = spawnSync(
+    join(ROOT, 'node_modules/.bin', checker),
+    [...args, join(scratch, packed.filename)],
+    { encoding: 'utf8' },
+  );
+  expect(status, stdout + stderr).toBe(0);
 });
 
 test('the runtime dependencies are what the programs load, and none is a library of the renderer', () => {
@@ -60,73 +75,132 @@ test('the runtime dependencies are what the programs load, and none is a library
 
   const ofRenderer = packagesLoadedBy(globSync('renderer/**/*.{ts,tsx}', { cwd: ROOT }));
   expect(ofRenderer).toContain('react');
-  // The contract's schemas run on both sides.
-  expect(ofRenderer.filter((name) => name !== 'zod' && dependencies.includes(name))).toEqual([]);
+  expect(ofRenderer.filter((name) => dependencies.includes(name))).toEqual([]);
 });
 
-const NODES = [
-  { major: 24, sqliteMajor: 13, node: findNode(24) },
-  { major: 20, sqliteMajor: 12, node: findNode(20) },
-];
-if (NODES[1].node === undefined) {
-  console.warn(
-    'There is no Node 20 on PATH, so installing on Node 20, with better-sqlite3 12, is NOT checked.',
-  );
-}
+describe.each([
+  { major: 24, sqliteMajor: 13 },
+  { major: 20, sqliteMajor: 12 },
+])('installed on Node $major', ({ major, sqliteMajor }) => {
+  const node = findNode(major);
+  let project: ReturnType<typeof projectIn>;
+  const cachescope = () => join(project.folder, 'node_modules/.bin/cachescope');
 
-describe.each(NODES.filter(({ major, node }) => major === 24 || node !== undefined))(
-  'installed on Node $major',
-  ({ major, sqliteMajor, node }) => {
-    let project: ReturnType<typeof projectIn>;
-    const cachescope = () => join(project.folder, 'node_modules/.bin/cachescope');
+  beforeAll(async () => {
+    if (node === undefined)
+      throw new Error(`There is no Node ${major} on PATH. .ci/run shows how to get one.`);
+    project = projectIn(join(scratch, `node${major}`), node);
+    await project.install([join(scratch, packed.filename), `@types/node@${major}`, 'typescript@5']);
+  });
 
-    beforeAll(async () => {
-      if (node === undefined) throw new Error(`There is no Node ${major}. Run this as npm run test:package.`);
-      project = projectIn(join(scratch, `node${major}`), node);
-      await project.install([join(scratch, packed.filename), `@types/node@${major}`]);
+  test('it brings fewer than 90 packages, and needs no peer', async () => {
+    const brought = JSON.parse(await project.run('npm', ['query', '#cachescope, #cachescope *']));
+    console.log(brought.length, brought.map(({ name }) => name).join(' '));
+    expect(brought.length).toBeLessThan(90);
+    expect(manifest).not.toHaveProperty('peerDependencies');
+  });
+
+  test('CommonJS gets the library, and where Node allows it the same copy as an import', async () => {
+    const expected = { cache: 'hit', heading: 'Kettle', isHttp: true };
+    const required = async (...flags) =>
+      JSON.parse(await project.run('node', [...flags, 'required.cjs', origin.url('/required')]));
+    expect(await required()).toMatchObject({
+      ...expected,
+      isOneCopy: (await project.run('node', ['-p', 'process.features.require_module'])).includes('true'),
     });
+    expect(await required('--no-experimental-require-module')).toEqual({ ...expected, isOneCopy: false });
+  });
 
-    test(`better-sqlite3 resolves to ${sqliteMajor}`, async () => {
-      expect(await project.run('node', ['--version'])).toMatch(`v${major}.`);
-      expect(Number.parseInt(versionOf(project.sqlite), 10)).toBe(sqliteMajor);
+  test('run caches another program', async () => {
+    const program = [
+      'node',
+      '-e',
+      'fetch(process.argv[1]).then((r) => r.text()).then(console.log)',
+      origin.url(`/run${major}`),
+    ];
+    for (const flags of [[], ['--offline']])
+      expect(await project.run(cachescope(), ['run', ...flags, '--', ...program])).toContain('Kettle');
+  });
+
+  test.each([
+    ['node10', 'es2022', 'types.ts'],
+    ['node16', 'node16', 'types.ts'],
+    ['node16', 'node16', 'required.cts'],
+    ['bundler', 'es2022', 'types.ts'],
+  ])('TypeScript 5 resolves the types under %s, with module %s, for %s', async (resolution, module, file) => {
+    const options = `--noEmit --strict --skipLibCheck --esModuleInterop --target es2022 --moduleResolution ${resolution} --module ${module}`;
+    expect(await project.run('tsc', [...options.split(' '), file])).toBe('');
+  });
+
+  test('the manual’s examples compile, with the DOM lib', async () => {
+    mkdirSync(join(project.folder, 'examples'));
+    const files = EXAMPLES.map(({ place, source }) => {
+      const file = `examples/${place.replace(/\W/g, '-')}.ts`;
+      writeFileSync(join(project.folder, file), source);
+      return file;
     });
+    const options = '--noEmit --strict --skipLibCheck --module nodenext --lib es2023,dom --types node'.split(
+      ' ',
+    );
+    expect(await project.run('tsc', [...options, ...files])).toBe('');
+  });
 
-    test('the command line misses, then hits', async () => {
-      const args = ['fetch', origin.url('/cli'), '--json'];
-      expect(JSON.parse(await project.run(cachescope(), args)).cache).toBe('miss');
-      expect(JSON.parse(await project.run(cachescope(), args)).cache).toBe('hit');
+  test(`better-sqlite3 resolves to ${sqliteMajor}`, async () => {
+    expect(await project.run('node', ['--version'])).toMatch(`v${major}.`);
+    expect(Number.parseInt(versionOf(project.sqlite), 10)).toBe(sqliteMajor);
+  });
+
+  test('the command line misses, then hits', async () => {
+    const args = ['fetch', origin.url('/cli'), '--json'];
+    expect(JSON.parse(await project.run(cachescope(), args)).cache).toBe('miss');
+    expect(JSON.parse(await project.run(cachescope(), args)).cache).toBe('hit');
+  });
+
+  test('the library stores in SQLite, and getSoup and the test doubles work', async () => {
+    expect(JSON.parse(await project.run('node', ['library.js', origin.url('/library')]))).toEqual({
+      statuses: ['miss', 'hit'],
+      heading: 'Kettle',
+      mocked: 'pong',
+      isHttp: true,
     });
+  });
 
-    test('the library stores in SQLite, and getSoup and the test doubles work', async () => {
-      expect(JSON.parse(await project.run('node', ['library.js', origin.url('/library')]))).toEqual({
-        statuses: ['miss', 'hit'],
-        heading: 'Kettle',
-        mocked: 'pong',
-        isHttp: true,
-      });
+  test.each(['es2023', 'es2023,dom'])('the types pass a strict check with lib %s', async (lib) => {
+    const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
+    const strictly = '--noEmit --strict --skipLibCheck false --module nodenext --types node'.split(' ');
+    expect(await project.run(process.execPath, [tsc, ...strictly, '--lib', lib, 'types.ts'])).toBe('');
+  });
+
+  test('the inspector, having no Electron, shows an entry in a browser', async () => {
+    await project.run(cachescope(), ['fetch', origin.url('/inspected')]);
+    const host = spawn(cachescope(), ['--no-open'], { cwd: project.folder, env: project.env });
+    const closed = once(host, 'close');
+    onTestFinished(async () => {
+      host.kill();
+      await closed;
     });
+    const [url] = await once(createInterface(host.stdout), 'line');
 
-    test.each(['es2023', 'es2023,dom'])('the types pass a strict check with lib %s', async (lib) => {
-      const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
-      const strictly = '--noEmit --strict --skipLibCheck false --module nodenext --types node'.split(' ');
-      expect(await project.run(process.execPath, [tsc, ...strictly, '--lib', lib, 'types.ts'])).toBe('');
-    });
+    const browser = await chromium.launch({ executablePath: findChromium() });
+    onTestFinished(() => browser.close());
+    const page = await browser.newPage();
+    await page.goto(url);
+    expect(await page.getByRole('row').filter({ hasText: '/inspected' }).textContent()).toContain('200');
+  });
+});
 
-    test('the inspector, having no Electron, shows an entry in a browser', async () => {
-      await project.run(cachescope(), ['fetch', origin.url('/inspected')]);
-      const host = spawn(cachescope(), ['--no-open'], { cwd: project.folder, env: project.env });
-      const closed = once(host, 'close');
-      onTestFinished(async () => {
-        host.kill();
-        await closed;
-      });
-      const [url] = await once(createInterface(host.stdout), 'line');
-
-      const browser = await chromium.launch({ executablePath: findChromium() });
-      onTestFinished(() => browser.close());
-      const page = await browser.newPage();
-      await page.goto(url);
-      expect(await page.getByRole('row').filter({ hasText: '/inspected' }).textContent()).toContain('200');
-    });
+test.each([24, 20])(
+  'installed from a git URL on Node %d, it builds itself and caches',
+  async (major) => {
+    const project = projectIn(join(scratch, `git${major}`), findNode(major));
+    await project.install([`git+${pathToFileURL(ROOT)}`]);
+    const args = ['fetch', origin.url('/git'), '--json'];
+    for (const status of ['miss', 'hit'])
+      expect(JSON.parse(await project.run('cachescope', args)).cache).toBe(status);
+    expect(JSON.parse(await project.run('node', ['library.js', origin.url('/library')])).statuses).toEqual([
+      'miss',
+      'hit',
+    ]);
   },
+  600_000,
 );

@@ -2,8 +2,9 @@ import { spawnSync } from 'node:child_process';
 import { chmod, copyFile, writeFile } from 'node:fs/promises';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
+import type { RolldownOutput } from 'rolldown';
 import manifest from '../../package.json' with { type: 'json' };
-import { dropUnreachableDeclarations } from './declarations.ts';
+import { publishDeclarations } from './declarations.ts';
 import type { Part } from './incremental.ts';
 import { licensesOf } from './licenses.ts';
 
@@ -14,8 +15,10 @@ function isExternal(id: string): boolean {
   return isBuiltin(id) || RUNTIME_PACKAGES.some((name) => id === name || id.startsWith(`${name}/`));
 }
 
-/** Small, and needed at every start of the command line. */
-const INLINED_IN_CLI = ['commander', 'env-paths', 'stubborn-fs'];
+/** These are ES modules only, which the oldest Node that is supported cannot require. */
+const INLINED_IN_COMMONJS = ['env-paths', 'stubborn-fs'];
+
+const LIBRARY = { library: 'app/library/index.ts', testing: 'app/library/testing.ts' };
 
 async function buildPrograms(folder: string): Promise<void> {
   const { build } = await import('rolldown');
@@ -23,9 +26,8 @@ async function buildPrograms(folder: string): Promise<void> {
   const modules = await build({
     ...common,
     input: {
+      ...LIBRARY,
       cli: 'app/cli/main.ts',
-      library: 'app/library/index.ts',
-      testing: 'app/library/testing.ts',
       desktop: 'app/desktop/main.ts',
       worker: 'app/worker/main.ts',
     },
@@ -34,21 +36,25 @@ async function buildPrograms(folder: string): Promise<void> {
     output: { dir: folder, chunkFileNames: 'chunk-[name].js', minifyInternalExports: false },
   });
   await chmod(join(folder, 'cli.js'), 0o755);
+  const asCommonJs = (input: Record<string, string>, chunkFileNames: string): Promise<RolldownOutput> =>
+    build({
+      ...common,
+      external: (id) => isExternal(id) && !INLINED_IN_COMMONJS.includes(id),
+      input,
+      output: {
+        dir: folder,
+        format: 'cjs',
+        entryFileNames: '[name].cjs',
+        chunkFileNames,
+        minifyInternalExports: false,
+        dynamicImportInCjs: false,
+        minify: { mangle: false, compress: false, codegen: { removeWhitespace: true, asciiOnly: true } },
+      },
+    });
   // As CommonJS, a command starts in half the time: importing a built-in module runs all its getters.
-  const cli = await build({
-    ...common,
-    external: (id) => isExternal(id) && !INLINED_IN_CLI.includes(id),
-    input: 'app/cli/program.ts',
-    output: {
-      dir: folder,
-      format: 'cjs',
-      entryFileNames: 'cli-program.cjs',
-      chunkFileNames: 'cli-[name].cjs',
-      minifyInternalExports: false,
-      dynamicImportInCjs: false,
-      minify: { mangle: false, compress: false, codegen: { removeWhitespace: true, asciiOnly: true } },
-    },
-  });
+  const cli = await asCommonJs({ 'cli-program': 'app/cli/program.ts' }, 'cli-[name].cjs');
+  // For Jest, and for a Node that cannot require an ES module. Others get the same copy by require and by import.
+  const library = await asCommonJs(LIBRARY, 'library-[name].cjs');
 
   // A sandboxed preload script has to be one CommonJS file.
   await build({
@@ -61,7 +67,7 @@ async function buildPrograms(folder: string): Promise<void> {
     input: 'app/node-preload/main.ts',
     output: { file: join(folder, 'node-preload.cjs'), format: 'cjs' },
   });
-  await writeFile(join(folder, 'licenses.md'), licensesOf([modules, cli]));
+  await writeFile(join(folder, 'licenses.md'), licensesOf([modules, cli, library]));
   await copyFile('app/desktop/icon.png', join(folder, 'icon.png'));
 }
 
@@ -79,7 +85,7 @@ async function buildTypes(folder: string): Promise<void> {
   const tsc = ['node_modules/typescript/bin/tsc', '-p', 'tools/build/tsconfig.types.json'];
   const run = spawnSync(process.execPath, [...tsc, '--outDir', join(folder, 'types')], { encoding: 'utf8' });
   if (run.status !== 0) throw new Error(run.stdout + run.stderr);
-  dropUnreachableDeclarations(join(folder, 'types'), ['app/library/index.d.ts', 'app/library/testing.d.ts']);
+  publishDeclarations(join(folder, 'types'), Object.values(LIBRARY));
 }
 
 export const PARTS: Part[] = [

@@ -1,24 +1,8 @@
-import { readdirSync, readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { createAuthority } from '../../support/certificates.ts';
+import { EXAMPLES } from '../../support/doc-examples.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { runProgram } from './run-program.ts';
-
-const PAGES = [
-  'README.md',
-  ...readdirSync('docs')
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-];
-
-/** Each block fenced as `js`, which leaves out those fenced as `js no-run`. */
-const EXAMPLES = PAGES.flatMap((page) => {
-  const text = readFileSync(page, 'utf8');
-  return [...text.matchAll(/^ *```js\r?\n(.*?)^ *```/gms)].map(({ 1: source, index }) => ({
-    place: `${page}:${text.slice(0, index).split('\n').length}`,
-    source,
-  }));
-});
 
 const REPLY = {
   headers: { 'Cache-Control': 'max-age=600', 'Content-Type': 'application/json', ETag: '"1"' },

@@ -74,7 +74,7 @@ describe.each(MANIFESTS)('%s', (name) => {
     const digests = async (cache) => {
       const listed = await inspector.call('list', {
         cache,
-        filter: 'status:200 size:>0',
+        filter: 'size:>0',
         sort: { by: 'url', descending: false },
         offset: 0,
         limit: 100,
