@@ -32,6 +32,6 @@ export function describeFreed({ count, freedBytes, wasDiskFull }: Change): strin
   const room =
     freedBytes > 0
       ? `That freed ${formatBytes(freedBytes)}.`
-      : 'That freed no disk space: the room is shared, or is kept for new entries.';
-  return wasDiskFull ? `The disk is full, so they went for good. ${room}` : room;
+      : 'That freed no disk space: other entries share their content, or the file keeps the room for new ones.';
+  return wasDiskFull ? `The disk is full, so they were deleted for good. ${room}` : room;
 }

@@ -39,7 +39,10 @@ export function replayRequest(
     throw notKept(name);
   };
   if (stored.isEdited)
-    throw new CachescopeError('NOT_SUPPORTED', 'It is edited, and stays so until it is restored or deleted.');
+    throw new CachescopeError(
+      'NOT_SUPPORTED',
+      'It is edited, and is served until it is restored or deleted.',
+    );
   if (
     stored.identity?.startsWith(UNVERIFIED) ||
     (stored.identity !== null && secretNamesOf(stored).length === 0)

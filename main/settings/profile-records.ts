@@ -29,7 +29,10 @@ export function checkName(given: unknown): string {
     throw new CachescopeError('INVALID_INPUT', message);
   }
   if (isSameName(name, DIRECT_PROFILE) || isSameName(name, ENVIRONMENT_PROFILE))
-    throw new CachescopeError('INVALID_INPUT', `“${name}” stands for using no profile. Choose another name.`);
+    throw new CachescopeError(
+      'INVALID_INPUT',
+      `“${name}” is the name for using no profile. Choose another name.`,
+    );
   return name;
 }
 

@@ -72,7 +72,7 @@ const LONGEST_AGE_SECONDS = 100 * 365 * 24 * 60 * 60;
  * A cache of anything that is slow to get. A subclass gives `getKey` and `getFreshContent`.
  * `More` are the types of their further parameters, if they have several.
  */
-export abstract class CacheBase<Input, Value, More extends unknown[] = []> {
+export abstract class CacheBase<Input = unknown, Value = unknown, More extends unknown[] = []> {
   readonly #options: CacheBaseOptions;
   readonly #name: string;
   readonly #files: BodyFiles;

@@ -40,16 +40,7 @@ function urlCell(row: EntryRow): ReactNode {
         </span>
       )}
       {method !== null && method !== 'GET' && <Badge tone="neutral">{method}</Badge>}
-      {row.package !== undefined && <strong className="entry-package truncate">{row.package}</strong>}
-      {keepsOnlyHash(row) ? (
-        row.package === undefined && (
-          <span className="muted truncate" title={HASH_ONLY}>
-            URL kept as a hash
-          </span>
-        )
-      ) : (
-        <Url url={url} />
-      )}
+      <Name row={row} />
       {row.variant !== undefined && (
         <span className="entry-variant truncate" title={row.variant}>
           <bdi dir="ltr">{row.variant}</bdi>
@@ -119,3 +110,20 @@ export const COLUMNS: readonly EntryColumn[] = [
     cell: ({ hits }) => (hits === null ? <Unknown /> : <span className="numeric">{formatCount(hits)}</span>),
   },
 ];
+
+/** A package's name says more than its URL, which only repeats it. */
+function Name({ row }: { row: EntryRow }): ReactNode {
+  if (row.package !== undefined)
+    return (
+      <>
+        <strong className="entry-package truncate">{row.package}</strong>
+        <span className="muted truncate">{URL.parse(row.url ?? '')?.host}</span>
+      </>
+    );
+  if (!keepsOnlyHash(row)) return <Url url={row.url} />;
+  return (
+    <span className="muted truncate" title={HASH_ONLY}>
+      URL kept as a hash
+    </span>
+  );
+}

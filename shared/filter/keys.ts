@@ -11,7 +11,11 @@ export const FILTER_KEYS = [
   { key: 'header', example: 'header:etag', description: 'Has a response header, or name=text' },
   { key: 'body', example: 'body:"not found"', description: 'Text in the body' },
   { key: 'url', example: 'url:https://example.org/', description: 'Exactly this URL' },
-  { key: 'path', example: 'path:/docs/*', description: 'This path, or with * all that start so' },
+  {
+    key: 'path',
+    example: 'path:/docs/*',
+    description: 'This path, or with a final * all that start with it',
+  },
   { key: 'package', example: 'package:react@19*', description: 'A package of npm or pip' },
   { key: 'id', example: 'id:42', description: 'The entry with this id' },
 ] as const;

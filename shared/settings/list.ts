@@ -32,7 +32,7 @@ const DECLARED = [
     title: 'Active profile',
     type: TYPES.text(),
     default: '',
-    description: `The proxy profile that requests use. Empty follows https_proxy and the like, and “${DIRECT_PROFILE}” uses no proxy.`,
+    description: `The proxy profile that requests use. If it is empty, https_proxy and the like decide, and “${DIRECT_PROFILE}” uses no proxy.`,
   }),
   setting({
     name: 'PROXY_FALLBACK_DIRECT',
@@ -92,7 +92,7 @@ const DECLARED = [
     type: TYPES.limit({ min: 1000 }),
     default: '',
     description:
-      'Past this, the least recently used entries are evicted; “off” lifts it. Empty leaves each cache its own, at first 5.4 GB.',
+      'Past this, the least recently used entries are evicted; “off” lifts the limit. If it is empty, each cache keeps its own limit, which starts at 5.4 GB.',
   }),
   setting({
     name: 'ENTRY_MAX_BYTES',
@@ -101,7 +101,7 @@ const DECLARED = [
     type: TYPES.limit({ min: 1000 }),
     default: '',
     description:
-      'A larger body is delivered but not kept; “off” lifts it. Empty leaves each cache its own, at first 2.1 GB.',
+      'A larger body is delivered but not kept; “off” lifts the limit. If it is empty, each cache keeps its own limit, which starts at 2.1 GB.',
   }),
   setting({
     name: 'HISTORY_VERSIONS',
@@ -110,7 +110,7 @@ const DECLARED = [
     type: TYPES.integer({ max: 1000 }),
     default: DEFAULT_MAX_VERSIONS,
     description:
-      'How many earlier responses an entry keeps, so that one can be restored. They count toward the cap, and go first.',
+      'How many earlier responses an entry keeps, so that one can be restored. They count toward the cap, and are evicted first.',
   }),
   setting({
     name: 'OFFLINE',
@@ -127,7 +127,7 @@ const DECLARED = [
     type: TYPES.url(),
     default: '',
     description:
-      'The window sends it a HEAD request every 30 s to learn the connection’s state. Empty learns from real requests alone.',
+      'The window sends it a HEAD request every 30 s to learn the connection’s state. If it is empty, only real requests tell the state.',
   }),
   setting({
     name: 'MAX_AGE_DEFAULT',
@@ -163,7 +163,7 @@ const DECLARED = [
     type: THROTTLE_TABLE,
     default: [],
     description:
-      'How often a host may be asked. The first match wins, each host has its own allowance, and hits use none.',
+      'How often a host may be asked. The first match wins, each host has its own allowance, and hits do not count.',
   }),
 ];
 

@@ -32,7 +32,11 @@ function drive(app: ElectronApplication, page: Page) {
   return { app, page, clickMenu, request, row };
 }
 
-type Launch = (options?: { args?: string[]; executablePath?: string }) => Promise<ReturnType<typeof drive>>;
+type Launch = (options?: {
+  args?: string[];
+  executablePath?: string;
+  env?: object;
+}) => Promise<ReturnType<typeof drive>>;
 
 export const test = base.extend<{
   home: string;
@@ -56,11 +60,11 @@ export const test = base.extend<{
   /** Starts the checkout's app, or a packaged one. Every start in one test has the same profile. */
   async launch({ home }, use) {
     const apps: ElectronApplication[] = [];
-    await use(async ({ args = [], executablePath } = {}) => {
+    await use(async ({ args = [], executablePath, env } = {}) => {
       const app = await _electron.launch({
         executablePath,
         args: executablePath === undefined ? [ROOT, ...args] : args,
-        env: { ...process.env, CACHESCOPE_HOME: home },
+        env: { ...process.env, CACHESCOPE_HOME: home, ...env },
       });
       apps.push(app);
       const page = await app.firstWindow();

@@ -11,12 +11,10 @@ import { licensesOf } from './licenses.ts';
 const EVERY_PART = ['package.json', 'package-lock.json', 'tsconfig.json', 'tools/build', 'shared'];
 const RUNTIME_PACKAGES = ['electron', ...Object.keys(manifest.dependencies)];
 
+/** All else is bundled. A package stays a dependency if it is native or large, or if users meet its objects. */
 function isExternal(id: string): boolean {
   return isBuiltin(id) || RUNTIME_PACKAGES.some((name) => id === name || id.startsWith(`${name}/`));
 }
-
-/** These are ES modules only, which the oldest Node that is supported cannot require. */
-const INLINED_IN_COMMONJS = ['env-paths', 'stubborn-fs'];
 
 const LIBRARY = { library: 'app/library/index.ts', testing: 'app/library/testing.ts' };
 
@@ -39,7 +37,7 @@ async function buildPrograms(folder: string): Promise<void> {
   const asCommonJs = (input: Record<string, string>, chunkFileNames: string): Promise<RolldownOutput> =>
     build({
       ...common,
-      external: (id) => isExternal(id) && !INLINED_IN_COMMONJS.includes(id),
+
       input,
       output: {
         dir: folder,

@@ -5,7 +5,7 @@ import { withInspector } from '../with-cache.ts';
 
 export const ca = defineCommand<{ renew?: boolean }>({
   name: 'ca',
-  summary: 'Print the path of the certificate that "serve --https" needs trusted',
+  summary: 'Print the path of the certificate that clients of "serve --https" must trust',
   details: 'It is made at its first use. Nothing is added to any trust store.',
   examples: ['ca', 'ca --renew'],
   configure: (command) => command.option('--renew', 'replace the authority and its key with new ones'),

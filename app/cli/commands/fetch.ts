@@ -138,7 +138,7 @@ export const fetch = defineCommand<FetchOptions>({
       .option('-d, --data <body>', 'the body: text, @FILE, or @- for stdin')
       .addOption(new Option('--cache-mode <mode>', 'how to use the cache').choices(Object.keys(CACHE_MODES)))
       .option('--aggressive', 'keep the page whatever its headers say, for the setting MAX_AGE_DEFAULT')
-      .option('--max-age <seconds>', 'the same, for this long', parseMaxAge)
+      .option('--max-age <seconds>', 'keep pages for this long, whatever their headers say', parseMaxAge)
       .option('--offline', 'send nothing: give the stored copy of any age, or fail')
       .option('-i, --include', 'print the status line and headers first')
       .option('-o, --output <file>', 'write the body to a file')

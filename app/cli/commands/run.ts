@@ -20,7 +20,7 @@ export const runCommand = defineCommand<RunFlags>({
     command
       .argument('<command...>', 'the program and its arguments')
       .option('--aggressive', 'keep pages whatever their headers say, for the setting MAX_AGE_DEFAULT')
-      .option('--max-age <seconds>', 'the same, for this long', parseMaxAge)
+      .option('--max-age <seconds>', 'keep pages for this long, whatever their headers say', parseMaxAge)
       .option('--offline', 'send nothing: give stored copies of any age, or a 504')
       .option('--cache-post', 'keep the reply to a POST, for the same body')
       .option('--identity <name>', 'keep pages for this name, whatever the cookies', parseName)

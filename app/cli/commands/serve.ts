@@ -18,7 +18,8 @@ interface ServeOptions {
 }
 
 function roleOf({ origin, certificate }: LocalProxyInfo): string {
-  if (origin !== undefined) return `It stands for ${origin}: put the address above in its place.`;
+  if (origin !== undefined)
+    return `It is a reverse proxy for ${origin}. Use the address above as your base URL.`;
   return certificate === undefined
     ? 'It caches http. https passes through uncached: to cache that too, add --https, or use "cachescope run".'
     : `It caches http and https. Clients must trust ${certificate}.`;
@@ -67,7 +68,7 @@ export const serve = defineCommand<ServeOptions>({
   configure: (command) => {
     command
       .option('--port <number>', 'the port, or 0 for any free one', parsePort, DEFAULT_PROXY_PORT)
-      .option('--origin <url>', 'stand for this http or https site')
+      .option('--origin <url>', 'be a reverse proxy for this http or https site')
       .addOption(
         new Option('--https', 'read and cache https, for clients that trust "cachescope ca"').conflicts(
           'origin',

@@ -12,7 +12,7 @@ export function explainForeign(entry: SourceEntry, tool: string, nowMs: number):
   const { toolExpiry, forPolicy, hasBody } = entry;
   const explanation = byRules(entry, nowMs);
   const notes = [
-    ...(forPolicy ? [`This is what the HTTP rules say. ${tool} may keep to rules of its own.`] : []),
+    ...(forPolicy ? [`This is what the HTTP rules say. ${tool} may follow rules of its own.`] : []),
     ...(hasBody || entry.row.redirectsTo ? [] : ['The body was not kept.']),
   ];
   const hasToolExpired =
@@ -20,6 +20,15 @@ export function explainForeign(entry: SourceEntry, tool: string, nowMs: number):
   const isKeptLonger =
     typeof toolExpiry === 'number' && entry.row.state === 'fresh' && explanation.state !== 'fresh';
   const caveats = entry.caveat === undefined ? [] : [{ level: 'warning' as const, text: entry.caveat }];
+
+  if (entry.row.url?.endsWith('.tgz') && entry.row.package?.includes('@', 1))
+    return {
+      state: entry.row.state,
+      verdict: 'npm uses it at any age.',
+      because: `npm finds a tarball by its hash, without asking the registry. By the HTTP rules: ${explanation.verdict}`,
+      ...NO_WORKING,
+      advice: caveats,
+    };
   return {
     ...explanation,
     ...(isKeptLonger && {

@@ -109,6 +109,17 @@ export function inHeaders(asked: CacheRequest, stored: StoredResponse): Differen
     const cause = credentials.length > 0 ? changes('credential', credentials) : 'the identity differs';
     return [{ kind: 'credential', names: credentials, cause, remedy: SAME_CREDENTIALS }];
   }
+  if (!asked.cookies?.some(([name]) => cookies.includes(name))) {
+    const cause = `it was kept for ${listed('cookie', cookies)}, which this request lacks or now ignores`;
+    return [
+      {
+        kind: 'cookie',
+        names: cookies,
+        cause,
+        remedy: 'The next request like this one can use the new copy.',
+      },
+    ];
+  }
   return [
     {
       kind: 'cookie',

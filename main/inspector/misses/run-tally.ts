@@ -82,7 +82,7 @@ function causesOf(miss: LoggedRequest, twin: NearTwin | undefined): Omit<MissCau
   const isPost = method === 'POST' && (forwarded ?? main).code === 'method';
   const needsLifetime = main.code === 'no-lifetime' && status < 400;
   const remedy = isPost
-    ? 'If it only reads, as a search does, add --cache-post.'
+    ? 'If it changes nothing on the server, as with a search, add --cache-post.'
     : needsLifetime
       ? KEEP_ANYWAY
       : (REMEDIES[main.code] ?? null);

@@ -11,7 +11,7 @@ export function resolveForward(target: string): string {
   if (ABSOLUTE_FORM.test(target)) return target;
   throw new RequestRefused(
     400,
-    'This is a forward proxy for http and https URLs. Name it as your program’s proxy, or give it an origin to stand for.',
+    'This is a forward proxy for http and https URLs. Name it as your program’s proxy, or start it with --origin as a reverse proxy.',
   );
 }
 
@@ -36,7 +36,7 @@ export function reverseResolver(origin: string): TargetResolver {
     }
     const href = URL.parse(target)?.href;
     if (href?.startsWith(`${root}${prefix}/`)) return base + href.slice(root.length + prefix.length);
-    throw new RequestRefused(403, `This proxy stands for ${root}${prefix} alone. Ask it for a path.`);
+    throw new RequestRefused(403, `This is a reverse proxy for ${root}${prefix} alone. Ask it for a path.`);
   };
 }
 

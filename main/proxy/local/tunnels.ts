@@ -108,7 +108,7 @@ function tunnelRequest(context: ProxyContext, incoming: IncomingMessage): Pipeli
   if (method === 'CONNECT' && context.isReverse) {
     throw new RequestRefused(
       403,
-      'This proxy stands for one origin, and opens no tunnels. Ask it for a path.',
+      'This is a reverse proxy for one origin, and opens no tunnels. Ask it for a path.',
     );
   }
   const url =

@@ -13,7 +13,7 @@ const ENTRY_NAME = /^[\dA-F]{40}$/;
 const CHUNK_BYTES = 256 * 1024;
 const NEVER = 0xffffffff;
 const IS_ENCRYPTED = 2 ** 31;
-const READ_ONLY = 'Firefox’s cache is only read. Clear it in the browser.';
+const READ_ONLY = 'Cachescope does not change Firefox’s cache. Clear it in the browser.';
 
 export const firefox: Format = {
   name: 'Firefox',

@@ -10,7 +10,7 @@ const MAX_JOURNAL_BYTES = 64_000_000;
 /** OkHttp counts its own times among the headers. The prefix is the platform's. */
 const OWN_TIME = /^(?:OkHttp|X-Android)-(Sent|Received)-Millis$/i;
 const READ_ONLY =
-  'OkHttp’s cache is only read, since a running program holds its journal. Call Cache.evictAll() there.';
+  'Cachescope does not change OkHttp’s cache, since a running program holds its journal. Call Cache.evictAll() there.';
 
 export const okhttp: Format = {
   name: 'OkHttp',
@@ -35,7 +35,7 @@ export const okhttp: Format = {
           const problem =
             size === bodyBytes
               ? undefined
-              : 'Its body is missing, or has not the length that the journal gives.';
+              : 'Its body is missing, or its length is not the one that the journal gives.';
           const record = fileRecord(folder, { ref: `${key}.0` }, (file) => ({
             ...describe(file),
             size,

@@ -14,8 +14,8 @@ export function runProgram(source: string, files: Record<string, string> = {}) {
   symlinkSync(ROOT, join(modules, 'cachescope'), 'junction');
   for (const name of readdirSync(join(ROOT, 'node_modules')))
     symlinkSync(join(ROOT, 'node_modules', name), join(modules, name), 'junction');
-  for (const [name, text] of Object.entries({ ...files, 'program.mjs': source }))
+  for (const [name, text] of Object.entries({ ...files, 'program.mts': source }))
     writeFileSync(join(project, name), text);
   const env = { ...process.env, CACHESCOPE_HOME: join(project, 'home') };
-  return outcomeOf(spawn(process.execPath, ['program.mjs'], { cwd: project, env, timeout: 20_000 }));
+  return outcomeOf(spawn(process.execPath, ['program.mts'], { cwd: project, env, timeout: 20_000 }));
 }

@@ -11,7 +11,8 @@ import { readResponseInfo } from './response-info.ts';
 
 // What Chromium's three backends have in common: a key, a response's metadata, and a body that may be in parts.
 
-const READ_ONLY = 'Chromium’s cache is only read. Clear it in the browser or the app that owns it.';
+const READ_ONLY =
+  'Cachescope does not change Chromium’s cache. Clear it in the browser or the app that owns it.';
 export const UNABLE = { delete: READ_ONLY, expire: READ_ONLY };
 
 /** Bytes of a resource from `offset` on. Media and other range requests are stored in many. */

@@ -40,7 +40,7 @@ export function contentOf(fields: ResponseFields, value: Buffer): Content {
     (!/\P{ASCII}/u.test(text) || /^utf-?8$/i.test(String(fields.get('encoding'))));
   const caveat = isAsSent
     ? undefined
-    : 'requests-cache stored what it made of the body, so the bytes may differ from those that were sent.';
+    : 'requests-cache stored this body after decoding it, so the bytes may differ from those that were sent.';
   return { bytes: Buffer.from(text), bodyForm: 'utf-8', caveat };
 }
 
