@@ -10,7 +10,7 @@ export { type Filter, FilterError } from './model.ts';
 const MAX_FILTER_LENGTH = 16_000;
 const MAX_TERMS = 200;
 
-/** Reads the filter language of docs/filters.md. A mistake throws a FilterError that says where it is. */
+/** Reads the filter language of docs/reference.md. A mistake throws a FilterError that says where it is. */
 export function parseFilter(text: string): Filter {
   if (text.length > MAX_FILTER_LENGTH) {
     const message = `A filter can have at most ${formatCount(MAX_FILTER_LENGTH)} characters.`;

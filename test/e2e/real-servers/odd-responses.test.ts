@@ -16,7 +16,7 @@ test('wherever curl and requests agree on a body, the client gives it, or the do
   const urls = table.map((_, index) => origin.url(`/${index}`));
   const python = await run('/usr/bin/python3', [join(import.meta.dirname, 'read_with_requests.py'), ...urls]);
   const byRequests = JSON.parse(python.stdout);
-  const manual = readFileSync(new URL('../../../docs/real-servers.md', import.meta.url), 'utf8');
+  const manual = readFileSync(new URL('../../../docs/library.md', import.meta.url), 'utf8');
   const http = testClient();
   let agreed = 0;
   for (const [index, [name, , , documented]] of table.entries()) {
