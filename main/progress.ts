@@ -30,7 +30,7 @@ export class TimeSlicer {
 }
 
 /** The ids of a bulk change, `size` at a time. A cancellation ends them quietly, so that what was done can be reported. */
-export async function* inBatches(ids: readonly number[], size: number, job: Job): AsyncGenerator<number[]> {
+export async function* batchesOf(ids: readonly number[], size: number, job: Job): AsyncGenerator<number[]> {
   for (let done = 0; done < ids.length && !job.signal?.aborted; done += size) {
     job.onProgress?.({ done, total: ids.length });
     yield ids.slice(done, done + size);

@@ -57,6 +57,10 @@ export class DamagedCacheError extends CachescopeError {
   }
 }
 
+export function invalidInput(message: string): CachescopeError {
+  return new CachescopeError('INVALID_INPUT', message);
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -1,8 +1,8 @@
-const SECOND = 1000;
-const MINUTE = 60 * SECOND;
-const HOUR = 60 * MINUTE;
-const DAY = 24 * HOUR;
-const YEAR = 365 * DAY;
+const SECOND_MS = 1000;
+const MINUTE_MS = 60 * SECOND_MS;
+const HOUR_MS = 60 * MINUTE_MS;
+export const DAY_MS = 24 * HOUR_MS;
+const YEAR_MS = 365 * DAY_MS;
 
 export function formatCount(count: number): string {
   return count.toLocaleString('en-US');
@@ -16,17 +16,22 @@ export function plural(count: number, one: string, many = `${one}s`): string {
 /** A length of time as people say it: `45 s`, `4 min`, `3 days`. */
 export function formatDuration(ms: number): string {
   const span = Math.abs(ms);
-  if (span < 2 * MINUTE) return `${Math.round(span / SECOND)} s`;
-  if (span < 59.5 * MINUTE) return `${Math.round(span / MINUTE)} min`;
-  if (span < 2 * DAY) return `${Math.round(span / HOUR)} h`;
-  if (span < YEAR - DAY / 2) return plural(Math.round(span / DAY), 'day');
-  return plural(Math.round(span / YEAR), 'year');
+  if (span < 2 * MINUTE_MS) return `${Math.round(span / SECOND_MS)} s`;
+  if (span < 59.5 * MINUTE_MS) return `${Math.round(span / MINUTE_MS)} min`;
+  if (span < 2 * DAY_MS) return `${Math.round(span / HOUR_MS)} h`;
+  if (span < YEAR_MS - DAY_MS / 2) return plural(Math.round(span / DAY_MS), 'day');
+  return plural(Math.round(span / YEAR_MS), 'year');
+}
+
+/** How long a request or one of its steps took: `0.4 ms`, `1,250 ms`. */
+export function formatMs(ms: number): string {
+  return `${ms < 10 ? Number(ms.toFixed(1)) : formatCount(Math.round(ms))} ms`;
 }
 
 /** `4 min ago`, `in 2 h`. */
 export function formatRelative(atMs: number, nowMs: number): string {
   const ahead = atMs - nowMs;
-  if (Math.abs(ahead) < SECOND) return 'just now';
+  if (Math.abs(ahead) < SECOND_MS) return 'just now';
   return ahead > 0 ? `in ${formatDuration(ahead)}` : `${formatDuration(ahead)} ago`;
 }
 

@@ -18,7 +18,7 @@ export interface Ending {
 }
 
 /** Waits for a child that stands in this process's place, and passes signals on to it meanwhile. */
-export function standIn(child: ChildProcess): Promise<Ending> {
+export function supervise(child: ChildProcess): Promise<Ending> {
   const hasTerminal = process.platform === 'win32' || [0, 1, 2].some((fd) => isatty(fd));
   for (const signal of SIGNALS)
     process.on(signal, () => (hasTerminal && FROM_KEYBOARD.includes(signal)) || child.kill(signal));

@@ -17,6 +17,6 @@ export function nodeForSqlite(nodeApi = Number(process.versions.napi), root = RO
 /** Runs this same command line on `node`, and ends as that does. */
 export async function handOver(node: string): Promise<void> {
   const { spawn } = await import('node:child_process');
-  const { endLike, standIn } = await import('./child.ts');
-  endLike(await standIn(spawn(node, process.argv.slice(1), { stdio: 'inherit' })));
+  const { endLike, supervise } = await import('./child.ts');
+  endLike(await supervise(spawn(node, process.argv.slice(1), { stdio: 'inherit' })));
 }

@@ -1,4 +1,5 @@
 import type { RoutedTest, ShownRoute } from '../../shared/contract/proxies.ts';
+import { formatMs } from '../../shared/format.ts';
 import { oneLine } from '../../shared/printable.ts';
 import type { ProxyInfo } from '../../shared/proxy/info.ts';
 import { formatProxy } from '../../shared/proxy/parse.ts';
@@ -8,6 +9,7 @@ import {
   STEP_TITLES,
   type TestStep,
   type TranscriptLine,
+  totalMs,
 } from '../../shared/proxy/test-result.ts';
 import { MASK } from '../../shared/secrets.ts';
 import { type Column, table } from './table.ts';
@@ -24,14 +26,6 @@ export function maskedProxy({ proxy, hasPassword }: ShownRoute): ProxyInfo | nul
 
 export function routeName(proxy: ProxyInfo | null): string {
   return proxy === null ? 'direct' : formatProxy(proxy);
-}
-
-function formatMs(ms: number): string {
-  return `${ms.toFixed(ms < 10 ? 1 : 0)} ms`;
-}
-
-function totalMs({ steps }: Pick<ProxyTest, 'steps'>): number {
-  return Math.max(0, ...steps.map(({ startMs, ms }) => startMs + ms));
 }
 
 function stepLine({ step, ok, ms, detail }: TestStep): string {

@@ -21,8 +21,8 @@ export class ChainCookies implements CookieJar {
     return this.#jar.setCookie(cookie, url, options);
   }
 
-  /** Their values differ on each run, and follow from where the chain began. So the cache goes by that. */
-  standIn(url: URL, given = ''): string {
+  /** The cookies' values differ on each run, so the cache goes by the URL at which the chain began. */
+  cookieForCache(url: URL, given = ''): string {
     const start = parseHttpUrl(this.#start).href;
     return url.href === start ? given : `${given}; (chain)=${start}`;
   }
@@ -35,7 +35,8 @@ export function sendCookies(next: Send<ResponseWithOutcome>): Send<ResponseWithO
     if (!held) return next(request);
     const given = getHeader(request.headers, 'cookie');
     const { cookieJar } = request.auth;
-    const cookie = cookieJar instanceof ChainCookies ? cookieJar.standIn(request.url, given) : undefined;
+    const cookie =
+      cookieJar instanceof ChainCookies ? cookieJar.cookieForCache(request.url, given) : undefined;
     return next({
       ...request,
       cache: { ...request.cache, cookie },

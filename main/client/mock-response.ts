@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { STATUS_CODES } from 'node:http';
-import { CachescopeError, messageOf } from '../../shared/errors.ts';
+import { CachescopeError, invalidInput, messageOf } from '../../shared/errors.ts';
 import { firstHeader, type HeaderList, hasHeader, withoutHeaders } from '../../shared/headers.ts';
 import type { NetworkResponse } from './messages.ts';
 
@@ -38,17 +38,17 @@ export function toNetworkResponse(reply: MockReply): NetworkResponse & { body: B
 function check(response: MockResponse): void {
   const { status = 200, body, json, file } = response;
   if (Array.isArray(response))
-    throw invalid('A mock response is one object, not a pair. Write { status: 404, headers, body }.');
+    throw invalidInput('A mock response is one object, not a pair. Write { status: 404, headers, body }.');
   const unknown = Object.keys(response).find((field) => !FIELDS.includes(field));
   if (unknown !== undefined) {
-    throw invalid(
+    throw invalidInput(
       `A mock response has no field "${unknown}". Use ${FIELDS.join(', ')}, or a list of [pattern, response] pairs.`,
     );
   }
   if (!Number.isInteger(status) || status < 100 || status > 999)
-    throw invalid(`${JSON.stringify(status)} is not an HTTP status. Use a number of three digits.`);
+    throw invalidInput(`${JSON.stringify(status)} is not an HTTP status. Use a number of three digits.`);
   if ([body, json, file].filter((source) => source !== undefined).length > 1)
-    throw invalid('A mock response has more than one of body, json and file. Keep one.');
+    throw invalidInput('A mock response has more than one of body, json and file. Keep one.');
 }
 
 function headersOf({ headers = [], json }: MockResponse): HeaderList {
@@ -69,8 +69,4 @@ function bodyOf({ body = '', json, file }: MockResponse): Buffer {
   } catch (cause) {
     throw new CachescopeError('NOT_FOUND', `Cannot read the mock's body: ${messageOf(cause)}.`, { cause });
   }
-}
-
-function invalid(message: string): CachescopeError {
-  return new CachescopeError('INVALID_INPUT', message);
 }

@@ -1,5 +1,5 @@
 import type { Dispatcher } from 'undici';
-import { CachescopeError } from '../../shared/errors.ts';
+import { invalidInput } from '../../shared/errors.ts';
 import { type Header, type HeaderList, hasHeader, isToken } from '../../shared/headers.ts';
 import { CACHE_MODES, type CacheMode } from '../../shared/reasons.ts';
 import { parseHttpUrl } from '../../shared/urls.ts';
@@ -105,22 +105,22 @@ export function createRequest(
 
 function checkedSessionOptions({ identity, ignoreCookies, keepIf }: RequestCaching): RequestCaching {
   if (identity !== undefined && (typeof identity !== 'string' || identity === ''))
-    throw invalid('identity must be a name, such as "shop-account".');
+    throw invalidInput('identity must be a name, such as "shop-account".');
   if (ignoreCookies !== undefined && !Array.isArray(ignoreCookies))
-    throw invalid('ignoreCookies must be a list of names, such as ["visitor"].');
+    throw invalidInput('ignoreCookies must be a list of names, such as ["visitor"].');
   if (keepIf !== undefined && typeof keepIf !== 'function')
-    throw invalid('keepIf must be a function, such as (page) => !page.text().includes("captcha").');
+    throw invalidInput('keepIf must be a function, such as (page) => !page.text().includes("captcha").');
   return { identity, ignoreCookies, keepIf };
 }
 
 function checkedMode(mode: CacheMode): CacheMode {
   if (Object.hasOwn(CACHE_MODES, mode)) return mode;
-  throw invalid(`"${mode}" is not a cache mode. Use one of: ${Object.keys(CACHE_MODES).join(', ')}.`);
+  throw invalidInput(`"${mode}" is not a cache mode. Use one of: ${Object.keys(CACHE_MODES).join(', ')}.`);
 }
 
 function checkedMethod(method: string): string {
   if (!isToken(method))
-    throw invalid(`${JSON.stringify(method)} is not an HTTP method. Use one word, such as GET.`);
+    throw invalidInput(`${JSON.stringify(method)} is not an HTTP method. Use one word, such as GET.`);
   return method.toUpperCase();
 }
 
@@ -136,9 +136,9 @@ export function toHeaderList(input: HeadersInput): HeaderList {
 
 function checkedHeader(name: string, value: string): Header {
   if (!isToken(name))
-    throw invalid(`${JSON.stringify(name)} is not a header name. Use letters, digits and hyphens.`);
+    throw invalidInput(`${JSON.stringify(name)} is not a header name. Use letters, digits and hyphens.`);
   if (/[^\t\x20-\x7e\x80-\xff]/.test(value)) {
-    throw invalid(
+    throw invalidInput(
       `The ${name} header has a line break, a control character or a character beyond Latin-1. Remove or percent-encode it.`,
     );
   }
@@ -154,8 +154,4 @@ function takeUserInfo(url: URL): HeaderList {
   url.username = '';
   url.password = '';
   return [['Authorization', `Basic ${btoa(bytes)}`]];
-}
-
-function invalid(message: string): CachescopeError {
-  return new CachescopeError('INVALID_INPUT', message);
 }

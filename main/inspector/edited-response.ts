@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import zlib from 'node:zlib';
 import type { Input } from '../../shared/contract/calls.ts';
-import { CachescopeError } from '../../shared/errors.ts';
+import { CachescopeError, invalidInput } from '../../shared/errors.ts';
 import { formatBytes } from '../../shared/format.ts';
 import type { HeaderList } from '../../shared/headers.ts';
 import { firstHeader, getHeader, tokenList, withHeader, withoutHeaders } from '../../shared/headers.ts';
@@ -49,7 +49,7 @@ export async function editedResponse(
   let body: Buffer;
   if (!hasContent(stored.method, status)) {
     if (edit.body !== undefined && bytesOf(edit.body).length > 0)
-      throw invalid(`A ${status} response has no body. Choose another status.`);
+      throw invalidInput(`A ${status} response has no body. Choose another status.`);
     body = EMPTY_BODY;
     headers = withoutHeaders(headers, ['content-encoding', 'content-length']);
   } else {
@@ -74,7 +74,7 @@ export async function editedResponse(
 
 function checkedStatus(status: number): number {
   if (status >= 200 && status <= 599 && status !== 206 && status !== 304) return status;
-  throw invalid(
+  throw invalidInput(
     `A stored response cannot have the status ${status}. Give one from 200 to 599, other than 206 and 304.`,
   );
 }
@@ -96,7 +96,7 @@ function unmasked(given: HeaderList, stored: HeaderList): HeaderList {
       (line) => line[0] === name && [line[1], maskHeaderValue(...line)].includes(value),
     );
     if (index === -1 && value.includes(MASK))
-      throw invalid(`The ${name} header still has a mask in it. Write its whole value.`);
+      throw invalidInput(`The ${name} header still has a mask in it. Write its whole value.`);
     return index === -1 ? toHeaderList([[name, value]]) : left.splice(index, 1);
   });
 }
@@ -104,7 +104,7 @@ function unmasked(given: HeaderList, stored: HeaderList): HeaderList {
 function encode(body: Buffer, coding: string): Buffer {
   const encoder = ENCODERS.get(coding);
   if (encoder !== undefined) return encoder(body);
-  throw invalid(
+  throw invalidInput(
     `An edit cannot apply the coding ${coding}. Use gzip, deflate or br, or remove Content-Encoding.`,
   );
 }
@@ -114,8 +114,4 @@ function inUtf8(headers: HeaderList): HeaderList {
   const type = firstHeader(headers, 'content-type');
   if (type === undefined || /^application\/json$|charset="?utf-8/i.test(type)) return headers;
   return withHeader(headers, 'Content-Type', `${type.replace(/;\s*charset=[^;]*/i, '')}; charset=utf-8`);
-}
-
-function invalid(message: string): CachescopeError {
-  return new CachescopeError('INVALID_INPUT', message);
 }

@@ -56,7 +56,7 @@ export function longestDelay(history: History, limits: Limits, nowMs: number): D
   return delays.filter(({ untilMs }) => untilMs > nowMs).sort((a, b) => b.untilMs - a.untilMs)[0];
 }
 
-/** For a client whose store keeps no ledger. */
+/** For a client whose store keeps no throttle log. */
 export class MemoryThrottleLog implements ThrottleLog {
   /** The oldest first. */
   readonly #sent = new Map<string, number[]>();

@@ -1,4 +1,4 @@
-import { CachescopeError, codeOf, messageOf } from '../../shared/errors.ts';
+import { CachescopeError, codeOf, invalidInput, messageOf } from '../../shared/errors.ts';
 import { NETWORK_FAILURES } from '../../shared/http-errors.ts';
 import type { OptionNames, OptionsSpec } from '../client/option-names.ts';
 import { checkedOptions } from '../client/option-names.ts';
@@ -86,7 +86,8 @@ export abstract class CacheBase<Input = unknown, Value = unknown, More extends u
     this.#name = options.name ?? new.target.name;
     this.#files = new BodyFiles(options.bodyFolder);
     this.#now = options.now ?? Date.now;
-    if (this.#name === '') throw invalid('This subclass of CacheBase has no name. Give it the name option.');
+    if (this.#name === '')
+      throw invalidInput('This subclass of CacheBase has no name. Give it the name option.');
   }
 
   /** The same text for inputs that have the same value. The inspector shows it, so keep secrets out. */
@@ -149,7 +150,7 @@ export abstract class CacheBase<Input = unknown, Value = unknown, More extends u
     const options = checkedOptions(rest[count] as GetOptions | undefined, GET_OPTIONS) ?? {};
     const key = this.getKey(input, ...more);
     if (typeof key !== 'string')
-      throw invalid(`${this.#name}.getKey must return a string, not ${typeof key}.`);
+      throw invalidInput(`${this.#name}.getKey must return a string, not ${typeof key}.`);
     return { url: computedUrl(this.#name, key), more, options };
   }
 
@@ -202,16 +203,12 @@ export abstract class CacheBase<Input = unknown, Value = unknown, More extends u
     const serialized = this.serialize(value);
     if (serialized instanceof Uint8Array) return { bytes: Buffer.from(serialized), contentType: BYTES };
     if (typeof serialized !== 'string')
-      throw invalid(
+      throw invalidInput(
         `${this.#name} has no text or bytes to store. Return a value from getFreshContent and serialize.`,
       );
     const isJson = typeof value !== 'string' && this.serialize === CacheBase.prototype.serialize;
     return { bytes: Buffer.from(serialized), contentType: isJson ? JSON_TEXT : TEXT };
   }
-}
-
-function invalid(message: string): CachescopeError {
-  return new CachescopeError('INVALID_INPUT', message);
 }
 
 /** Cachescope's, Node's and undici's, since a subclass of CacheBase may use any client. */

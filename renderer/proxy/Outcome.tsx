@@ -1,14 +1,16 @@
 import { ArrowLeftRight } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
+import { formatMs } from '../../shared/format.ts';
 import type { TestStep } from '../../shared/proxy/test-result.ts';
+import { totalMs } from '../../shared/proxy/test-result.ts';
 import { maskUrl } from '../../shared/secrets.ts';
 import { Button } from '../ui/Button.tsx';
 import { Url } from '../ui/facts.tsx';
 import { Evidence } from './Evidence.tsx';
-import { isRunning, type Run } from './use-runs.ts';
+import { isRunning, type Run } from './use-test-runs.ts';
 import { type Correct, Verdict } from './Verdict.tsx';
 import { Waterfall } from './Waterfall.tsx';
-import { addressOf, compareWithDirect, formatMs, totalMs } from './wording.ts';
+import { addressOf, compareWithDirect } from './wording.ts';
 
 const FRAME_MS = 50;
 

@@ -16,7 +16,7 @@ import { Outcome } from './Outcome.tsx';
 import { ProxyFields } from './ProxyFields.tsx';
 import { RouteDialog } from './RouteDialog.tsx';
 import { lastAim, rememberTarget, TargetRow } from './TargetRow.tsx';
-import { isRunning, useRuns } from './use-runs.ts';
+import { isRunning, useTestRuns } from './use-test-runs.ts';
 import { WayBar } from './WayBar.tsx';
 import { WayList } from './WayList.tsx';
 import { NEW_PROXY, savedWays, type Way } from './ways.ts';
@@ -39,7 +39,7 @@ function Bench({ profiles, active, hasKeyring }: ProfileList): ReactNode {
   const [allEdits, edit] = useEdits();
   const [aim, setAim] = useState(lastAim);
   const targetField = useRef<HTMLInputElement>(null);
-  const runs = useRuns();
+  const runs = useTestRuns();
 
   const way = ways.find(({ name }) => name === chosen) ?? NEW_PROXY;
   const edits = allEdits.get(way.name);

@@ -1,14 +1,14 @@
 import { CircleCheck, CircleSlash, CircleX, ShieldPlus, TriangleAlert, WandSparkles } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { RoutedTest } from '../../shared/contract/proxies.ts';
-import { type Diagnosis, STEP_TITLES } from '../../shared/proxy/test-result.ts';
+import { formatMs } from '../../shared/format.ts';
+import { type Diagnosis, STEP_TITLES, totalMs } from '../../shared/proxy/test-result.ts';
 import { useWorkspace } from '../shell/context.ts';
 import { Button } from '../ui/Button.tsx';
 import type { Tone } from '../ui/facts.tsx';
 import { Spinner } from '../ui/states.tsx';
 import { type Draft, kindOf } from './draft.ts';
-import type { Run } from './use-runs.ts';
-import { formatMs, totalMs } from './wording.ts';
+import type { Run } from './use-test-runs.ts';
 
 export type Correct = (kind: Draft['kind']) => void;
 

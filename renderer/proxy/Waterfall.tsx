@@ -1,8 +1,8 @@
 import { Check, Minus, X } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { formatMs } from '../../shared/format.ts';
 import { STEP_TITLES, type TestStep } from '../../shared/proxy/test-result.ts';
 import { Spinner } from '../ui/states.tsx';
-import { formatMs } from './wording.ts';
 
 const LOOKS = {
   passed: { tone: 'good', icon: <Check aria-hidden /> },

@@ -1,12 +1,12 @@
 import { Check, ListChecks, Plus, Signpost, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { STEP_TITLES } from '../../shared/proxy/test-result.ts';
+import { formatMs } from '../../shared/format.ts';
+import { STEP_TITLES, totalMs } from '../../shared/proxy/test-result.ts';
 import { Button } from '../ui/Button.tsx';
 import { Badge } from '../ui/facts.tsx';
 import { Spinner } from '../ui/states.tsx';
-import type { Run } from './use-runs.ts';
+import type { Run } from './use-test-runs.ts';
 import { NEW_PROXY, type Way } from './ways.ts';
-import { formatMs, totalMs } from './wording.ts';
 
 function LastResult({ run }: { run: Run | undefined }): ReactNode {
   if (run === undefined || run.unsaved || run.state === 'cancelled') return null;

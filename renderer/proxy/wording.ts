@@ -1,15 +1,7 @@
-import { formatCount } from '../../shared/format.ts';
+import { formatMs } from '../../shared/format.ts';
 import { hostAndPort, type ProxyInfo } from '../../shared/proxy/info.ts';
-import type { ProxyTest } from '../../shared/proxy/test-result.ts';
+import { type ProxyTest, totalMs } from '../../shared/proxy/test-result.ts';
 import { kindOf } from './draft.ts';
-
-export function formatMs(ms: number): string {
-  return ms < 1 ? '<1 ms' : `${formatCount(Math.round(ms))} ms`;
-}
-
-export function totalMs({ steps }: Pick<ProxyTest, 'steps'>): number {
-  return Math.max(0, ...steps.map(({ startMs, ms }) => startMs + ms));
-}
 
 /** A proxy without its login. */
 export function addressOf(proxy: ProxyInfo): string {

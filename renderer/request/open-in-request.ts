@@ -19,10 +19,7 @@ export const requestForm = createStore<{ draft: Draft; note?: string }>({ draft:
 /** The transport and the proxy write these anew. */
 const NOT_REPEATED = ['host', 'via', 'content-length', 'connection', 'if-none-match', 'if-modified-since'];
 
-export function openInRequest(
-  { showView }: WorkspaceState,
-  { method, url, headers, body }: RequestAsSent,
-): void {
+function openInRequest({ showView }: WorkspaceState, { method, url, headers, body }: RequestAsSent): void {
   const lines = withoutHeaders(headers, NOT_REPEATED).map(
     ([name, value]): Header => [name, isSecretName(name) ? '' : value],
   );

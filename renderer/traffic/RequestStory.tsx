@@ -1,10 +1,9 @@
 import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { TrafficRow } from '../../shared/contract/traffic.ts';
-import { formatBytes, plural } from '../../shared/format.ts';
+import { formatBytes, formatMs, plural } from '../../shared/format.ts';
 import { type Reason as Grounds, stateReason } from '../../shared/reasons.ts';
 import { useCall } from '../inspector/queries.ts';
-import { formatMs } from '../proxy/wording.ts';
 import { useWorkspace } from '../shell/context.ts';
 import { Button, IconButton } from '../ui/Button.tsx';
 import { HeaderLines, Reason, Url } from '../ui/facts.tsx';

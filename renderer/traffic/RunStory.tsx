@@ -1,9 +1,8 @@
 import { SquareTerminal, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { RunInfo } from '../../shared/contract/traffic.ts';
-import { plural } from '../../shared/format.ts';
+import { formatMs, plural } from '../../shared/format.ts';
 import { totalsOf } from '../../shared/traffic.ts';
-import { formatMs } from '../proxy/wording.ts';
 import { IconButton } from '../ui/Button.tsx';
 import { Badge } from '../ui/facts.tsx';
 import { exactTime } from '../ui/time.ts';

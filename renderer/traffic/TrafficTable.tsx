@@ -5,11 +5,11 @@
 import { PanelRight } from 'lucide-react';
 import { type KeyboardEvent, type ReactNode, useLayoutEffect, useRef } from 'react';
 import type { TrafficRow } from '../../shared/contract/traffic.ts';
+import { formatMs } from '../../shared/format.ts';
 import { headlineOf } from '../../shared/traffic.ts';
 import { useCommands } from '../commands/use-commands.ts';
 import { ROW_HEIGHT_PX } from '../entries/scroll-scale.ts';
 import { useRowWindow } from '../entries/use-row-window.ts';
-import { formatMs } from '../proxy/wording.ts';
 import { useWorkspace } from '../shell/context.ts';
 import { IconButton } from '../ui/Button.tsx';
 import { Status, Url } from '../ui/facts.tsx';

@@ -1,4 +1,4 @@
-const DAY_MS = 86_400_000;
+import { DAY_MS } from '../format.ts';
 
 const MS_PER_UNIT = unitTable([
   [1, 'ms'],

@@ -1,4 +1,4 @@
-import { CachescopeError } from '../errors.ts';
+import { invalidInput } from '../errors.ts';
 import { MASK } from '../secrets.ts';
 import { hostAndPort, type ProxyInfo, type ProxyType } from './info.ts';
 import { unwrapPasted } from './pasted.ts';
@@ -36,32 +36,31 @@ const LOGIN_LAST = new RegExp(String.raw`^${HOST}:(\d+):([^:]+):(.*)$`);
 const ENDS_IN_ADDRESS = new RegExp(String.raw`@${HOST}:\d+/*$`);
 
 /** No message repeats the input, since a password may have landed in any part of it. */
-function invalid(message: string): CachescopeError {
-  return new CachescopeError('INVALID_INPUT', message);
-}
-
 function checkHost(host: unknown): string {
   if (typeof host !== 'string' || host.trim() === '')
-    throw invalid('The proxy has no host. Write it as http://HOST:PORT.');
+    throw invalidInput('The proxy has no host. Write it as http://HOST:PORT.');
   const bare = host.trim().replace(/^\[(.*)\]$/, '$1');
   const url = `http://${hostAndPort({ host: bare, port: 1 })}`;
   if (!/^[\p{L}\p{M}\p{N}_.:-]+$/u.test(bare) || !URL.canParse(url))
-    throw invalid('The proxy’s host is neither a name nor an IP address. Give one such as proxy.example.');
+    throw invalidInput(
+      'The proxy’s host is neither a name nor an IP address. Give one such as proxy.example.',
+    );
   return new URL(url).hostname.replace(/^\[(.*)\]$/, '$1');
 }
 
 function checkPort(port: unknown): number {
   const digits = String(port).trim();
   if (/^\d{1,5}$/.test(digits) && Number(digits) >= 1 && Number(digits) <= 65_535) return Number(digits);
-  throw invalid('The proxy’s port must be a number from 1 to 65535.');
+  throw invalidInput('The proxy’s port must be a number from 1 to 65535.');
 }
 
 function checkLogin(user: unknown, password: unknown): Pick<ProxyInfo, 'user' | 'password'> {
   if (typeof user !== 'string' || typeof password !== 'string')
-    throw invalid('The proxy’s user and password must be text.');
+    throw invalidInput('The proxy’s user and password must be text.');
   if (/[\p{Cc}\p{Cs}]/u.test(`${user} ${password}`))
-    throw invalid('The proxy’s user or password has a control character. Type it again.');
-  if (user === '' && password !== '') throw invalid('The proxy has a password but no user. Add the user.');
+    throw invalidInput('The proxy’s user or password has a control character. Type it again.');
+  if (user === '' && password !== '')
+    throw invalidInput('The proxy has a password but no user. Add the user.');
   return { ...(user && { user }), ...(password && { password }) };
 }
 
@@ -75,9 +74,9 @@ export function checkProxyFields({
 }: UncheckedFields): ProxyInfo {
   const scheme = SCHEMES.get(String(type ?? 'http').toLowerCase());
   if (scheme === undefined)
-    throw invalid(`The proxy’s type must be one of ${[...SCHEMES.keys()].join(', ')}.`);
+    throw invalidInput(`The proxy’s type must be one of ${[...SCHEMES.keys()].join(', ')}.`);
   if (typeof (remoteDns ?? false) !== 'boolean')
-    throw invalid('The proxy’s remoteDns must be true or false.');
+    throw invalidInput('The proxy’s remoteDns must be true or false.');
   return {
     type: scheme.type,
     host: checkHost(host),
@@ -103,7 +102,7 @@ function splitAuthority(text: string): UncheckedFields {
   const at = text.lastIndexOf('@');
   const address = text.slice(at + 1);
   const [, host, port] = ADDRESS.exec(address) ?? [];
-  if (host === undefined) throw invalid(adviceFor(address));
+  if (host === undefined) throw invalidInput(adviceFor(address));
   const [user, ...password] = text.slice(0, Math.max(at, 0)).split(':').map(percentDecode);
   return { host, port: port || undefined, user, password: password.join(':') };
 }
@@ -124,11 +123,11 @@ function splitLoginLast(text: string): UncheckedFields | undefined {
 
 /** Reads a proxy as people paste it: a URL, `host:port[:user:password]`, a shell line or a PAC result. */
 export function parseProxy(text: string): ProxyInfo {
-  if (text.length > MAX_LENGTH) throw invalid(`A proxy can be at most ${MAX_LENGTH} characters long.`);
+  if (text.length > MAX_LENGTH) throw invalidInput(`A proxy can be at most ${MAX_LENGTH} characters long.`);
   const [, type, rest = ''] = /^(?:([a-z][a-z\d+.-]*):\/\/)?(.*)$/is.exec(unwrapPasted(text)) ?? [];
   const proxy = checkProxyFields({ type, ...(splitLoginLast(rest) ?? splitAuthority(rest)) });
   if (proxy.password === MASK)
-    throw invalid('The proxy’s password is masked. Put the real one in its place.');
+    throw invalidInput('The proxy’s password is masked. Put the real one in its place.');
   return proxy;
 }
 
@@ -136,10 +135,10 @@ export function parseProxy(text: string): ProxyInfo {
 export function toProxyInfo(input: string | URL | ProxyFields): ProxyInfo {
   if (typeof input === 'string' || input instanceof URL) return parseProxy(String(input));
   if (typeof input !== 'object' || input === null)
-    throw invalid('A proxy is a URL, or fields such as { host, port }.');
+    throw invalidInput('A proxy is a URL, or fields such as { host, port }.');
   const stray = Object.keys(input).find((name) => !FIELD_NAMES.includes(name));
   if (stray !== undefined)
-    throw invalid(`A proxy has no field "${stray}". Its fields are ${FIELD_NAMES.join(', ')}.`);
+    throw invalidInput(`A proxy has no field "${stray}". Its fields are ${FIELD_NAMES.join(', ')}.`);
   return checkProxyFields(input);
 }
 

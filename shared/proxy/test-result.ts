@@ -63,3 +63,7 @@ export interface ProxyTest {
   /** The headers by which a proxy announces itself, such as Via. */
   announced: HeaderList;
 }
+
+export function totalMs({ steps }: Pick<ProxyTest, 'steps'>): number {
+  return Math.max(0, ...steps.map(({ startMs, ms }) => startMs + ms));
+}

@@ -1,4 +1,4 @@
-export const SOAP_11 = 'http://schemas.xmlsoap.org/soap/envelope/';
+const SOAP_11 = 'http://schemas.xmlsoap.org/soap/envelope/';
 export const SOAP_12 = 'http://www.w3.org/2003/05/soap-envelope';
 
 export function envelope(body: string, { header = '', namespace = SOAP_11 } = {}) {

@@ -13,7 +13,7 @@ const scratch = mkdtempSync(join(tmpdir(), 'cachescope-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true, maxRetries: 3 }));
 for (const name of Object.keys(process.env)) if (/_proxy$/i.test(name)) delete process.env[name];
 
-export const FRESH = { 'Cache-Control': 'max-age=600', 'Content-Type': 'text/plain' };
+const FRESH = { 'Cache-Control': 'max-age=600', 'Content-Type': 'text/plain' };
 
 /** Answers every path with a cacheable page that names it. */
 export async function pagesOrigin(options = {}) {

@@ -18,8 +18,9 @@ import { oneLine } from '../../../shared/printable.ts';
 import { maskCommand } from '../../../shared/shell.ts';
 import { builtFile } from '../../installation.ts';
 import type { Ending } from '../child.ts';
-import { endLike, standIn } from '../child.ts';
+import { endLike, supervise } from '../child.ts';
 import type { GlobalOptions } from '../command.ts';
+import { ENDING_SIGNALS } from '../interruption.ts';
 import { tell } from '../terminal.ts';
 import { locationOf } from '../with-cache.ts';
 import { summaryLines } from './summary.ts';
@@ -53,7 +54,7 @@ export async function run(words: string[], flags: RunFlags): Promise<void> {
   // Also when this process fails, or a signal comes before the program has started.
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
   const leave = (signal: NodeJS.Signals): void => process.exit(128 + constants.signals[signal]);
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, leave);
+  for (const signal of ENDING_SIGNALS) process.once(signal, leave);
 
   const settings = new Configuration(cachescopeHome());
   const { problem, warnings, settings: states } = settings.report();
@@ -106,7 +107,7 @@ export async function run(words: string[], flags: RunFlags): Promise<void> {
     };
     const env = routedEnvironment(process.env, routing);
     const started = start(words, env);
-    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.off(signal, leave);
+    for (const signal of ENDING_SIGNALS) process.off(signal, leave);
     const ending = await started;
     await proxy.stop();
     const summary = await tally.summary(store);
@@ -124,7 +125,7 @@ async function start(
   env: NodeJS.ProcessEnv,
 ): Promise<Ending & { hasStarted: boolean }> {
   try {
-    return { ...(await standIn(spawn(program, args, { env, stdio: 'inherit' }))), hasStarted: true };
+    return { ...(await supervise(spawn(program, args, { env, stdio: 'inherit' }))), hasStarted: true };
   } catch (error) {
     const { exitCode = 126, remedy = messageOf(error) } = START_FAILURES[codeOf(error) ?? ''] ?? {};
     tell(oneLine(`cachescope: Cannot run ${maskCommand([program])}: ${remedy}.`));

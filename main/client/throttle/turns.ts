@@ -22,7 +22,7 @@ export class HostQueues {
   }
 }
 
-/** What this process alone knows of each host. It keeps the spacing while the shared ledger is out of reach. */
+/** What this process alone knows of each host. It keeps the spacing while the shared log is out of reach. */
 export class LocalSpacing {
   readonly #lastSentMs = new Map<string, number>();
   readonly #pausedUntilMs = new Map<string, number>();

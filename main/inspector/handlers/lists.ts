@@ -57,7 +57,7 @@ async function withDestination(route: Route, source: CacheSource): Promise<Redir
   return { ...route, destination: rows.find(({ redirectsTo }) => redirectsTo === null) ?? null };
 }
 
-export type Route = Pick<RedirectChain, 'hops' | 'loop'>;
+type Route = Pick<RedirectChain, 'hops' | 'loop'>;
 
 /** A longer route is drawn in parts. */
 const MAX_HOPS = 50;

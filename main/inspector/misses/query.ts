@@ -1,3 +1,4 @@
+import { DAY_MS } from '../../../shared/format.ts';
 import type { Header } from '../../../shared/headers.ts';
 import { isSecretName } from '../../../shared/secrets.ts';
 
@@ -11,7 +12,6 @@ const VOLATILE_NAME =
 /** These choose what is asked for, whatever their values look like. */
 const SELECTING_NAME =
   /^(?:p|q|s|id|.*[_-]id|.*page.*|.*cursor|offset|limit|count|start.*|end.*|from|to|since|until|before|after|date|query|search|sort|order|filter|lang)$/i;
-const DAY_MS = 24 * 60 * 60 * 1000;
 
 export function queryOf(key: string): Query {
   const [, search] = /\?([^#]*)/.exec(key) ?? [];
@@ -31,7 +31,7 @@ export function isSelecting(name: string): boolean {
 }
 
 /** Whether it looks like a timestamp, a signature or the like, in a request that was made at `atMs`. */
-export function isVolatile([name, value]: Header, atMs: number): boolean {
+function isVolatile([name, value]: Header, atMs: number): boolean {
   if (VOLATILE_NAME.test(name)) return true;
   if (SELECTING_NAME.test(name)) return false;
   const number = Number(value);

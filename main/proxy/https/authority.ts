@@ -2,9 +2,9 @@ import { randomBytes, webcrypto } from 'node:crypto';
 import { isIP } from 'node:net';
 import { createSecureContext, type SecureContext } from 'node:tls';
 import * as x509 from '@peculiar/x509';
+import { DAY_MS } from '../../../shared/format.ts';
 
 const ALGORITHM = { name: 'ECDSA', namedCurve: 'P-256', hash: 'SHA-256' };
-const DAY_MS = 24 * 60 * 60 * 1000;
 const AUTHORITY_DAYS = 5 * 365;
 /** Browsers refuse a site's certificate that lasts much longer. */
 const SITE_DAYS = 365;

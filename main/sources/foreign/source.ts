@@ -9,7 +9,7 @@ import type {
 } from '../../../shared/contract/entries.ts';
 import type { Filter } from '../../../shared/filter/model.ts';
 import type { Job } from '../../progress.ts';
-import { inBatches } from '../../progress.ts';
+import { batchesOf } from '../../progress.ts';
 import type { Amount, Query } from '../../store/catalog/query.ts';
 import { toRowIds } from '../../store/catalog/where.ts';
 import { EntryScanner } from '../scanner.ts';
@@ -215,7 +215,7 @@ export class ForeignSource implements CacheSource {
     await this.#ready(filter, job, true);
     let count = 0;
     for (const index of indexes) {
-      for await (const ids of inBatches(await index.catalog.matching(filter, job), CHANGE_BATCH, job)) {
+      for await (const ids of batchesOf(await index.catalog.matching(filter, job), CHANGE_BATCH, job)) {
         for (const part of this.#partsOf(index, ids)) await apply(part);
         count += ids.length;
       }

@@ -1,11 +1,8 @@
 import fs from 'node:fs';
-import { APPLICATION_ID } from '../../store/sqlite/schema.ts';
+import { HEADER_BYTES, hasOurApplicationId, MAGIC } from '../../store/sqlite/file-header.ts';
 
-const MAGIC = 'SQLite format 3\0';
-const HEADER_BYTES = 100;
 const WRITE_VERSION_OFFSET = 18;
 const WAL_VERSION = 2;
-const APPLICATION_ID_OFFSET = 68;
 
 /** Non-blocking, so that a named pipe in a file's place cannot hang the reader. */
 const READ_FLAGS = fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0);
@@ -26,7 +23,7 @@ export function readSqliteHeader(path: string): SqliteHeader | undefined {
   const header = readStart(fs.realpathSync(path));
   if (header.length < HEADER_BYTES || header.toString('latin1', 0, MAGIC.length) !== MAGIC) return undefined;
   return {
-    isOurs: header.readUInt32BE(APPLICATION_ID_OFFSET) === APPLICATION_ID,
+    isOurs: hasOurApplicationId(header),
     usesWal: header[WRITE_VERSION_OFFSET] === WAL_VERSION,
   };
 }

@@ -6,7 +6,7 @@ import { CachescopeError, messageOf } from '../../../shared/errors.ts';
 import type { Filter } from '../../../shared/filter/model.ts';
 import { freshnessOf } from '../../policy/freshness.ts';
 import type { Job } from '../../progress.ts';
-import { inBatches } from '../../progress.ts';
+import { batchesOf } from '../../progress.ts';
 import type { Amount, Query } from '../../store/catalog/query.ts';
 import { toRowIds } from '../../store/catalog/where.ts';
 import { parseRedisUrl } from '../../store/redis/address.ts';
@@ -20,7 +20,7 @@ import { IndexSync } from './index-sync.ts';
 
 const CHANGE_BATCH = 500;
 /** A window waits this long for a scan, and then shows the rows that there are. */
-const PATIENCE_MS = 250;
+const SCAN_WAIT_MS = 250;
 const NO_UNDO = 'A Redis cache keeps no history, and a change to it cannot be undone.';
 
 /** A cache in Redis. Lists come from a local index; headers and bodies come from the server each time. */
@@ -131,7 +131,7 @@ export class RedisSource implements CacheSource {
     signal?.throwIfAborted();
     const { filling } = this.#indexSync;
     if (filling === undefined) return;
-    const limits = [...(signal ? [once(signal, 'abort')] : []), ...(isWhole ? [] : [delay(PATIENCE_MS)])];
+    const limits = [...(signal ? [once(signal, 'abort')] : []), ...(isWhole ? [] : [delay(SCAN_WAIT_MS)])];
     await Promise.race([filling, ...limits]);
     signal?.throwIfAborted();
   }
@@ -155,7 +155,7 @@ export class RedisSource implements CacheSource {
     await this.#ready(job, true);
     const ids = await this.#index.catalog.matching(filter, job);
     let count = 0;
-    for await (const batch of inBatches(ids, CHANGE_BATCH, job)) {
+    for await (const batch of batchesOf(ids, CHANGE_BATCH, job)) {
       const entries = await this.#read(batch);
       await Promise.all(entries.map(apply));
       count += entries.length;

@@ -173,7 +173,7 @@ function piecesOf({ key, bodyId, size }: Entry): { key: string; start: number }[
   }));
 }
 
-export async function saveBody(cache: KeyValueCache, entry: Entry, body: Buffer): Promise<void> {
+async function saveBody(cache: KeyValueCache, entry: Entry, body: Buffer): Promise<void> {
   for (const { key, start } of piecesOf(entry)) {
     await writeValue(cache, key, body.toString('base64', start, start + PIECE_BYTES));
   }

@@ -38,7 +38,7 @@ export function openDatabase(location: string, { create }: { create: boolean }):
   }
 }
 
-export function isForWantOfRoom(error: unknown, path: string): boolean {
+function isForWantOfRoom(error: unknown, path: string): boolean {
   return /^(?:SQLITE_(?:FULL|IOERR|CANTOPEN)|ENOSPC|EDQUOT)/.test(codeOf(error) ?? '') && isDiskFull(path);
 }
 

@@ -66,6 +66,7 @@ export class Headroom {
   async #flushLog(): Promise<void> {
     this.#unflushedBytes = 0;
     this.#isFlushing = true;
+    // SQLite holds no lock on the log, so closing it here releases none. After a failure, the checkpoint does it all.
     const log = await fs.promises.open(`${this.#path}-wal`, 'r+').catch(() => undefined);
     await log?.datasync().catch(() => {});
     await log?.close().catch(() => {});

@@ -1,7 +1,7 @@
 import type { Database } from 'better-sqlite3';
 
 /** Below this many entries a list reads them all in a few milliseconds, and each write is spared seven pages. */
-export const INDEXED_FROM_ENTRIES = 50_000;
+const INDEXED_FROM_ENTRIES = 50_000;
 
 /** What lists sort and filter by. A small cache has only the first, since entries are found by their URL. */
 const COLUMNS = ['url', 'host', 'stored_at', 'expires_at', 'status', 'media_type', 'size', 'hits'];

@@ -12,8 +12,6 @@ import { dropForeignLog, forgetOwnerOfLog, identityOf, noteOwnerOfLog, realPathO
 /** After this long without a write, the log is moved into the file, which is then the whole cache by itself. */
 const SETTLE_AFTER_MS = 1000;
 
-const FLUSH_EVERY_COMMITS = 200;
-
 export interface OpenOptions {
   limits: () => StoreLimits;
   create: boolean;
@@ -44,7 +42,6 @@ export class OpenFile {
   readonly #reference: WeakRef<OpenFile> = new WeakRef(this);
   readonly #settling: NodeJS.Timeout;
   #fate: Fate | undefined;
-  #isFlushing = false;
   /** The file as it was when its log was last seen empty. */
   #atRest: { mtimeNs: bigint; revision: unknown } | undefined;
 
@@ -75,7 +72,6 @@ export class OpenFile {
     sql.onCommit = () => {
       this.#atRest = undefined;
       this.#settling.refresh();
-      if (sql.commits % FLUSH_EVERY_COMMITS === 0) void this.#flushLog();
     };
     if (!process.listeners('exit').includes(closeAll)) process.on('exit', closeAll);
     unclosed.add(this.#reference);
@@ -126,21 +122,6 @@ export class OpenFile {
     if (!sql.db.open || sql.commits === 0 || this.fate() === 'overwritten') return;
     sql.checkpoint();
     this.#noteRest();
-  }
-
-  /** A checkpoint blocks until the log is on the disk, so most of that is done beforehand, off this thread. */
-  async #flushLog(): Promise<void> {
-    if (this.#isFlushing || this.#logIdentity === undefined) return;
-    this.#isFlushing = true;
-    try {
-      // SQLite holds no lock on the log, so closing it here releases none.
-      const log = await fs.promises.open(`${this.#realPath}-wal`, 'r+');
-      await log.datasync().finally(() => log.close());
-    } catch {
-      // The checkpoint does it all, then.
-    } finally {
-      this.#isFlushing = false;
-    }
   }
 
   #noteRest(): void {

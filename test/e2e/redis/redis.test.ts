@@ -39,8 +39,8 @@ describe.each([
 
   test('clients that race share one quota, spacing and pause', async () => {
     const cache = newCache();
-    const ledgers = [storeOn(cache).store.throttleLog, storeOn(cache).store.throttleLog];
-    const take = (index, atMs, limits) => ledgers[index % 2].take('a.example', limits, () => atMs);
+    const logs = [storeOn(cache).store.throttleLog, storeOn(cache).store.throttleLog];
+    const take = (index, atMs, limits) => logs[index % 2].take('a.example', limits, () => atMs);
     const quota = { spacingMs: 0, perHour: 5 };
     const delays = await Promise.all(Array.from({ length: 20 }, (_, index) => take(index, 1000, quota)));
     expect(delays.filter((delay) => delay === undefined)).toHaveLength(5);
@@ -50,12 +50,12 @@ describe.each([
       cause: 'spacing',
       untilMs: HOUR_MS + 1050,
     });
-    expect(await ledgers[0].sentAfter('a.example', 1000, 5)).toEqual({ count: 1, oldestMs: HOUR_MS + 1000 });
+    expect(await logs[0].sentAfter('a.example', 1000, 5)).toEqual({ count: 1, oldestMs: HOUR_MS + 1000 });
 
-    await ledgers[0].pause('a.example', 3 * HOUR_MS);
-    await ledgers[1].pause('a.example', 1);
+    await logs[0].pause('a.example', 3 * HOUR_MS);
+    await logs[1].pause('a.example', 1);
     expect(await take(1, 2 * HOUR_MS, quota)).toEqual({ cause: 'pause', untilMs: 3 * HOUR_MS });
-    expect(await ledgers[1].hosts()).toEqual(['a.example']);
+    expect(await logs[1].hosts()).toEqual(['a.example']);
   });
 
   test('the inspector lists, follows, expires, re-fetches, deletes, and nukes only its own prefix', async () => {

@@ -13,8 +13,8 @@ export type Note = (text: string) => void;
 const STATUS_LINE = /^[ \t]*HTTP\/(\d+(?:\.\d+)?)[ \t]+([1-9]\d\d)(?!\d)(.*)$/is;
 const TIDY_STATUS_LINE = /^HTTP\/1\.[01] \d{3}(?: [\t\x20-\x7e\x80-\xff]*)?$/;
 const CONTROL_CHARACTER = /[^\t\x20-\x7e\x80-\xff]/;
-const LF = 0x0a;
-const CR = 0x0d;
+export const LF = 0x0a;
+export const CR = 0x0d;
 
 /** The length of the head that `bytes` start with, once its blank line is among them. It looks from `from` on. */
 export function headLength(bytes: Buffer, from = 0): number | undefined {

@@ -4,7 +4,7 @@ import type { ResponseHead } from '../../messages.ts';
 import { MalformedResponse, unexpected } from '../failures.ts';
 import { framingOf, mayHoldChunks } from './framing.ts';
 import type { Note } from './head.ts';
-import { headLength, headTooLarge, MAX_HEAD_BYTES, mayBeHead, parseHead } from './head.ts';
+import { CR, headLength, headTooLarge, LF, MAX_HEAD_BYTES, mayBeHead, parseHead } from './head.ts';
 
 export interface ResponseListener {
   note: Note;
@@ -18,8 +18,6 @@ type State =
   'head' | 'sized' | 'until-close' | 'chunk-size' | 'chunk-data' | 'chunk-end' | 'trailers' | 'complete';
 
 const CHUNK_SIZE = /^[ \t]*(?:0x)?([\da-f]+)[ \t]*(?:;.*)?$/is;
-const LF = 0x0a;
-const CR = 0x0d;
 
 /** Reads one HTTP/1.x response, in pieces of any size. It throws a MalformedResponse where it cannot go on. */
 export class ResponseParser {

@@ -1,11 +1,8 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { codeOf, DamagedCacheError } from '../../../../shared/errors.ts';
 import { defaultCachePath } from '../../../home.ts';
-import { APPLICATION_ID } from '../schema.ts';
+import { hasOurApplicationId, MAGIC } from '../file-header.ts';
 
-const MAGIC = 'SQLite format 3\0';
-export const HEADER_BYTES = 100;
-const APPLICATION_ID_OFFSET = 68;
 const SEARCHED_BYTES = 1024 * 1024;
 
 /** A row of our schema as SQLite stores it: the type, name and table, with nothing in between. */
@@ -24,8 +21,7 @@ export function wasACache(path: string): boolean {
   if (path === defaultCachePath()) return true;
   const start = readStart(path);
   const text = start.toString('latin1');
-  if (start.length >= HEADER_BYTES && start.readUInt32BE(APPLICATION_ID_OFFSET) === APPLICATION_ID)
-    return true;
+  if (hasOurApplicationId(start)) return true;
   // An archive that holds a cache has the same names, and a whole header further in.
   if (text.includes(MAGIC, 1)) return false;
   return SCHEMA_ROW.test(text);

@@ -8,8 +8,9 @@ import { UnreadableBody, verifiedChunks } from '../bodies.ts';
 import { Connection } from '../connection.ts';
 import { openDatabase } from '../database.ts';
 import { connect, type Database } from '../driver.ts';
+import { HEADER_BYTES } from '../file-header.ts';
 import { openCopy } from './copy.ts';
-import { HEADER_BYTES, isDamage } from './damage.ts';
+import { isDamage } from './damage.ts';
 
 const PAGE_SIZE_OFFSET = 16;
 const PAGE_COUNT_OFFSET = 28;

@@ -65,7 +65,7 @@ function stop(run: Run | undefined): void {
   run?.direct?.controller.abort();
 }
 
-export function useRuns(): Runs {
+export function useTestRuns(): Runs {
   const [runs, setRuns] = useState<ReadonlyMap<string, Run>>(new Map());
 
   // A run is known by its controller, so the reports of one that was replaced change nothing.
