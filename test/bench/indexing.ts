@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { Inspector } from '../../main/inspector/inspector.ts';
 import { appendLine, responseLine } from '../support/cacache.ts';
-import type { Figure } from './measure.ts';
+import { type Figure, peakMegabytes } from './measure.ts';
 
 const ENTRIES = 100_000;
 const HAR_BYTES = 500_000_000;
@@ -106,7 +106,7 @@ async function measure(location, home) {
   const { total: count } = await inspector.call('list', page);
   const finishedMs = performance.now() - start;
   await inspector.close();
-  return { count, firstRowsMs, finishedMs, peakMb: (process.resourceUsage().maxRSS * 1024) / 1e6 };
+  return { count, firstRowsMs, finishedMs, peakMb: peakMegabytes(process.pid) };
 }
 
 if (import.meta.main) {

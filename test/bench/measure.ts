@@ -14,7 +14,7 @@ export function report(work: string, figures: string, target: string, isMet: boo
   console.log(`${work}\n  ${figures}\n  target: ${target}: ${isMet ? 'met' : 'MISSED'}`);
 }
 
-/** The most memory that a process has held, in MB. Linux only. */
+/** The most memory that a process has held, in MB. Linux only. `maxRSS` would count its parent's peak too. */
 export function peakMegabytes(pid: number, field = 'VmHWM') {
   return (
     Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) * 0.001024

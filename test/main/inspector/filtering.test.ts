@@ -1,6 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { concealUrl } from '../../../main/store/fingerprints.ts';
+import { MASK } from '../../../shared/secrets.ts';
 import { startRig } from './rig.ts';
 
 const URLS = {
@@ -132,4 +134,18 @@ it('cancels a scan', async () => {
   controller.abort();
   await expect(removal).rejects.toMatchObject({ code: 'CANCELLED' });
   expect((await call('pulse')).count).toBe(6);
+});
+
+it('finds a path whatever its query, and a URL as lists show it', async () => {
+  const { seed, urls, call } = await seeded();
+  const withToken = concealUrl('https://example.org/me?token=secret');
+  seed(withToken, { body: 'Needle' });
+  expect(await urls('path:/v1/items')).toEqual([URLS.api]);
+  expect(await urls('path:/v1')).toEqual([]);
+  const shown = `https://example.org/me?token=${encodeURIComponent(MASK)}`;
+  expect([await urls(shown), await urls(`url:${shown}`)].map(({ length }) => length)).toEqual([1, 1]);
+  expect(await call('measure', { selection: { filter: 'body:needle path:/me' } })).toEqual({
+    count: 1,
+    bytes: 6,
+  });
 });

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { openStore } from '../../../main/store/open.ts';
 import { openDatabase } from '../../../main/store/sqlite/database.ts';
@@ -9,7 +10,7 @@ import { connect } from '../../../main/store/sqlite/driver.ts';
 import { identityOf } from '../../../main/store/sqlite/side-files.ts';
 import { SqliteStore } from '../../../main/store/sqlite/store.ts';
 import { responseWith } from '../../support/messages.ts';
-import { scratchFile } from '../../support/scratch.ts';
+import { scratchFile, scratchFolder } from '../../support/scratch.ts';
 import { storeOn } from './contract.ts';
 
 const PAGE_BYTES = 4096;
@@ -107,4 +108,38 @@ test('an empty file is no cache to read, and a path through a file is none to wr
   fs.writeFileSync(path, '');
   expect(() => openDatabase(path, { create: false })).toThrow('it is empty');
   expect(() => openStore(`${path}/cache.db`)).toThrow('cannot be opened');
+});
+
+test('a damaged file that cannot be moved warns once, and caching starts again when it has gone', () => {
+  const warn = muteWarnings();
+  // The dated name would be longer than a file system allows.
+  const path = join(scratchFolder(), 'x'.repeat(235));
+  fs.writeFileSync(path, fs.readFileSync(oneEntry()).fill(0xff, 0, 16));
+  const [store, closed] = [storeOn(path).store, storeOn(path).store];
+  expect(warn).toHaveBeenCalledTimes(2);
+
+  expect(() => store.lookup('k')).toThrow('cannot be set aside');
+  expect(() => store.readBody({})).toThrow('cannot be set aside');
+  expect(store.inMemory()).toBeUndefined();
+  expect(warn).toHaveBeenCalledTimes(2);
+
+  closed.close();
+  fs.rmSync(path);
+  expect(() => closed.lookup('k')).toThrow('cannot be set aside');
+  expect(fs.existsSync(path)).toBe(false);
+  expect(store.lookup('k')).toEqual([]);
+});
+
+test('of an entry whose body is lost, the version before is salvaged, as stale', async () => {
+  const [path, to] = [scratchFile(), scratchFile()];
+  const { store, put } = storeOn(path, 'k');
+  await put('first');
+  const { bodyId } = await put('second');
+  store.file.sql.run("UPDATE responses SET body = x'00' WHERE id = ?", bodyId);
+  store.close();
+
+  expect(await salvage(path, to)).toBe(1);
+  const { read, lookup } = storeOn(to, 'k');
+  const [entry] = await lookup();
+  expect([String(await read(entry)), entry.expiryOverrideMs]).toEqual(['first', entry.responseTimeMs]);
 });

@@ -9,6 +9,7 @@ import { examine } from '../../../main/store/sqlite/doctor/examine.ts';
 import { connect } from '../../../main/store/sqlite/driver.ts';
 import { clientAndOrigin, testClient, testOrigin } from '../../support/client.ts';
 import { scratchFile, scratchFolder } from '../../support/scratch.ts';
+import { storeOn } from './contract.ts';
 
 const CACHEABLE = {
   '*': ({ url }) => ({ headers: { 'Cache-Control': 'max-age=600' }, body: `page ${url}` }),
@@ -136,4 +137,13 @@ test('clients that share a file stay together when it is merely touched', async 
   await get('/a');
   await other.request(origin.url('/b'));
   expect([(await get('/b')).cache, await urlsIn(cache)]).toEqual(['hit', ['/a', '/b', '/live']]);
+});
+
+test('a body that arrives while the file is replaced goes into neither file', async () => {
+  const { cache, backup, heard } = await withBackup();
+  const writer = storeOn(cache).begin();
+  await writer.append(Buffer.from('body'));
+  renameSync(backup, cache);
+  expect(() => writer.commit()).toThrow('replaced while the body was arriving');
+  expect([await urlsIn(cache), heard()]).toEqual([['/saved'], [expect.stringContaining('was replaced')]]);
 });

@@ -3,9 +3,11 @@ import { expect, onTestFinished, test } from 'vitest';
 import { readAll } from '../../../main/client/body.ts';
 import { CHUNK_BYTES } from '../../../main/store/sqlite/bodies.ts';
 import { CacheFile } from '../../../main/store/sqlite/cache-file.ts';
+import { Changes, dropSomeExpiredChanges } from '../../../main/store/sqlite/changes.ts';
 import { Connection } from '../../../main/store/sqlite/connection.ts';
 import { openDatabase } from '../../../main/store/sqlite/database.ts';
 import { nuke } from '../../../main/store/sqlite/space.ts';
+import { DAY_MS } from '../../../shared/format.ts';
 import { responseWith } from '../../support/messages.ts';
 import { scratchFile } from '../../support/scratch.ts';
 
@@ -101,4 +103,55 @@ test('an update leaves alone a response that its entry no longer has', () => {
   db.exec('UPDATE entries SET id = id + 1');
   store.update({ ...entry, statusText: 'Stale write' });
   expect(store.lookup('k')).toMatchObject([{ statusText: 'OK' }]);
+});
+
+function replace(store, old, changes) {
+  const writer = store.write({ ...newEntry('language=de'), ...changes }, { replaces: old });
+  writer.append(Buffer.from('new'));
+  return writer.commit();
+}
+
+test('a response with a new Vary is the same entry, with its history', () => {
+  const { store, put } = setUp();
+  const old = put('old');
+  const moved = replace(store, old);
+  expect([moved.id, store.lookup('k')]).toEqual([old.id, [moved]]);
+  expect(store.history.of(old.id)).toHaveLength(2);
+});
+
+test('a part that replaces a whole response is an entry of its own', () => {
+  const { store, put } = setUp();
+  const old = put('old');
+  const part = replace(store, old, { status: 206 });
+  expect(part.id).not.toBe(old.id);
+  expect(store.lookup('k')).toEqual([part]);
+});
+
+test('a change that touches no entry leaves nothing to undo', async () => {
+  const { store, put } = setUp();
+  const changes = new Changes(store, () => 0);
+  const { id } = put('body');
+  const journal = changes.journal('restore');
+  await journal.around('404', async () => {});
+  expect([(await journal.finish()).count, changes.last()]).toEqual([0, null]);
+
+  await changes.expire([Number(id)], undefined, {});
+  expect(changes.last()).toMatchObject({ kind: 'expire', count: 1 });
+});
+
+test('a client drops what was deleted more than a day ago', async () => {
+  const { store, put, count } = setUp();
+  await new Changes(store, () => 0).remove([Number(put('body').id)], {});
+  dropSomeExpiredChanges(store.sql, DAY_MS - 1);
+  expect(count('responses')).toBe(1);
+  dropSomeExpiredChanges(store.sql, DAY_MS + 1);
+  expect(count('responses')).toBe(0);
+});
+
+test('a cache stays over its cap rather than evict a pinned entry or the one just stored', () => {
+  const { db, store, put } = setUp({ maxCacheBytes: 6 });
+  put('first', 'a');
+  db.exec('UPDATE entries SET pinned = 1');
+  put('next', 'b');
+  expect(store.lookup('k')).toHaveLength(2);
 });

@@ -74,3 +74,17 @@ test('every key is safe, and none shows the query', async () => {
   );
   expect(safeKey('https://Example.org/a/b.html?token=1')).toMatch(/^example\.org,a,b\.html,[\da-f]{32}$/);
 });
+
+test('a response with a new Vary takes the place of the one that it replaces', async () => {
+  const { store, put, lookup } = storeOn(new Map());
+  const old = await put('old');
+  const current = await store.write({ ...old, variant: 'language=de' }, { replaces: old }).commit();
+  expect(await lookup()).toEqual([current]);
+});
+
+test('a 304 that was asked for before the latest write renews nothing', async () => {
+  const { store, put, lookup } = storeOn(new Map());
+  const entry = await put('body');
+  await store.update({ ...entry, statusText: 'Late' }, 1);
+  expect(await lookup()).toEqual([entry]);
+});
