@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { defaultCachePath } from '../../../main/home.ts';
 import { openStore } from '../../../main/store/open.ts';
 import { openDatabase } from '../../../main/store/sqlite/database.ts';
 import { examine, isDamagedCache } from '../../../main/store/sqlite/doctor/examine.ts';
@@ -142,4 +143,10 @@ test('of an entry whose body is lost, the version before is salvaged, as stale',
   const { read, lookup } = storeOn(to, 'k');
   const [entry] = await lookup();
   expect([String(await read(entry)), entry.expiryOverrideMs]).toEqual(['first', entry.responseTimeMs]);
+});
+
+test('a file in the place of the default cache counts as one, whatever is left of it', async () => {
+  vi.stubEnv('CACHESCOPE_HOME', scratchFolder());
+  fs.writeFileSync(defaultCachePath(), Buffer.alloc(2 * PAGE_BYTES, 0xff));
+  expect(await examine(defaultCachePath())).toMatchObject({ isHealthy: false, sound: 0 });
 });

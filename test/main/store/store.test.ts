@@ -7,6 +7,7 @@ import { Changes, dropSomeExpiredChanges } from '../../../main/store/sqlite/chan
 import { Connection } from '../../../main/store/sqlite/connection.ts';
 import { openDatabase } from '../../../main/store/sqlite/database.ts';
 import { nuke } from '../../../main/store/sqlite/space.ts';
+import { readHeaders } from '../../../main/store/sqlite/traffic.ts';
 import { DAY_MS } from '../../../shared/format.ts';
 import { responseWith } from '../../support/messages.ts';
 import { scratchFile } from '../../support/scratch.ts';
@@ -154,4 +155,30 @@ test('a cache stays over its cap rather than evict a pinned entry or the one jus
   db.exec('UPDATE entries SET pinned = 1');
   put('next', 'b');
   expect(store.lookup('k')).toHaveLength(2);
+});
+
+test('a body that was stored without checksums is still read', async () => {
+  const { db, store, put } = setUp();
+  const entry = put('body');
+  db.exec('UPDATE responses SET checksums = NULL');
+  expect(String(await store.readBody(entry))).toBe('body');
+});
+
+test('a file that has lost its limits and its counts still stores', () => {
+  const { db, store, put } = setUp();
+  db.exec('DELETE FROM capacity; DELETE FROM usage');
+  expect([put('body')]).toEqual(store.lookup('k'));
+  expect(store.usage.totals()).toMatchObject({ hits: 0 });
+});
+
+test('a request that has left the log has no headers', () => {
+  expect(readHeaders(setUp().store.sql, 1)).toBeNull();
+});
+
+test('removing an entry that has been replaced meanwhile spares a pinned successor', () => {
+  const { db, store, put } = setUp();
+  const [old, current] = [put('old'), put('new')];
+  db.exec('UPDATE entries SET pinned = 1');
+  store.remove(old);
+  expect(store.lookup('k')).toEqual([current]);
 });
