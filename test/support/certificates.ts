@@ -1,5 +1,8 @@
 import { generate } from 'selfsigned';
 
+/** 127.0.0.1 as an IPv6 address, which reaches a server that listens on the former. */
+export const LOOPBACK_AS_IPV6 = '::ffff:7f00:1';
+
 const EC = { keyType: 'ec', algorithm: 'sha256' } as const;
 
 /** A new certificate authority, which can issue server and client certificates. */
@@ -13,9 +16,12 @@ export async function createAuthority(name = 'Test Authority') {
   });
   return {
     cert: authority.cert,
-    /** Valid for 127.0.0.1 and for each of `hosts`. */
+    /** Valid for 127.0.0.1, in both its forms, and for each of `hosts`. */
     async issue(hosts = ['a.example', 'b.example', 'proxy.example', 'localhost'], options = {}) {
-      const altNames = [...hosts.map((value) => ({ type: 2, value })), { type: 7, ip: '127.0.0.1' }];
+      const altNames = [
+        ...hosts.map((value) => ({ type: 2, value })),
+        ...['127.0.0.1', LOOPBACK_AS_IPV6].map((ip) => ({ type: 7, ip })),
+      ];
       const issued = await generate([{ name: 'commonName', value: hosts[0] }], {
         ...EC,
         ca: { key: authority.private, cert: authority.cert },

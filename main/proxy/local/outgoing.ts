@@ -36,7 +36,7 @@ export function outgoingRequest(
   const request = pipeline.prepare(url, { ...run?.caching, ...options, defaultHeaders: false });
 
   // A client that reached one host and names another gets that, but no URL stands for such a response.
-  const host = tunnels.has(incoming.socket) ? incoming.headers.host : undefined;
+  const host = tunnels.has(incoming.socket) ? namedHost(incoming) : undefined;
   const namesOther =
     host !== undefined && URL.parse(`${request.url.protocol}//${host}`)?.hostname !== request.url.hostname;
   if (namesOther) request.headers = [['Host', host], ...request.headers];
@@ -47,4 +47,9 @@ export function outgoingRequest(
     plan !== undefined && isAggressive(plan.asked) && (request.method !== 'POST' || plan.asked.forced?.post);
   if (isKept || plan?.asked.offline) request.headers = withoutHeaders(request.headers, ABOUT_OWN_COPY);
   return request;
+}
+
+/** In a tunnel, requests on Python 3.11 doubles the brackets of an IPv6 address. */
+function namedHost({ headers }: IncomingMessage): string | undefined {
+  return headers.host?.replace(/^\[(\[.*])]/, '$1');
 }

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { findNode } from '../../package/project.ts';
+import { LOOPBACK_AS_IPV6 } from '../../support/certificates.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { LOGIN, startSquid } from '../../support/proxy-servers.ts';
 import { startRunRig } from '../../support/run.ts';
@@ -106,6 +107,16 @@ test('a program’s own authorities still count, in a variable, wget’s file an
   }
   expect(origin.requests.at(-1).headers['user-agent']).toBe('mine');
 }, 120_000);
+
+test.each(['curl', 'urllib', 'requests'])('%s gets a hit from an IPv6 address', async (name) => {
+  const { origin, run } = await startRunRig({ '*': PAGE });
+  const host = `[${LOOPBACK_AS_IPV6}]`;
+  for (const totals of ['1 request, 0 hits', '1 request, 1 hit']) {
+    const { stdout, stderr } = await run([], [...CLIENTS[name], origin.url('/', host)]);
+    expect([stdout, stderr]).toEqual(['the page', expect.stringContaining(totals)]);
+  }
+  expect(origin.requests.map(({ headers }) => headers.host)).toEqual([`${host}:${origin.port}`]);
+});
 
 test.each(['127.0.0.1', '[::1]', 'a_b.example.', `${'long.'.repeat(20)}example`])(
   'the certificate for %s passes a strict check',

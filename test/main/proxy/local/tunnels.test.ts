@@ -44,6 +44,24 @@ test('a tunnel that cannot be opened says why', async () => {
   expect(await tunnel(await startEcho()).until('offline')).toContain(' 504 ');
 });
 
+test.each([
+  ['[::1]:443', 504],
+  ['::1:443', 504],
+  ['0:0:0:0:0:0:0:1:443', 504],
+  ['::ffff:127.0.0.1:443', 504],
+  ['::1', 400],
+  ['::1:0', 400],
+  ['[::1]', 400],
+  ['a:b:443', 400],
+])(
+  'offline, CONNECT %s gets %i, since an IPv6 address needs a port but no brackets',
+  async (target, status) => {
+    const { tunnel, settings } = await startRig();
+    settings.set('OFFLINE', true);
+    expect(await tunnel(target).until('\r\n')).toContain(` ${status} `);
+  },
+);
+
 test.each(['forward', 'reverse'])('a WebSocket passes through a %s proxy', async (mode) => {
   const authority = await createAuthority();
   const file = scratchFile('ca.pem');
