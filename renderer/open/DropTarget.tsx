@@ -25,12 +25,17 @@ export function DropTarget(): ReactNode {
   const [hovering, setHovering] = useState(false);
   useEffect(() => {
     const listening = new AbortController();
-    const listen = (type: 'dragover' | 'dragleave' | 'drop', handle: (event: DragEvent) => void): void =>
-      window.addEventListener(type, handle, { signal: listening.signal });
-    listen('dragover', (event) => {
+    const listen = (
+      type: 'dragenter' | 'dragover' | 'dragleave' | 'drop',
+      handle: (event: DragEvent) => void,
+    ): void => window.addEventListener(type, handle, { signal: listening.signal });
+    const accept = (event: DragEvent): void => {
       setHovering(isForWindow(event));
       if (isForWindow(event)) event.preventDefault();
-    });
+    };
+    // On reaching another element only dragenter fires, and a drop just then depends on its answer.
+    listen('dragenter', accept);
+    listen('dragover', accept);
     listen('dragleave', ({ relatedTarget }) => {
       if (relatedTarget === null) setHovering(false);
     });

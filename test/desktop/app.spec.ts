@@ -144,7 +144,11 @@ test('a folder opens from the menu, and a file by being dropped', async ({ launc
   const chromium = await page.context().newCDPSession(page);
   const files = [join(import.meta.dirname, '../fixtures/caches/har/capture.har')];
   const data = { items: [], files, dragOperationsMask: 1 };
-  for (const type of ['dragEnter', 'dragOver', 'drop'] as const)
-    await chromium.send('Input.dispatchDragEvent', { type, x: 400, y: 300, data });
+  const drag = (type, x, y) => chromium.send('Input.dispatchDragEvent', { type, x, y, data });
+  // The file is let go just as it reaches another element.
+  await drag('dragEnter', 400, 300);
+  await drag('dragOver', 400, 300);
+  const { x, y } = await bar.boundingBox();
+  await drag('drop', x + 2, y + 2);
   await expect(bar).toContainText('HAR');
 });
