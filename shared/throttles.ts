@@ -1,3 +1,4 @@
+import { DAY_MS } from './format.ts';
 import { matchesGlob } from './rules.ts';
 import { hostnameOf, portOf } from './urls.ts';
 
@@ -19,7 +20,7 @@ export const DEFAULT_MAX_WAIT_SECONDS = 60;
 
 export const QUOTAS = [
   { name: 'perHour', windowMs: 3_600_000, phrase: 'an hour' },
-  { name: 'perDay', windowMs: 86_400_000, phrase: 'a day' },
+  { name: 'perDay', windowMs: DAY_MS, phrase: 'a day' },
 ] as const;
 
 export type Quota = (typeof QUOTAS)[number];

@@ -1,3 +1,4 @@
+import { DAY_MS } from '../../shared/format.ts';
 import { firstHeader, getHeader } from '../../shared/headers.ts';
 import { type Directives, deltaMs, directivesOf, isUnqualified } from './cache-control.ts';
 import { parseHttpDate } from './http-date.ts';
@@ -8,7 +9,7 @@ import { isHeuristicallyCacheable, isPermanentRedirect } from './statuses.ts';
 const HEURISTIC_FRACTION = 0.1;
 
 /** No estimate exceeds a day, so that a mistaken permanent redirect heals by itself. */
-const MAX_ESTIMATE_MS = 24 * 60 * 60 * 1000;
+const MAX_ESTIMATE_MS = DAY_MS;
 
 const END_OF_TIME_MS = Date.UTC(9999, 11, 31);
 

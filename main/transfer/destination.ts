@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, readdirSync, statSync } from 'node:fs';
 import { mkdir, unlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { CachescopeError, messageOf } from '../../shared/errors.ts';
+import { invalidInput, messageOf } from '../../shared/errors.ts';
 import { move, writeWhole } from '../files.ts';
 import { identityOf, realPathOf } from '../store/sqlite/side-files.ts';
 
@@ -35,7 +35,7 @@ export async function writeTo<Result>(
     return await writeWhole(joinsFolder ? join(path, 'draft') : path, fill, publish);
   } catch (cause) {
     if (!(cause instanceof Error && 'syscall' in cause)) throw cause;
-    throw refusal(
+    throw invalidInput(
       `${path} cannot be written: ${messageOf(cause)}. Check the path, its permissions and the free disk space.`,
     );
   }
@@ -49,17 +49,17 @@ export function checkIsNoCacheInUse(path: string, caches: readonly string[] = []
     identity !== undefined &&
     caches.some((cache) => identityOf(cache) === identity && statSync(cache).dev === statSync(owner).dev);
   if (isNamed || existsSync(`${owner}-wal`))
-    throw refusal(`${path} belongs to a cache or database that is in use. Choose another name.`);
+    throw invalidInput(`${path} belongs to a cache or database that is in use. Choose another name.`);
 }
 
 function checkIsFree({ path, isFolder, overwrite }: Destination): void {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (stats === undefined) return;
   if (!(isFolder ? stats.isDirectory() : stats.isFile()))
-    throw refusal(`${path} exists, and is not a ${isFolder ? 'folder' : 'file'}. Choose another name.`);
+    throw invalidInput(`${path} exists, and is not a ${isFolder ? 'folder' : 'file'}. Choose another name.`);
   checkIsNoCacheInUse(path);
   if (overwrite || (isFolder && readdirSync(path).length === 0)) return;
-  throw refusal(
+  throw invalidInput(
     `${path} ${isFolder ? 'is not empty' : 'exists'}. Choose another name, or ask to overwrite it (--force).`,
   );
 }
@@ -77,8 +77,4 @@ async function moveInto(from: string, folder: string): Promise<void> {
       await move(source, target);
     }
   }
-}
-
-function refusal(message: string): CachescopeError {
-  return new CachescopeError('INVALID_INPUT', message);
 }

@@ -2,12 +2,13 @@ import { createHash } from 'node:crypto';
 import { mkdir, readdir, rm, stat, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { CachescopeError, messageOf } from '../../shared/errors.ts';
+import { DAY_MS } from '../../shared/format.ts';
 import { fileNameFor } from '../content/file-name.ts';
 import { sniff } from '../content/sniff.ts';
 import { isDraft, writeWhole } from '../files.ts';
 import { cachescopeHome } from '../home.ts';
 
-const KEEP_MS = 24 * 60 * 60 * 1000;
+const KEEP_MS = DAY_MS;
 const MAX_FOLDER_BYTES = 1_000_000_000;
 const SWEEP_INTERVAL_MS = 60_000;
 

@@ -35,7 +35,8 @@ const ADDRESS = new RegExp(`^${HOST}(?::([^:/]*))?/*$`);
 const LOGIN_LAST = new RegExp(String.raw`^${HOST}:(\d+):([^:]+):(.*)$`);
 const ENDS_IN_ADDRESS = new RegExp(String.raw`@${HOST}:\d+/*$`);
 
-/** No message repeats the input, since a password may have landed in any part of it. */
+// No message in this file repeats the input, since a password may have landed in any part of it.
+
 function checkHost(host: unknown): string {
   if (typeof host !== 'string' || host.trim() === '')
     throw invalidInput('The proxy has no host. Write it as http://HOST:PORT.');

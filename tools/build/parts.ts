@@ -37,7 +37,6 @@ async function buildPrograms(folder: string): Promise<void> {
   const asCommonJs = (input: Record<string, string>, chunkFileNames: string): Promise<RolldownOutput> =>
     build({
       ...common,
-
       input,
       output: {
         dir: folder,

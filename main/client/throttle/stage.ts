@@ -1,5 +1,5 @@
 import { CachescopeError, messageOf } from '../../../shared/errors.ts';
-import { formatDuration, plural } from '../../../shared/format.ts';
+import { DAY_MS, formatDuration, plural } from '../../../shared/format.ts';
 import { firstHeader } from '../../../shared/headers.ts';
 import { QuotaExceeded } from '../../../shared/http-errors.ts';
 import { THROTTLE_TABLE } from '../../../shared/settings/tables.ts';
@@ -163,7 +163,7 @@ function refusal(limits: HostLimits, delay: Delay, waitMs: number): QuotaExceede
 }
 
 /** So that a server's slip cannot shut a host out for good. */
-const MAX_PAUSE_MS = 86_400_000;
+const MAX_PAUSE_MS = DAY_MS;
 
 /** How long a 429 or a 503 asks its client to stay away (RFC 9110 §10.2.3). */
 function retryAfterMs({ status, headers }: NetworkResponse, nowMs: number): number | undefined {

@@ -11,6 +11,16 @@ const NO_WORKING = { next: null, arithmetic: null, timeline: null };
 export function explainForeign(entry: SourceEntry, tool: string, nowMs: number): Explanation {
   const { toolExpiry, forPolicy, hasBody } = entry;
   const explanation = byRules(entry, nowMs);
+  const caveats = entry.caveat === undefined ? [] : [{ level: 'warning' as const, text: entry.caveat }];
+  if (isNpmTarball(entry))
+    return {
+      state: entry.row.state,
+      verdict: 'npm uses it at any age.',
+      because: `npm finds a tarball by its hash, without asking the registry. By the HTTP rules: ${explanation.verdict}`,
+      ...NO_WORKING,
+      advice: caveats,
+    };
+
   const notes = [
     ...(forPolicy ? [`This is what the HTTP rules say. ${tool} may follow rules of its own.`] : []),
     ...(hasBody || entry.row.redirectsTo ? [] : ['The body was not kept.']),
@@ -19,16 +29,6 @@ export function explainForeign(entry: SourceEntry, tool: string, nowMs: number):
     typeof toolExpiry === 'number' && toolExpiry <= nowMs && explanation.state !== 'stale';
   const isKeptLonger =
     typeof toolExpiry === 'number' && entry.row.state === 'fresh' && explanation.state !== 'fresh';
-  const caveats = entry.caveat === undefined ? [] : [{ level: 'warning' as const, text: entry.caveat }];
-
-  if (entry.row.url?.endsWith('.tgz') && entry.row.package?.includes('@', 1))
-    return {
-      state: entry.row.state,
-      verdict: 'npm uses it at any age.',
-      because: `npm finds a tarball by its hash, without asking the registry. By the HTTP rules: ${explanation.verdict}`,
-      ...NO_WORKING,
-      advice: caveats,
-    };
   return {
     ...explanation,
     ...(isKeptLonger && {
@@ -46,6 +46,10 @@ export function explainForeign(entry: SourceEntry, tool: string, nowMs: number):
     toolExpiry:
       toolExpiry === undefined ? undefined : { at: toolExpiry === 'never' ? null : toolExpiry, tool },
   };
+}
+
+function isNpmTarball({ row }: SourceEntry): boolean {
+  return Boolean(row.url?.endsWith('.tgz') && row.package?.includes('@', 1));
 }
 
 function byRules({ forPolicy }: SourceEntry, nowMs: number): Explanation {

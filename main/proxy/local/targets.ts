@@ -1,5 +1,6 @@
 import { isIPv6 } from 'node:net';
 import { CachescopeError } from '../../../shared/errors.ts';
+import { hostAndPort } from '../../../shared/proxy/info.ts';
 import { parseHttpUrl } from '../../../shared/urls.ts';
 import { RequestRefused } from './refusal.ts';
 
@@ -43,9 +44,10 @@ export function reverseResolver(origin: string): TargetResolver {
 
 /** The `host:port` of a CONNECT as an https URL, by which its route is chosen. */
 export function tunnelUrl(target: string): URL {
-  const [, host, port] = /^([^/\\?#@]+):(\d+)$/.exec(target) ?? [];
+  const [, host = '', port] = /^([^/\\?#@]+):(\d+)$/.exec(target) ?? [];
   // Python 3.11's urllib and OpenSSL 3.0 leave out the brackets of an IPv6 address.
-  const url = host === undefined ? null : URL.parse(`https://${isIPv6(host) ? `[${host}]` : host}:${port}`);
+  const authority = isIPv6(host) ? hostAndPort({ host, port: Number(port) }) : target;
+  const url = host === '' ? null : URL.parse(`https://${authority}`);
   if (url !== null && url.port !== '0') return url;
   throw new RequestRefused(400, 'CONNECT takes a host and a port, such as example.org:443.');
 }

@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
 import { CachescopeError } from '../../../shared/errors.ts';
+import { DAY_MS } from '../../../shared/format.ts';
 import type { Body } from '../store.ts';
 import { joined } from '../store.ts';
 import type { Awaitable } from '../throttle-log.ts';
@@ -12,7 +13,7 @@ export const CHUNK_BYTES = 1024 * 1024;
 /** Up to this size a body is in its response's row, which spares a write two pages. A 304 rewrites that row. */
 const INLINE_BYTES = 64 * 1024;
 /** A download that has not finished after this long belongs to a process that died. */
-const ABANDONED_AFTER_MS = 24 * 60 * 60 * 1000;
+const ABANDONED_AFTER_MS = DAY_MS;
 /** A snapshot keeps the log from being emptied, so a reader that has stopped for this long loses it. */
 const SNAPSHOT_IDLE_MS = 10 * 60 * 1000;
 const CHECKSUM_DIGITS = 8;

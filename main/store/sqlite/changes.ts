@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Change, ChangeKind, UndoableChange, Undone } from '../../../shared/contract/caches.ts';
 import { CachescopeError } from '../../../shared/errors.ts';
+import { DAY_MS } from '../../../shared/format.ts';
 import type { Job } from '../../progress.ts';
 import type { Awaitable } from '../throttle-log.ts';
 import { inBatches, inBatchesOfEntries } from './bulk.ts';
@@ -11,7 +12,7 @@ import type { History } from './history.ts';
 
 const DROPPED_AT_ONCE = 1000;
 const KEPT_CHANGES = 20;
-const KEPT_MS = 24 * 60 * 60 * 1000;
+const KEPT_MS = DAY_MS;
 
 const COLUMNS = `id, ${RESPONSE_COLUMNS}, used_at, hits, pinned, version`;
 const IN_BATCH = 'IN (SELECT value FROM json_each(:batch))';
